@@ -1,0 +1,1 @@
+"""Formulas and exact solutions, one subpackage a method. SI units, compression positive."""

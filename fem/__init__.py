@@ -1,0 +1,1 @@
+"""Finite elements. SI units, compression positive."""

@@ -1,0 +1,38 @@
+"""The one kind of mesh that the displacement elements use: curved eight-node quadrilaterals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# The local nodes of a cell's four edges: start, end, middle.
+CELL_EDGES = np.array([[0, 1, 4], [1, 2, 5], [2, 3, 6], [3, 0, 7]])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Eight-node quadrilaterals in the plane, with named boundaries and zones.
+
+    points: (nodes, 2) coordinates in m. Every node belongs to a cell.
+    cells: (cells, 8) nodes; four corners anticlockwise, then the middles of edges 01, 12, 23, 30.
+    boundaries: name -> (edges, 3) nodes as start, end, middle, with the rock on the left.
+    zones: name -> cell numbers.
+    """
+
+    points: Array
+    cells: Indices
+    boundaries: Mapping[str, Indices] = field(default_factory=dict)
+    zones: Mapping[str, Indices] = field(default_factory=dict)
+
+    def nodes_on(self, boundary: str) -> Indices:
+        """The nodes of a named boundary, each once."""
+        return np.unique(self.boundaries[boundary])
+
+    def centres(self) -> Array:
+        """(cells, 2) the image of each reference cell's centre."""
+        nodes = self.points[self.cells]
+        return nodes[:, 4:].sum(axis=1) / 2 - nodes[:, :4].sum(axis=1) / 4

@@ -1,0 +1,1 @@
+"""Case files, studies, the catalogue, reports and the command."""
