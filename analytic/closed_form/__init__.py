@@ -1,0 +1,1 @@
+"""The textbook closed form for an unsupported or uniformly supported tunnel."""

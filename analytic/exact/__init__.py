@@ -1,0 +1,1 @@
+"""Exact solutions of the equations that the finite elements solve."""

@@ -1,0 +1,109 @@
+"""Rock elements for plane strain and axisymmetry (x is r and y is z), and loads on their edges.
+
+Eight nodes with 2×2 integration: the four points leave enough freedom for incompressible or
+dilating flow, so the cells do not lock, and stresses there converge an order faster.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import skfem
+from skfem.quadrature import get_quadrature_line
+
+from fem.arrays import Array, Indices
+from meshes import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Shape functions at the integration points of a batch of cells.
+
+    values: (cells, points, nodes). gradients: (cells, points, 2, nodes).
+    areas: (cells, points) in m². positions: (cells, points, 2) in m.
+    """
+
+    values: Array
+    gradients: Array
+    areas: Array
+    positions: Array
+
+    def weights(self, axisymmetric: bool) -> Array:
+        return self.areas * self.positions[:, :, 0] if axisymmetric else self.areas
+
+    def strain_matrix(self, axisymmetric: bool) -> Array:
+        """(cells, points, 4, 2·nodes) for ε = −sym ∇u, since compression is positive."""
+        cells, points, nodes = self.values.shape
+        matrix = np.zeros((cells, points, 4, nodes, 2))
+        matrix[:, :, 0, :, 0] = matrix[:, :, 3, :, 1] = -self.gradients[:, :, 0]
+        matrix[:, :, 1, :, 1] = matrix[:, :, 3, :, 0] = -self.gradients[:, :, 1]
+        if axisymmetric:
+            matrix[:, :, 2, :, 0] = -self.values / self.positions[:, :, :1]
+        return matrix.reshape(cells, points, 4, 2 * nodes)
+
+
+def node_unknowns(nodes: Indices) -> Indices:
+    """(..., 2k) the x and y unknowns of nodes (..., k), interleaved."""
+    return (2 * nodes[..., None] + np.arange(2)).reshape(*nodes.shape[:-1], -1)
+
+
+def cell_shapes(mesh: Mesh, points_across: int = 2) -> Shapes:
+    """Shapes at the Gauss points of every cell."""
+    # scikit-fem maps with nine nodes; this choice of the ninth makes that the eight-node map.
+    ninth = len(mesh.points) + np.arange(len(mesh.cells))
+    geometry = skfem.MeshQuad2(
+        np.ascontiguousarray(np.vstack([mesh.points, mesh.centres()]).T),
+        np.ascontiguousarray(np.column_stack([mesh.cells, ninth]).T),
+    )
+    basis = skfem.Basis(
+        geometry, skfem.ElementQuadS2(), intorder=2 * points_across - 1, disable_doflocs=True
+    )
+    values = np.stack([np.asarray(function[0]) for function in basis.basis], axis=-1)
+    gradients = np.stack([function[0].grad for function in basis.basis], axis=-1)
+    return Shapes(values, np.moveaxis(gradients, 0, 2), basis.dx, values @ mesh.points[mesh.cells])
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeShapes:
+    """Shape functions at the Gauss points of three-node edges.
+
+    values: (points, 3). slopes: (edges, points, 3), by arc length.
+    lengths: (edges, points) in m. positions, tangents: (edges, points, 2).
+    """
+
+    values: Array
+    slopes: Array
+    lengths: Array
+    positions: Array
+    tangents: Array
+
+    @property
+    def normals(self) -> Array:
+        """(edges, points, 2), out of the rock."""
+        return self.tangents[..., ::-1] * [1, -1]
+
+    def weights(self, axisymmetric: bool) -> Array:
+        return self.lengths * self.positions[:, :, 0] if axisymmetric else self.lengths
+
+
+def edge_shapes(nodes: Array, points_along: int = 2) -> EdgeShapes:
+    """Shapes on edges whose start, end and middle lie at nodes (edges, 3, 2)."""
+    along, weights = get_quadrature_line(2 * points_along - 1)
+    functions = [skfem.ElementLineP2().lbasis(along, i) for i in range(3)]
+    values = np.column_stack([value for value, _ in functions])
+    slopes = np.column_stack([slope[0] for _, slope in functions])
+    tangents = slopes @ nodes
+    stretch = np.linalg.norm(tangents, axis=2, keepdims=True)
+    return EdgeShapes(
+        values, slopes / stretch, stretch[:, :, 0] * weights, values @ nodes, tangents / stretch
+    )
+
+
+def edge_force(
+    edges: Indices, shapes: EdgeShapes, stress: Array, axisymmetric: bool, size: int
+) -> Array:
+    """(size,) the nodal forces with which a stress (4,) or (edges, points, 4) presses on edges."""
+    normal_x, normal_y = np.moveaxis(shapes.normals, 2, 0)
+    xx, yy, _, xy = np.moveaxis(stress, -1, 0)
+    traction = -np.stack([xx * normal_x + xy * normal_y, xy * normal_x + yy * normal_y], axis=2)
+    local = shapes.values.T @ (traction * shapes.weights(axisymmetric)[:, :, None])
+    return np.bincount(node_unknowns(edges).ravel(), local.ravel(), size)
