@@ -68,6 +68,7 @@ class EdgeShapes:
 
     values: (points, 3). slopes: (edges, points, 3), by arc length.
     lengths: (edges, points) in m. positions, tangents: (edges, points, 2).
+    curvatures: (edges, points) in 1/m, positive round a convex opening.
     """
 
     values: Array
@@ -75,6 +76,7 @@ class EdgeShapes:
     lengths: Array
     positions: Array
     tangents: Array
+    curvatures: Array
 
     @property
     def normals(self) -> Array:
@@ -93,8 +95,11 @@ def edge_shapes(nodes: Array, points_along: int = 2) -> EdgeShapes:
     slopes = np.column_stack([slope[0] for _, slope in functions])
     tangents = slopes @ nodes
     stretch = np.linalg.norm(tangents, axis=2, keepdims=True)
+    bow = np.array([[4, 4, -8]]) @ nodes
+    curvatures = (bow * tangents[..., ::-1] / stretch**3) @ [1, -1]
+    lengths = stretch[:, :, 0] * weights
     return EdgeShapes(
-        values, slopes / stretch, stretch[:, :, 0] * weights, values @ nodes, tangents / stretch
+        values, slopes / stretch, lengths, values @ nodes, tangents / stretch, curvatures
     )
 
 

@@ -74,25 +74,37 @@ def newton(
 
 
 def apply_load(
-    model: Model, steps: int = 10, after_step: Callable[[float], None] | None = None
+    model: Model,
+    steps: int = 10,
+    after_step: Callable[[float], None] | None = None,
+    *,
+    movement: Array | None = None,
+    duration: float = 0.0,
 ) -> bool:
-    """Bring the model into equilibrium with its load, in steps; no time passes.
+    """Bring the model into equilibrium with its load, in steps.
 
-    after_step is called with the share applied so far. Returns whether the rock was unstable on
-    the way, so that it had to be relaxed.
+    after_step: called with the share applied so far.
+    movement: (unknowns,) a displacement of the fixed unknowns, applied along with the load.
+    duration: the time in s that this takes.
+
+    Returns whether the rock was unstable on the way, so that it had to be relaxed.
     """
     start, free = model.force(), model.free()
     change = model.load - start
     scale = float(np.linalg.norm(change[free]))
     round_off = 1e-13 * float(np.linalg.norm(model.load))
     done, size, rate = 0.0, 1 / steps, np.zeros(model.size)
+    if movement is not None:
+        elastic = model.elastic_tangents()
+        rate = movement - model.correction(elastic, model.linear_force(elastic, movement))
+        scale += float(np.linalg.norm(model.linear_force(elastic, rate)))
     relaxation: _Relaxation | None = None
     while done < 1:
         share = 1.0 if done + size > 1 - 1e-9 else done + size
         load, guess = start + share * change, rate * (share - done)
         allowed = max(scale * (TOLERANCE if share == 1 else INNER_TOLERANCE), round_off)
         before = model.displacement
-        if trial := newton(model, load, guess, allowed):
+        if trial := newton(model, load, guess, allowed, duration * (share - done)):
             model.accept(trial)
             size = min(2 * size, 1 / steps)
         elif not relaxation and size > 1.5 * SMALLEST_CUT / steps:
@@ -124,15 +136,20 @@ class _Relaxation:
 
     def settle(self, load: Array, guess: Array, allowed: float) -> bool:
         model, free = self._model, self._model.free()
+        self._strength = max(self._strength, 0.01)
+        guess, pending = guess * free, guess * ~free  # the movement of fixed unknowns comes once
         for _ in range(MOST_RELAXATIONS):
-            excess = float(np.linalg.norm((load - model.force())[free]))
+            excess = float(np.linalg.norm((load - model.attempt(pending, 0).force)[free]))
             if excess <= allowed:
                 return True
+            if self._strength < 1e-12:  # nothing but the damping holds the load: a collapse
+                return False
             damping = Damping(self._strength, self._tangents)
-            if trial := newton(model, load, guess, 0.01 * excess, damping=damping):
+            if trial := newton(model, load, guess + pending, 0.2 * excess, damping=damping):
                 model.accept(trial)
-                self._strength /= 1.5
+                self._strength /= 2
+                guess, pending = trial.increment * free / 2, 0 * pending
             else:
-                self._strength *= 5
-            guess = np.zeros(model.size)
+                self._strength *= 4
+                guess = guess / 4
         return False

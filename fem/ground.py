@@ -1,6 +1,6 @@
 """Rock under in-situ stress, from which a tunnel is excavated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fem.elements import Elements
 from fem.far_field import DECAY_TERMS, far_shapes
 from fem.materials.elastic import UNIT
 from fem.materials.interface import Material
+from fem.materials.zoned import Zoned
 from fem.model import Model
 from meshes import Mesh
 
@@ -26,6 +27,7 @@ class Ground(Model):
     when infinite is False, keeps its in-situ traction.
 
     material: one for all of the rock, or a function that makes one for given positions.
+    zones: other materials for some of the mesh's named zones.
     in_situ: a hydrostatic stress in Pa, or a field that is in equilibrium.
     """
 
@@ -37,6 +39,7 @@ class Ground(Model):
         *,
         axisymmetric: bool = False,
         infinite: bool = True,
+        zones: Mapping[str, Material] | None = None,
     ) -> None:
         super().__init__()
         self.mesh, self.axisymmetric = mesh, axisymmetric
@@ -48,6 +51,8 @@ class Ground(Model):
         self.add_unknowns(fixed.size, fixed.ravel())
         self.rock = self.fill(cell_shapes(mesh), node_unknowns(mesh.cells))
         self.far_rock = self._surround() if infinite else None
+        if zones:
+            self._assign(zones)
 
     def in_situ_stress(self, positions: Array) -> Array:
         """(..., 4) at positions (..., 2)."""
@@ -77,6 +82,17 @@ class Ground(Model):
             added = self.add_unknowns(2 * len(nodes), self.fixed[node_unknowns(nodes)])
             unknowns.append(added[node_unknowns(local.reshape(edges.shape))])
         return self.fill(far_shapes(self.mesh.points[edges]), np.hstack(unknowns))
+
+    def _assign(self, zones: Mapping[str, Material]) -> None:
+        zone = np.zeros(len(self.mesh.cells), dtype=np.intp)
+        for number, name in enumerate(zones, start=1):
+            zone[self.mesh.zones[name]] = number
+        batches = [(self.rock, zone)]
+        if self.far_rock:
+            batches.append((self.far_rock, zone[self.mesh.cells_behind("outer")[0]]))
+        for batch, of_cell in batches:
+            of_point = np.repeat(of_cell, batch.weights.shape[1])
+            batch.material = Zoned([batch.material, *zones.values()], of_point)
 
     def press(self, boundary: str, stress: Array) -> None:
         """Add the load of a stress (4,) that acts on a boundary."""

@@ -32,6 +32,14 @@ class Mesh:
         """The nodes of a named boundary, each once."""
         return np.unique(self.boundaries[boundary])
 
+    def cells_behind(self, boundary: str) -> tuple[Indices, Indices]:
+        """For each edge of a boundary, the cell on its left and the edge's number in that cell."""
+        cell_edges = self.cells[:, CELL_EDGES].reshape(-1, 3)
+        keys = cell_edges[:, 2] * len(self.points) + cell_edges[:, 0]
+        order, edges = np.argsort(keys), self.boundaries[boundary]
+        wanted = edges[:, 2] * len(self.points) + edges[:, 0]
+        return np.divmod(order[np.searchsorted(keys, wanted, sorter=order)], 4)
+
     def centres(self) -> Array:
         """(cells, 2) the image of each reference cell's centre."""
         nodes = self.points[self.cells]

@@ -28,7 +28,9 @@ class SelfSimilar(Cavity):
 
     def __init__(self, tunnel: Tunnel, rock: Rock) -> None:
         self.rock = rock
-        planes = np.hstack([_planes(rock.friction_angle, rock.b), _planes(rock.dilation_angle, rock.b)])
+        planes = np.hstack(
+            [_planes(rock.friction_angle, rock.b), _planes(rock.dilation_angle, rock.b)]
+        )
         self._normals, self._flows = np.hsplit(np.unique(planes, axis=0), 2)
         self._strength = rock.uniaxial_strength / tunnel.in_situ
         super().__init__(tunnel, rock)

@@ -1,0 +1,1 @@
+"""Where the ground reaction curve meets the support curves."""

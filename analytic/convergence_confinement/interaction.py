@@ -1,0 +1,91 @@
+"""The equilibrium of the ground with supports that act as springs on the wall."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from analytic.cavity import Cavity
+from analytic.problem import Array, UnstableGroundError
+
+
+@dataclass(frozen=True)
+class Support:
+    """An elastic, perfectly plastic support curve: stiffness in Pa/m, the pressures in Pa.
+
+    released_before: the share of the stress release at which it is installed.
+    """
+
+    stiffness: float
+    capacity: float = math.inf
+    released_before: float = 0.0
+    prestress: float = 0.0
+
+    def pressure(self, closure: Array | float) -> Array:
+        """After the wall has moved a further closure, in m."""
+        return np.clip(self.prestress + self.stiffness * closure, 0, self.capacity)
+
+
+class Interaction:
+    """The ground, given at any support pressure, relaxes until `final_pressure` plus supports hold it.
+
+    ground: the cavity at equilibrium. installed_at: the wall displacement, for each support.
+    """
+
+    def __init__(
+        self, ground: Cavity, supports: Sequence[Support], final_pressure: float = 0
+    ) -> None:
+        self.supports, self.final_pressure = supports, final_pressure
+        self.ground = ground
+        self.installed_at: dict[int, float] = {}
+        for number in np.argsort([support.released_before for support in supports]):
+            self._settle(supports[number].released_before)
+            self.installed_at[int(number)] = self.ground.wall_displacement
+        self._settle(1.0)
+
+    def _settle(self, released: float) -> None:
+        in_situ = self.ground.tunnel.in_situ
+        held = in_situ + released * (self.final_pressure - in_situ)
+
+        def excess(pressure: float) -> float:
+            return (pressure - held - self.support_pressure(self._displacement(pressure))) / in_situ
+
+        if excess(held) < 0:
+            held = scipy.optimize.brentq(excess, held, in_situ - min(excess(in_situ), 0) * in_situ)
+        self.ground = self.ground.under(held)
+
+    def _displacement(self, pressure: float) -> float:
+        try:
+            return self.ground.under(pressure).wall_displacement
+        except UnstableGroundError:
+            return 1e6 * self.ground.tunnel.radius
+
+    def pressures(self, displacement: Array | float) -> dict[int, Array]:
+        """What each installed support carries at a wall displacement."""
+        return {
+            number: self.supports[number].pressure(displacement - start) * (displacement >= start)
+            for number, start in self.installed_at.items()
+        }
+
+    def support_pressure(self, displacement: float) -> float:
+        return float(sum(self.pressures(displacement).values()))
+
+    @property
+    def factor_of_safety(self) -> float:
+        """The supports' capacity over the pressure that they carry."""
+        carried = self.support_pressure(self.ground.wall_displacement)
+        return sum(support.capacity for support in self.supports) / carried if carried else math.inf
+
+
+def share_released_at(unsupported: Cavity, displacement: float) -> float:
+    """The share of the stress release at which the unsupported wall has moved this far."""
+    in_situ, final = unsupported.tunnel.in_situ, unsupported.tunnel.support_pressure
+
+    def shortfall(share: float) -> float:
+        return (
+            unsupported.under(in_situ + share * (final - in_situ)).wall_displacement - displacement
+        )
+
+    return scipy.optimize.brentq(shortfall, 0, 1) if shortfall(1) > 0 else 1.0

@@ -1,0 +1,146 @@
+"""Engineering quantities from a solved model: profiles, wall stresses and the plastic zone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Array, Indices
+from fem.continuum import cell_shapes, edge_shapes
+from fem.elements import Elements
+from fem.ground import Ground
+from fem.locating import locate, shape_functions
+
+GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+
+
+class Profile(NamedTuple):
+    """Values (n,) in SI, about the tunnel's axis; displacement is inwards."""
+
+    radius: Array
+    radial_stress: Array
+    hoop_stress: Array
+    axial_stress: Array
+    displacement: Array
+
+
+def plastic_strain(batch: Elements) -> Array:
+    """(points,), zero for a material that never yields."""
+    return batch.state.get("plastic_strain", np.zeros(batch.weights.size))
+
+
+def _polar(ground: Ground, positions: Array, stress: Array, displacement: Array) -> Profile:
+    xx, yy, zz, xy = stress.T
+    if ground.axisymmetric:
+        return Profile(positions[:, 0], xx, zz, yy, -displacement[:, 0])
+    radius = np.linalg.norm(positions, axis=1)
+    cosine, sine = positions.T / radius
+    radial = xx * cosine**2 + yy * sine**2 + 2 * xy * cosine * sine
+    inward = -(displacement * positions).sum(axis=1) / radius
+    return Profile(radius, radial, xx + yy - radial, zz, inward)
+
+
+def _gauss_points(ground: Ground) -> Profile:
+    values = shape_functions(np.array([[a, b] for a in GAUSS for b in GAUSS]))[0]
+    displacement = (values @ ground.node_displacements()[ground.mesh.cells]).reshape(-1, 2)
+    positions = ground.rock.positions.reshape(-1, 2)
+    return _polar(ground, positions, ground.rock.state["stress"], displacement)
+
+
+def _ring_means(radius: Array, columns: list[Array]) -> list[Array]:
+    """Each column averaged over the points of equal radius, in order of radius."""
+    order = np.argsort(radius)
+    ring = np.cumsum(np.append(False, np.diff(np.log(radius[order])) > 1e-9))
+    return [np.bincount(ring, column[order]) / np.bincount(ring) for column in columns]
+
+
+def ring_profile(ground: Ground) -> Profile:
+    """The state at the Gauss points, averaged round the tunnel."""
+    points = _gauss_points(ground)
+    return Profile(*_ring_means(points.radius, list(points)))
+
+
+def plastic_front(ground: Ground) -> float | None:
+    """On a mesh of rings, the radius at which the plastic strain runs out; None if there is none."""
+    radius = _gauss_points(ground).radius
+    radius, strain = _ring_means(radius, [radius, plastic_strain(ground.rock)])
+    yielded = np.flatnonzero(strain > 0)
+    if not len(yielded):
+        return None
+    last = yielded[-1]
+    beyond = radius[min(last + 1, len(radius) - 1)]
+    # One cell back, since the two points of a cell err in opposite directions.
+    if last < 2 or strain[last - 2] <= strain[last]:
+        return float(radius[last] + beyond) / 2
+    slope = (strain[last - 2] - strain[last]) / (radius[last] - radius[last - 2])
+    return float(min(radius[last] + strain[last] / slope, beyond))
+
+
+def equal_area_plastic_radius(ground: Ground) -> float:
+    """The radius of the circle as large as the opening and its plastic zone together."""
+    wall = edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]], 3)
+    height = -(wall.positions * wall.normals).sum(axis=2) * wall.lengths
+    sweep = (height / (wall.positions**2).sum(axis=2)).sum()
+    plastic = cell_shapes(ground.mesh).areas.ravel()[plastic_strain(ground.rock) > 0].sum()
+    return float(np.sqrt((height.sum() + 2 * plastic) / sweep))
+
+
+def _stress_in(ground: Ground, cells: Indices, local: Array) -> Array:
+    """(points, 4) by bilinear interpolation between each cell's four Gauss points."""
+    upper = (local - GAUSS[0]) / (GAUSS[1] - GAUSS[0])
+    first, second = (np.column_stack([1 - share, share]) for share in upper.T)
+    stress = ground.rock.state["stress"].reshape(-1, 2, 2, 4)[cells]
+    return np.einsum("pa,pb,pabc->pc", first, second, stress)
+
+
+def sample(ground: Ground, points: Array) -> Profile:
+    """The state at any points (points, 2) in the mesh."""
+    cells, local = locate(ground.mesh, points)
+    nodal = ground.node_displacements()[ground.mesh.cells[cells]]
+    displacement = np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
+    return _polar(ground, points, _stress_in(ground, cells, local), displacement)
+
+
+class WallProfile(NamedTuple):
+    """At the wall's Gauss points, in order of the angle from the horizontal, in radians."""
+
+    angle: Array
+    radius: Array
+    length: Array
+    displacement: Array
+    hoop_stress: Array
+
+
+def wall_profile(ground: Ground) -> WallProfile:
+    edges = ground.mesh.boundaries["wall"]
+    shapes, (cells, sides) = (
+        edge_shapes(ground.mesh.points[edges]),
+        ground.mesh.cells_behind("wall"),
+    )
+    along = GAUSS[:, None]
+    local = CORNERS[sides, None] * (1 - along) + CORNERS[(sides + 1) % 4, None] * along
+    xx, yy, zz, xy = _stress_in(ground, np.repeat(cells, 2), local.reshape(-1, 2)).T
+    tx, ty = shapes.tangents.reshape(-1, 2).T
+    hoop = zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty
+    inward = (shapes.values @ ground.node_displacements()[edges] * shapes.normals).sum(axis=2)
+    x, y = shapes.positions.reshape(-1, 2).T
+    columns = np.array(
+        [np.arctan2(y, x), np.hypot(x, y), shapes.lengths.ravel(), inward.ravel(), hoop]
+    )
+    return WallProfile(*columns[:, np.argsort(columns[0])])
+
+
+def at_angle(angles: Array, values: Array, angle: float) -> float:
+    """A value round the wall, from a parabola through the four nearest points."""
+    nearest = np.argsort(np.abs(angles - angle))[:4]
+    degree = min(2, len(nearest) - 1)
+    return float(
+        np.polynomial.polynomial.polyfit(angles[nearest] - angle, values[nearest], degree)[0]
+    )
+
+
+def asymmetry(ground: Ground) -> float:
+    """The spread of the wall's displacement round a circle, over its mean."""
+    corners = np.unique(ground.mesh.boundaries["wall"][:, :2])
+    movement = np.linalg.norm(ground.node_displacements()[corners], axis=1)
+    return float(np.ptp(movement) / movement.mean())

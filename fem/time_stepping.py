@@ -1,0 +1,77 @@
+"""Adaptive time stepping under constant load.
+
+Each step is taken once whole and once in two halves. With the materials' backward Euler rule,
+twice the halves minus the whole is second order and damps stiff modes for any step length, and
+the difference between the two estimates the error. It needs nothing more from a material.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fem.equilibrium import TOLERANCE, ConvergenceError, newton
+from fem.materials.interface import State
+from fem.model import Model
+
+MOST_STEPS = 5000
+
+
+class TimeStepper:
+    """Advances a model that is in equilibrium.
+
+    tolerance: the first-order error of one step, relative to the displacement and the stresses.
+    force_scale: the size of the applied force, against which equilibrium is judged.
+    """
+
+    def __init__(self, model: Model, force_scale: float, tolerance: float = 1e-4) -> None:
+        self.model, self.time, self.steps = model, 0.0, 0
+        self._allowed, self._tolerance = 10 * TOLERANCE * force_scale, tolerance
+        self._length = np.inf
+
+    def march(self, end: float) -> Iterator[float]:
+        """Step until exactly `end`, in s, yielding the time after each step."""
+        rejections = 0
+        while self.time < end:
+            left = end - self.time
+            length = left if left < 1.2 * self._length else self._length
+            start = self.model.snapshot()
+            error = self.step(length) / self._tolerance
+            factor = 0.9 / np.sqrt(max(error, 0.05))
+            if error > 1:
+                self.model.restore(start)
+                self._length, rejections = length * max(factor, 0.05), rejections + 1
+            else:
+                self.time = end if length == left else self.time + length
+                self._length = max(length * factor, self._length if length == left else 0)
+                self.steps, rejections = self.steps + 1, 0
+                yield self.time
+            if rejections > 40 or self.steps > MOST_STEPS:
+                raise ConvergenceError(f"the time steps became too short at {self.time:.4g} s")
+
+    def step(self, length: float) -> float:
+        """Take one step of any length in s; return its error estimate, infinite if it failed."""
+        model, start = self.model, self.model.snapshot()
+        whole = newton(model, model.load, np.zeros(model.size), self._allowed, length)
+        if whole is None:
+            return np.inf
+        model.accept(whole)
+        coarse = model.snapshot()
+        model.restore(start)
+        for _ in range(2):
+            half = newton(model, model.load, whole.increment / 2, self._allowed, length / 2)
+            if half is None:
+                return np.inf
+            model.accept(half)
+        fine = model.snapshot()
+        pairs = zip(fine, coarse, strict=True)
+        model.restore([{name: 2 * a[name] - b[name] for name in a} for a, b in pairs])
+        return _difference(fine, coarse)
+
+
+def _difference(fine: Sequence[State], coarse: Sequence[State]) -> float:
+    """The largest relative difference of the displacement, or of any batch's stress."""
+    errors = []
+    for one, other in zip(fine, coarse, strict=True):
+        name = "stress" if "stress" in one else "displacement"
+        errors.append(np.abs(one[name] - other[name]).max() / (np.abs(one[name]).max() or 1))
+    return max(errors)
