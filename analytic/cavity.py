@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -122,7 +122,7 @@ class Cavity(ABC):
     def wall_hoop_stress(self) -> float:
         return float(self.fields(self.tunnel.radius).hoop_stress[0])
 
-    def under(self, support_pressure: float) -> "Cavity":
+    def under(self, support_pressure: float) -> Self:
         """The same tunnel at another point of its ground reaction curve."""
         other = copy.copy(self)
         other._solve(replace(self.tunnel, support_pressure=support_pressure))

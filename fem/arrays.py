@@ -1,8 +1,10 @@
 """Array types."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats; numpy's stubs take a weighted bincount for integers
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

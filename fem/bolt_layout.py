@@ -12,7 +12,7 @@ from fem.ground import Ground
 
 @dataclass(frozen=True)
 class Pattern:
-    """Bolts normal to the wall, in m. arc, in radians, is the angle covered, centred on the crown."""
+    """Bolts normal to the wall, in m, over an arc in radians that is centred on the crown."""
 
     length: float
     ring_spacing: float

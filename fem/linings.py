@@ -31,8 +31,11 @@ class SectionForces(NamedTuple):
 
 @dataclass(frozen=True)
 class Shell:
-    """A lining of given thickness in m. As a material, its five strains are the shortening along
-    the edge and normal to the plane, the changes of curvature in those directions, and the shear."""
+    """A lining of given thickness in m.
+
+    As a material, its five strains are the shortening along the edge and normal to the plane,
+    the changes of curvature in those directions, and the shear.
+    """
 
     thickness: float
     young_modulus: float
@@ -54,7 +57,7 @@ class BeamLining:
         edges = ground.mesh.boundaries["wall"] if edges is None else edges
         self._ring = 1 if ground.axisymmetric else 0  # the component that runs round the tunnel
         nodes, local = np.unique(edges, return_inverse=True)
-        on_symmetry_line = ground.fixed[node_unknowns(nodes[:, None])].any(axis=1)
+        on_symmetry_line = ground.fixed[2 * nodes] | ground.fixed[2 * nodes + 1]
         rotations = ground.add_unknowns(len(nodes), on_symmetry_line)[local.reshape(edges.shape)]
         shapes = edge_shapes(ground.mesh.points[edges])
 

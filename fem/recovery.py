@@ -61,7 +61,7 @@ def ring_profile(ground: Ground) -> Profile:
 
 
 def plastic_front(ground: Ground) -> float | None:
-    """On a mesh of rings, the radius at which the plastic strain runs out; None if there is none."""
+    """On a mesh of rings, the radius where the plastic strain runs out; None without any."""
     radius = _gauss_points(ground).radius
     radius, strain = _ring_means(radius, [radius, plastic_strain(ground.rock)])
     yielded = np.flatnonzero(strain > 0)

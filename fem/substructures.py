@@ -107,7 +107,7 @@ class Substructures:
             return part.condensed
         inner = len(part.inner)
         size = inner + len(part.rim) + 1
-        terms = [
+        terms: list[Array] = [
             np.bincount(
                 (places[:, :, None] * size + places[:, None, :]).ravel(),
                 matrices[batch][elements].ravel(),

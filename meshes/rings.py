@@ -44,9 +44,9 @@ def grid_mesh(nodes: Array, sides: Mapping[str, str]) -> Mesh:
 
     sides: the boundary name of "left" (i = 0), "right", "bottom" (j = 0) and "top".
     """
-    i, j = np.indices(nodes.shape[:2])
+    i, j = np.meshgrid(*map(np.arange, nodes.shape[:2]), indexing="ij")
     used = (i % 2 == 0) | (j % 2 == 0)
-    number = np.cumsum(used).reshape(used.shape) - 1
+    number = np.asarray(np.cumsum(used) - 1).reshape(used.shape)
     first_i, first_j = i[:-1:2, :-1:2].ravel(), j[:-1:2, :-1:2].ravel()
     offsets = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)]
     cells = np.column_stack([number[first_i + di, first_j + dj] for di, dj in offsets])

@@ -29,7 +29,7 @@ class Support:
 
 
 class Interaction:
-    """The ground, given at any support pressure, relaxes until `final_pressure` plus supports hold it.
+    """The ground, given under any pressure, relaxes until final_pressure and the supports hold it.
 
     ground: the cavity at equilibrium. installed_at: the wall displacement, for each support.
     """

@@ -48,7 +48,7 @@ class BurgersRock:
 
 @dataclass(frozen=True)
 class AnchoredBolts:
-    """In SI. wall_area is Sθ·Sz, the wall that one bolt holds; a viscosity makes it a Kelvin bolt."""
+    """In SI. wall_area is Sθ·Sz, the wall for one bolt; a viscosity makes it a Kelvin bolt."""
 
     length: float
     area: float
@@ -79,7 +79,7 @@ def _geometry(radius: float, length: float) -> tuple[float, float, float]:
 
 
 class CreepSolution:
-    """The `exact` method for creep. Time is in s: 0 is just after excavation, and inf is allowed."""
+    """The `exact` method for creep. Time is in s: 0 is just after excavation, inf the limit."""
 
     def __init__(
         self, tunnel: Tunnel, rock: BurgersRock, bolts: AnchoredBolts | None = None

@@ -86,7 +86,7 @@ class SelfSimilar(Cavity):
 
     def _active_planes(self, state: Array) -> tuple[list[int], Array, Array]:
         """Of the planes that the stress touches, those that flow; and their two rate matrices."""
-        touched = np.flatnonzero(self._normals @ state[:3] > self._strength - ON_PLANE)
+        touched = np.flatnonzero(self._normals @ state[:3] > self._strength - ON_PLANE).tolist()
         noise = ON_PLANE * np.abs(state).max()
         for active in map(list, [*combinations(touched, 1), *combinations(touched, 2)]):
             try:

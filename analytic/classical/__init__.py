@@ -1,0 +1,1 @@
+"""The classical formulas for loosening pressure."""

@@ -1,0 +1,1 @@
+"""Finite-element limit analysis of Mohr-Coulomb ground, as second-order cone programs."""

@@ -1,0 +1,56 @@
+"""Building and solving a program with equalities and three-dimensional cones."""
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Array, Indices
+from fem.equilibrium import ConvergenceError
+
+# The largest violation of any constraint that a field may have, with stresses of order one.
+ADMISSIBLE = 2e-6
+
+
+class NoSolutionError(ArithmeticError):
+    """The solver proved the program infeasible or unbounded."""
+
+
+def rows(columns: Indices, values: Array, size: int) -> sparse.csr_array:
+    """A sparse matrix with a row for each leading entry of columns and values (..., k)."""
+    columns, values = np.broadcast_arrays(columns, values)
+    row = np.arange(columns.size) // columns.shape[-1]
+    shape = (columns.size // columns.shape[-1], size)
+    matrix = sparse.csr_array((values.ravel(), (row, columns.ravel())), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def minimise(
+    cost: Array, equal: sparse.csr_array, right: Array, cone: sparse.csr_array, offset: Array
+) -> tuple[Array, Array, float]:
+    """Minimise cost·x with equal·x = right and y0 ≥ |y1, y2| for each triple of cone·x + offset.
+
+    The solver's status is not trusted: the constraints are evaluated again. Returns x, the
+    cones' multipliers (cones, 3), and the largest violation.
+    """
+    cones = [clarabel.ZeroConeT(len(right)), *[clarabel.SecondOrderConeT(3)] * (len(offset) // 3)]
+    matrix = sparse.csc_matrix(sparse.vstack([equal, -cone]))
+    linear = sparse.csc_matrix((len(cost), len(cost)))
+    # Equilibrium equations are often redundant, which the default regularisation cannot bear.
+    for regularisation in (1e-7, 1e-8, 1e-6):
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.direct_solve_method = False, "qdldl"
+        settings.static_regularization_constant = regularisation
+        settings.tol_gap_abs = settings.tol_gap_rel = 1e-5
+        settings.tol_feas = 1e-8
+        solution = clarabel.DefaultSolver(
+            linear, cost, matrix, np.append(right, offset), cones, settings
+        ).solve()
+        if "Infeasible" in str(solution.status):
+            raise NoSolutionError(str(solution.status))
+        x = np.array(solution.x)
+        radius, *circle = (cone @ x + offset).reshape(-1, 3).T
+        violation = max(np.abs(equal @ x - right).max(), (np.hypot(*circle) - radius).max())
+        if violation <= ADMISSIBLE:
+            return x, np.reshape(solution.z[len(right) :], (-1, 3)), float(violation)
+    raise ConvergenceError(f"the cone program gave no admissible field (off by {violation:.1e})")

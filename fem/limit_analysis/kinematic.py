@@ -1,0 +1,97 @@
+"""The kinematic theorem: a pressure that some mechanism overcomes is too little.
+
+Velocity is quadratic and continuous, so the strain rate is linear in each triangle. With
+extension positive, the flow rule is εxx + εyy = λ·sin φ with λ ≥ |εxx − εyy, γxy|, and the
+dissipation is λ·c·cos φ. Holding that at the corners holds it everywhere.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Array, Indices
+from fem.limit_analysis.cone_program import minimise, rows
+from fem.limit_analysis.problem import Discrete, Side
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """pressure in Pa; the rest is scaled so that a support pressure of one absorbs unit power.
+
+    velocity: (triangles, 6, 2) at the corners, then at the middles of the sides.
+    rates: (triangles, 3, 3) as λ, εxx − εyy and γxy at each corner.
+    circles: (triangles, 3, 3) the program's multipliers: the radius of Mohr's circle at failure,
+        and s and t, of the stress that this mechanism implies.
+    """
+
+    pressure: float
+    velocity: Array
+    rates: Array
+    circles: Array
+    violation: float
+
+
+def solve_kinematic(problem: Discrete) -> Mechanism:
+    mesh = problem.mesh
+    nodes = np.hstack([mesh.cells, len(mesh.points) + mesh.sides])
+    side_nodes = np.stack([nodes[:, :3], nodes[:, [1, 2, 0]], nodes[:, 3:]], axis=2)
+    velocities = 2 * (nodes.max() + 1)
+    multiplier = velocities + np.arange(3 * len(nodes)).reshape(-1, 3, 1)
+    size = velocities + multiplier.size
+
+    # Rates are multiplied by the triangle's size, so that thin shear bands stay of order one.
+    reach = np.sqrt(mesh.areas)[:, None, None]
+    by_x, by_y = np.moveaxis(_corner_gradients(problem.gradients) * reach[..., None], 3, 0)
+    x, y = 2 * nodes[:, None], 2 * nodes[:, None] + 1
+    along_x, along_y = rows(x, by_x, size), rows(y, by_y, size)
+    flow = along_x + along_y - rows(multiplier, np.sin(problem.friction)[:, None, None], size)
+    parts = [
+        rows(multiplier, np.ones(1), size),
+        along_x - along_y,
+        rows(x, by_y, size) + rows(y, by_x, size),
+    ]
+    cone = sparse.vstack(parts, format="csr")[
+        np.arange(3 * multiplier.size).reshape(3, -1).T.ravel()
+    ]
+
+    def absorbed(kind: Side, stress: tuple[float, float]) -> Array:
+        """The power that a stress on some sides takes from the ground; Simpson's rule is exact."""
+        chosen = problem.sides == kind
+        force = (problem.side_normals[chosen] * stress)[:, None] * np.array([[1], [1], [4]]) / 6
+        return np.bincount(_unknowns(side_nodes[chosen]).ravel(), force.ravel(), size)
+
+    loss = absorbed(Side.SURFACE, (0, problem.surcharge))
+    loss = loss + np.bincount(
+        y[:, 0, 3:].ravel(), np.repeat(problem.weight * mesh.areas / 3, 3), size
+    )
+    loss[multiplier] = (problem.cohesion * np.cos(problem.friction))[:, None, None] * reach / 3
+    support = absorbed(Side.LOADED, problem.unit_stress)
+
+    free = np.ones(size, dtype=bool)
+    free[_unknowns(side_nodes[problem.sides == Side.FIXED])] = False
+    free[2 * side_nodes[problem.sides == Side.AXIS]] = False
+    equal = sparse.vstack([flow, sparse.csr_array(support[None])], format="csr")
+    right = np.append(np.zeros(multiplier.size), 1)
+    solution = np.zeros(size)
+    solution[free], circles, violation = minimise(
+        loss[free], equal[:, free], right, cone[:, free], np.zeros(cone.shape[0])
+    )
+    pressure = -(loss @ solution) / (support @ solution) * problem.stress_unit
+    rates, circles = (
+        (cone @ solution).reshape(-1, 3, 3) / reach,
+        3 * circles.reshape(-1, 3, 3) / reach,
+    )
+    return Mechanism(pressure, solution[_unknowns(nodes)], rates, circles, violation)
+
+
+def _unknowns(nodes: Indices) -> Indices:
+    return 2 * nodes[..., None] + np.arange(2)
+
+
+def _corner_gradients(linear: Array) -> Array:
+    """(triangles, corner, 6, 2) of the quadratic shape functions, from the linear ones'."""
+    at = np.eye(3)[:, :, None]  # the three area coordinates at each corner
+    linear = linear[:, None]
+    middles = 4 * (at * np.roll(linear, -1, axis=2) + np.roll(at, -1, axis=1) * linear)
+    return np.concatenate([(4 * at - 1) * linear, middles], axis=2)

@@ -1,0 +1,174 @@
+"""The least pressure that holds layered ground: the problem, and its form on a mesh."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from fem.arrays import Array, Indices
+from meshes import Section
+from meshes.triangles import Triangles
+from meshes.triangulation import triangulate
+
+# A curved wall is replaced by chords that each turn by this angle at most.
+CHORD_ANGLE = math.radians(2.5)
+
+
+class Side(IntEnum):
+    INNER = 0
+    LOADED = 1
+    SURFACE = 2
+    AXIS = 3
+    FIXED = 4
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """In m, N/m³, Pa and radians. The last of a list has an infinite thickness."""
+
+    thickness: float
+    unit_weight: float
+    cohesion: float
+    friction_angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class LimitProblem:
+    """The right half of the ground, below y = 0 and inside a box of given width and depth.
+
+    wall: (n, 2) the opening's outline from its floor to its crown, or the ends of a footing.
+    unit_stress: the σxx and σyy with which a pressure of one acts on the wall.
+    fixed_floor: whether wall that faces up, to within 45°, is held still instead.
+    """
+
+    wall: Array
+    corners: Array
+    strata: Sequence[Stratum]
+    unit_stress: tuple[float, float]
+    width: float
+    depth: float
+    surcharge: float = 0.0
+    fixed_floor: bool = False
+
+    @classmethod
+    def opening(
+        cls,
+        section: Section,
+        cover: float,
+        strata: Sequence[Stratum],
+        wall_ratio: float,
+        surcharge: float = 0.0,
+        fixed_floor: bool = True,
+    ) -> "LimitProblem":
+        centre, pieces = np.array([0, -cover - section.height / 2]), []
+        for curve in section.curves():
+            steps = np.diff(curve(np.linspace(0, 1, 200)), axis=0)
+            turn = np.ptp(np.unwrap(np.arctan2(steps[:, 1], steps[:, 0])))
+            chords = max(1, math.ceil(turn / CHORD_ANGLE))
+            pieces.append(centre + curve(np.linspace(0, 1, chords + 1)))
+        wall = np.vstack([pieces[0][:1], *(piece[1:] for piece in pieces)])
+        wall[[0, -1], 0] = 0
+        steps = np.diff(wall, axis=0)
+        heading = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
+        singular = np.diff(heading) > math.radians(15)
+        if fixed_floor:
+            singular |= np.diff(_faces_up(-steps))
+        floor = cover + section.height
+        width, depth = section.span + 1.5 * floor, floor + max(section.span, 0.6 * floor)
+        return cls(
+            wall,
+            wall[1:-1][singular],
+            strata,
+            (wall_ratio, 1),
+            width,
+            depth,
+            surcharge,
+            fixed_floor,
+        )
+
+    @classmethod
+    def footing(cls, half_width: float, strata: Sequence[Stratum]) -> "LimitProblem":
+        """A strip load. Its pressure is counted as a pull, so the bearing capacity is minus it."""
+        wall = np.array([[half_width, 0], [0, 0]])
+        return cls(wall, wall[:1], strata, (0, -1), 5 * half_width, 3 * half_width)
+
+    @property
+    def overburden(self) -> float:
+        """The vertical stress at the crown, in Pa."""
+        tops = np.append(0, self._bottoms[:-1])
+        within = np.clip(-self.wall[-1, 1], tops, self._bottoms) - tops
+        return self.surcharge + float(within @ [stratum.unit_weight for stratum in self.strata])
+
+    @property
+    def _bottoms(self) -> Array:
+        return np.cumsum([stratum.thickness for stratum in self.strata])
+
+    def first_mesh(self) -> Triangles:
+        box = [[0, 0], [0, -self.depth], [self.width, -self.depth], [self.width, 0]]
+        outline = np.vstack(
+            [box[:1], self.wall[::-1], box[1:]] if self.wall[0, 1] else [box, self.wall[:1]]
+        )
+        levels = [-bottom for bottom in self._bottoms if bottom < self.depth]
+        return triangulate(outline, self.corners, levels, self.wall)
+
+    def discretise(self, mesh: Triangles) -> "Discrete":
+        length = float(np.ptp(self.wall, axis=0).max())
+        number = np.searchsorted(self._bottoms, -mesh.points[mesh.cells, 1].mean(axis=1))
+        table = np.array(
+            [[s.unit_weight * length, s.cohesion, s.friction_angle] for s in self.strata]
+        )
+        weight, cohesion, friction = table[number].T
+        stress = max(self.overburden, weight.max(), cohesion.max()) or 1.0
+        scaled = Triangles(mesh.points / length, mesh.cells, mesh.fan_angles)
+        loads = self.unit_stress, self.surcharge / stress
+        return Discrete(
+            scaled, self._sides(mesh), weight / stress, cohesion / stress, friction, *loads, stress
+        )
+
+    def _sides(self, mesh: Triangles) -> Indices:
+        x, y = np.moveaxis(mesh.points[mesh.cells] + mesh.side_vectors / 2, 2, 0)
+        near = 1e-9 * self.width
+        footing = self.wall[0, 0]  # zero for an opening, which starts on the axis
+        conditions = {
+            Side.INNER: np.bincount(mesh.sides.ravel())[mesh.sides] == 2,
+            Side.AXIS: x < near,
+            Side.SURFACE: (y > -near) & (x > footing),
+            Side.FIXED: (x > self.width - near)
+            | (y < near - self.depth)
+            | (self.fixed_floor & _faces_up(mesh.side_vectors)),
+        }
+        return np.select(list(conditions.values()), list(conditions), Side.LOADED)
+
+
+def _faces_up(sides: Array) -> Array:
+    """For vectors (..., 2) with the ground on their left."""
+    return -sides[..., 0] > np.abs(sides[..., 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Discrete:
+    """The problem on a mesh, scaled to order one; a stress times `stress_unit` is in Pa.
+
+    sides: (triangles, 3) of Side. weight, cohesion, friction: (triangles,).
+    """
+
+    mesh: Triangles
+    sides: Indices
+    weight: Array
+    cohesion: Array
+    friction: Array
+    unit_stress: tuple[float, float]
+    surcharge: float
+    stress_unit: float
+
+    @property
+    def side_normals(self) -> Array:
+        """(triangles, 3, 2) outward, each as long as its side."""
+        return self.mesh.side_vectors[..., ::-1] * [1, -1]
+
+    @property
+    def gradients(self) -> Array:
+        """(triangles, 3, 2) of the three linear shape functions."""
+        return -np.roll(self.side_normals, -1, axis=1) / (2 * self.mesh.areas[:, None, None])
