@@ -7,7 +7,8 @@ import numpy as np
 from fem.arrays import Array, Indices
 from fem.continuum import Shapes, cell_shapes, node_unknowns
 from fem.equilibrium import apply_load
-from fem.ground import Ground
+from fem.ground import Ground, MaterialField
+from fem.materials.elastic import UNIT
 from fem.materials.interface import Material
 from meshes.mesh import CELL_EDGES
 from meshes.rings import rectangular_grid
@@ -21,7 +22,7 @@ class Heading:
 
     def __init__(
         self,
-        material: Material,
+        material: Material | MaterialField,
         in_situ: float,
         radii: Array,
         stations: Array,
@@ -52,15 +53,21 @@ class Heading:
         """The wall's edges in one round."""
         return self._wall[number * self._round_cells : (number + 1) * self._round_cells]
 
-    def advance(self, steps: int, after_round: Callable[[], None]) -> bool:
+    def advance(self, steps: int, support_pressure: float, after_round: Callable[[], None]) -> bool:
         """Excavate every round. Returns whether the rock had to be relaxed at any of them."""
         relaxed = False
         for core in self._cores:
             self.ground.remove(core)
+            if support_pressure:
+                self.ground.press(self.wall_of(self.excavated), support_pressure * UNIT)
             relaxed |= apply_load(self.ground, steps)
             self.excavated += 1
             after_round()
         return relaxed
+
+    def face_displacement(self) -> float:
+        """The inward displacement of the wall where it meets the face."""
+        return float(-self.ground.node_displacements()[self.wall_of(self.excavated)[0, 1], 0])
 
     def wall_profile(self) -> tuple[Array, Array]:
         """Along the wall's line: z and the inward displacement, each as a mean over one cell."""

@@ -48,6 +48,13 @@ class Ground(Model):
         for axis, name in enumerate(("fixed_x", "fixed_y")):
             if name in mesh.boundaries:
                 fixed[mesh.nodes_on(name), axis] = True
+            elif not infinite and "outer" in mesh.boundaries:
+                # Nothing else stops a rigid movement: pin the outside where it crosses this axis.
+                outer = mesh.nodes_on("outer")
+                offset = np.abs(mesh.points[outer, axis])
+                for side in (mesh.points[outer, 1 - axis] > 0, mesh.points[outer, 1 - axis] < 0):
+                    if side.any() and not (axisymmetric and axis == 0):
+                        fixed[outer[side][offset[side].argmin()], axis] = True
         self.add_unknowns(fixed.size, fixed.ravel())
         self.rock = self.fill(cell_shapes(mesh), node_unknowns(mesh.cells))
         self.far_rock = self._surround() if infinite else None
@@ -94,16 +101,16 @@ class Ground(Model):
             of_point = np.repeat(of_cell, batch.weights.shape[1])
             batch.material = Zoned([batch.material, *zones.values()], of_point)
 
-    def press(self, boundary: str, stress: Array) -> None:
-        """Add the load of a stress (4,) that acts on a boundary."""
-        edges = self.mesh.boundaries[boundary]
+    def press(self, edges: Indices, stress: Array) -> None:
+        """Add the load of a stress, (4,) or (edges, 3, 4), that acts on some edges."""
         shapes = edge_shapes(self.mesh.points[edges], 3)
         self.load = self.load + edge_force(edges, shapes, stress, self.axisymmetric, self.size)
 
     def release(self, share: float = 1.0, support_pressure: float = 0.0) -> None:
         """Take the wall a share of the way from its in-situ traction to the support pressure."""
-        positions = edge_shapes(self.mesh.points[self.mesh.boundaries["wall"]], 3).positions
-        self.press("wall", share * (support_pressure * UNIT - self.in_situ_stress(positions)))
+        wall = self.mesh.boundaries["wall"]
+        positions = edge_shapes(self.mesh.points[wall], 3).positions
+        self.press(wall, share * (support_pressure * UNIT - self.in_situ_stress(positions)))
 
     def node_displacements(self) -> Array:
         """(nodes, 2) in m, along the axes."""

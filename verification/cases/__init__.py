@@ -1,0 +1,1 @@
+"""Case files: their tables, their checks, and reading them."""

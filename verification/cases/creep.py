@@ -1,0 +1,62 @@
+"""The creep case."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+import verification.cases.rocks  # noqa: F401  (registers the models)
+from verification.cases.meshing import RingMesh
+from verification.cases.rocks.model import RockModel, rock_of
+from verification.cases.supports import Bolts
+from verification.cases.table import Case, Length, Modulus, Number, Pressure, Table, Time, Viscosity
+from verification.errors import KeyProblemError
+
+
+class Tunnel(Table):
+    radius: Length
+    support_pressure: Pressure = 0.0
+
+
+class Stress(Table):
+    in_situ: Modulus
+
+
+class CreepBolts(Bolts):
+    model: Literal["discrete", "smeared"] = "smeared"
+    viscosity: Viscosity | None = None
+    installed_at: Time | None = None
+
+
+class Solver(Table):
+    time_tolerance: Annotated[Number, Field(ge=1e-8, le=1e-2)] = 2e-4
+
+
+class CreepCase(Case):
+    kind: Literal["creep"]
+    times: Annotated[tuple[Time, ...], Field(min_length=1, max_length=500)]
+    tunnel: Tunnel
+    stress: Stress
+    rock: Annotated[RockModel, rock_of("creep")]
+    bolts: CreepBolts | None = None
+    mesh: RingMesh = Field(default_factory=RingMesh)
+    solver: Solver = Field(default_factory=Solver)
+
+    def json_header(self) -> dict[str, Any]:
+        return {"times": self.times}
+
+    @property
+    def reach(self) -> float:
+        """The radius of the anchors, or of the wall."""
+        return self.tunnel.radius + (self.bolts.length if self.bolts else 0)
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        if self.tunnel.support_pressure >= self.stress.in_situ:
+            raise KeyProblemError("tunnel.support_pressure", "give less than the in-situ stress")
+        if self.rock.unit_weight is not None:
+            raise KeyProblemError("rock.unit_weight", "a creep case has no gravity; remove it")
+        if self.mesh.outer_radius and self.mesh.outer_radius < 1.2 * self.reach:
+            raise KeyProblemError("mesh.outer_radius", f"give at least {1.2 * self.reach:.4g} m")
+        if max(self.times) > 1e18:
+            raise KeyProblemError("times", "give at most 1e18 s")
+        return self

@@ -1,0 +1,226 @@
+"""The deep-tunnel case."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import verification.cases.rocks  # noqa: F401  (registers the models)
+from fem.arrays import Array
+from meshes import Section
+from verification.cases.meshing import Solver, TunnelMesh
+from verification.cases.rocks.model import TunnelRock
+from verification.cases.section import SectionKeys
+from verification.cases.supports import (
+    DesignChoices,
+    Face,
+    Limits,
+    Lining,
+    ReinforcedRing,
+    Stage,
+    TunnelBolts,
+)
+from verification.cases.table import POSITIVE, Case, Length, Modulus, Number, Pressure, Table
+from verification.errors import KeyProblemError
+
+MOST_BOLTS_IN_A_RING = 400
+
+
+class Tunnel(SectionKeys):
+    support_pressure: Pressure = 0.0
+
+
+class Stress(Table):
+    in_situ: Modulus | None = None
+    depth: Length | None = None
+    horizontal_ratio: Annotated[Number, Field(ge=0, le=10)] = 1.0
+    axial_ratio: Annotated[Number, POSITIVE] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.one_of(("in_situ",), ("depth",))
+        return self
+
+    @property
+    def ratios(self) -> Array:
+        """σxx, σyy, σzz and σxy over the vertical stress."""
+        return np.array([self.horizontal_ratio, 1, self.axial_ratio or self.horizontal_ratio, 0])
+
+
+class Layer(Table):
+    thickness: Length
+    rock: TunnelRock
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rock_keys_inline(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        own = {key: value for key, value in data.items() if key == "thickness"}
+        return {**own, "rock": {key: value for key, value in data.items() if key not in own}}
+
+
+class DeepTunnelCase(Case):
+    kind: Literal["deep-tunnel"]
+    tunnel: Tunnel
+    stress: Stress
+    rock: TunnelRock
+    layers: tuple[Layer, ...] = ()
+    zones: dict[str, TunnelRock] = Field(default_factory=dict)
+    bolts: TunnelBolts | None = None
+    reinforced_ring: ReinforcedRing | None = None
+    lining: Lining | None = None
+    stages: Annotated[tuple[Stage, ...], Field(max_length=50)] = ()
+    face: Face | None = None
+    limits: Limits = Field(default_factory=Limits)
+    design: DesignChoices = Field(default_factory=DesignChoices)
+    mesh: TunnelMesh = Field(default_factory=TunnelMesh)
+    solver: Solver = Field(default_factory=Solver)
+
+    @property
+    def section(self) -> Section:
+        return self.tunnel.section
+
+    @cached_property
+    def radius(self) -> float:
+        """That of the circle of equal area."""
+        return self.section.equivalent_radius
+
+    def vertical_stress(self, y: Array) -> Array:
+        """At heights y above the tunnel's centre."""
+        if self.stress.depth is None:
+            return np.full(len(y), self.stress.in_situ)
+        borders = np.cumsum([0, *(layer.thickness for layer in self.layers), np.inf])
+        weights = [
+            rock.unit_weight or 0 for rock in (*(layer.rock for layer in self.layers), self.rock)
+        ]
+        return np.clip(self.stress.depth - y[:, None] - borders[:-1], 0, np.diff(borders)) @ weights
+
+    def layer_at(self, y: Array) -> Array:
+        """The layer's number from zero; one more than the last means [rock]."""
+        bottoms = np.cumsum([layer.thickness for layer in self.layers])
+        return np.searchsorted(bottoms, (self.stress.depth or 0) - y)
+
+    @cached_property
+    def centre_stress(self) -> Array:
+        """(4,) the in-situ stress at the tunnel's centre."""
+        return self.vertical_stress(np.zeros(1)) * self.stress.ratios
+
+    @property
+    def mean_stress(self) -> float:
+        return float(self.centre_stress[:2].mean())
+
+    @property
+    def ring_thickness(self) -> float:
+        """How far bolts or a reinforced ring reach into the rock; zero without them."""
+        if self.bolts:
+            return self.bolts.length
+        return (self.reinforced_ring.thickness or 0.0) if self.reinforced_ring else 0.0
+
+    def departures(self) -> list[str]:
+        """The ways in which this is not a circle in uniform rock under hydrostatic stress."""
+        found = {
+            f"the section is {self.section.shape}": self.section.shape != "circle",
+            "the in-situ stresses are unequal": bool(np.ptp(self.stress.ratios[:3])),
+            "gravity acts": self.stress.depth is not None,
+            "the rock is not uniform": bool(self.layers or self.zones),
+            "the bolts cover only an arc": bool(self.bolts and not self.bolts.all_round),
+        }
+        return [text for text, applies in found.items() if applies]
+
+    @model_validator(mode="after")
+    def _sound_ground(self) -> Self:
+        rocks = {f"layers.{n}": layer.rock for n, layer in enumerate(self.layers, 1)} | {
+            "rock": self.rock
+        }
+        if self.stress.depth is None:
+            self.refuse(("layers",), "layers need gravity, from stress.depth")
+        elif self.stress.depth <= 0.55 * self.section.height:
+            raise KeyProblemError("stress.depth", "it is measured to the centre; give more cover")
+        for key, rock in rocks.items():
+            if self.stress.depth and not rock.unit_weight:
+                raise KeyProblemError(
+                    f"{key}.unit_weight", 'stress.depth needs it, such as "22 kN/m^3"'
+                )
+        for key, rock in {
+            **rocks,
+            **{f"zones.{name}": zone for name, zone in self.zones.items()},
+        }.items():
+            if rock.unit_weight is not None and not self.stress.depth:
+                raise KeyProblemError(
+                    f"{key}.unit_weight", "it acts only with stress.depth; remove it"
+                )
+        if self.tunnel.support_pressure >= self.mean_stress:
+            raise KeyProblemError("tunnel.support_pressure", "give less than the in-situ stress")
+        return self
+
+    @model_validator(mode="after")
+    def _sound_supports(self) -> Self:
+        if sum(stage.release for stage in self.stages) > 1 + 1e-9:
+            raise KeyProblemError("stages", "their releases add up to more than 1; lower one")
+        installed: list[str] = []
+        for number, stage in enumerate(self.stages, 1):
+            for name in stage.install:
+                if name in installed or getattr(self, name) is None:
+                    problem = "installed twice" if name in installed else "not described in a table"
+                    raise KeyProblemError(
+                        f"stages.{number}.install", f"[{name}] is {problem}; remove it"
+                    )
+                installed.append(name)
+        if (
+            self.bolts
+            and 2 * np.pi * self.radius / self.bolts.ring_spacing > MOST_BOLTS_IN_A_RING
+            and self.bolts.model == "discrete"
+        ):
+            raise KeyProblemError(
+                "bolts.ring_spacing",
+                f'over {MOST_BOLTS_IN_A_RING} bolts in a ring; set model = "smeared"',
+            )
+        if self.lining and self.lining.thickness >= min(self.section.span, self.section.height) / 4:
+            raise KeyProblemError(
+                "lining.thickness", "give less than a quarter of the opening's width"
+            )
+        if self.lining and self.lining.model == "solid" and self.section.shape != "circle":
+            raise KeyProblemError("lining.model", 'a solid lining needs a circle; use "beam"')
+        if ring := self.reinforced_ring:
+            if (ring.thickness is None) == (self.bolts is None):
+                raise KeyProblemError(
+                    "reinforced_ring.thickness", "give it without bolts, and only then"
+                )
+            if self.departures() or self.rock.name == "elastic":
+                raise KeyProblemError(
+                    "reinforced_ring",
+                    "it needs a circle in uniform, yielding rock under hydrostatic stress",
+                )
+        if self.face and (reasons := self.departures()):
+            raise KeyProblemError(
+                "face", f"the face model is axisymmetric, but {reasons[0]}; remove it"
+            )
+        if (
+            self.face
+            and self.face.round_length
+            and not 1 / 8 <= self.face.round_length / self.radius <= 2
+        ):
+            raise KeyProblemError(
+                "face.round_length", "give from an eighth of the radius to twice the radius"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _sound_mesh(self) -> Self:
+        reach = np.linalg.norm(self.section.outline(8), axis=1).max() + self.ring_thickness
+        if self.mesh.outer_radius and self.mesh.outer_radius < 1.2 * reach:
+            raise KeyProblemError("mesh.outer_radius", f"give at least {1.2 * reach:.4g} m")
+        if self.zones and not self.mesh.file:
+            raise KeyProblemError("zones", "zones are groups of a mesh file; give mesh.file")
+        if self.stress.depth:
+            for key in {"file", "outer_boundary"} & self.mesh.model_fields_set:
+                raise KeyProblemError(
+                    f"mesh.{key}", "with stress.depth the model is a box on rollers; remove it"
+                )
+            if self.stress.depth <= self.section.height / 2 + self.ring_thickness:
+                raise KeyProblemError(
+                    "bolts.length", "the bolts pass the ground surface; shorten them"
+                )
+        return self

@@ -1,0 +1,75 @@
+"""The [mesh] and [solver] tables."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from verification import units
+from verification.cases.table import Coordinate, Count, Length, Table
+from verification.errors import KeyProblemError
+
+# About 900,000 unknowns, which take some 4 GB.
+MOST_CELLS = 150_000
+FILE_KEYS = ("unit", "wall", "outer", "centre", "geometry")
+
+
+class RingMesh(Table):
+    radial_cells: Annotated[Count, Field(ge=4, le=20_000)] | None = None
+    ring_cells: Annotated[Count, Field(le=2_000)] | None = None
+    outer_radius: Length | None = None
+    outer_boundary: Literal["infinite", "traction"] = "infinite"
+    levels: Annotated[Count, Field(le=5)] = 3
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if (self.radial_cells or 96) * (self.ring_cells or 8) > MOST_CELLS:
+            key = "radial_cells" if self.radial_cells else "ring_cells"
+            raise KeyProblemError(
+                key,
+                f"radial_cells × ring_cells is above the limit of {MOST_CELLS:,} cells; use fewer",
+            )
+        for key, least in (("radial_cells", 2), ("ring_cells", 1)):
+            if (getattr(self, key) or MOST_CELLS) < (need := least * 2 ** (self.levels - 1)):
+                raise KeyProblemError(
+                    key, f"too few to halve for {self.levels} levels; give {need} or set levels = 1"
+                )
+        return self
+
+    @property
+    def is_default(self) -> bool:
+        return not self.model_fields_set - {"levels", "outer_boundary"}
+
+
+class TunnelMesh(RingMesh):
+    file: Path | None = None
+    unit: str | None = None
+    wall: str | None = None
+    outer: str | None = None
+    centre: tuple[Coordinate, Coordinate] = (0.0, 0.0)
+    geometry: Literal["plane-strain", "axisymmetric"] | None = None
+
+    @field_validator("file")
+    @classmethod
+    def _beside_the_case(cls, path: Path, info: ValidationInfo) -> Path:
+        return (info.context or {}).get("folder", Path()) / path
+
+    @field_validator("unit")
+    @classmethod
+    def _of_length(cls, unit: str) -> str:
+        units.factor(unit, units.LENGTH)
+        return unit
+
+    @model_validator(mode="after")
+    def _own_or_ours(self) -> Self:
+        if self.file is None:
+            self.refuse(FILE_KEYS, "it describes a mesh file, and mesh.file names none")
+            return self
+        self.refuse(("radial_cells", "ring_cells", "outer_radius"), "the mesh file decides this")
+        if self.unit is None:
+            raise KeyProblemError("unit", 'missing; give the unit of the coordinates, such as "m"')
+        return self
+
+
+class Solver(Table):
+    steps: Annotated[Count, Field(le=10_000)] | None = None

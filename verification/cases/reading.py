@@ -1,0 +1,106 @@
+"""From a file or a dictionary to a validated case, or to one message that says what to mend."""
+
+import copy
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from verification.cases.table import Case
+from verification.errors import InputError, KeyProblemError
+from verification.studies.registry import KINDS, study_of
+from verification.text import read_text, suggest
+
+MOST_BYTES = 1_000_000
+
+
+def load_case(
+    source: str | Path | Mapping[str, Any] | Case, changes: Mapping[str, Any] | None = None
+) -> Case:
+    """Read a case from a TOML file or from a dictionary of the same shape.
+
+    changes: values by dotted key, such as {"bolts.length": "3 m"}. None removes a key, and the
+    tables of a list count from 1: "layers.1.cohesion".
+    """
+    if isinstance(source, Case):
+        if not changes:
+            return source
+        data, origin = source.source, source.origin
+    elif isinstance(source, Mapping):
+        data, origin = dict(source), "case"
+    else:
+        data, origin = _read_toml(Path(source)), str(source)
+    try:
+        return _validate(_changed(data, changes or {}), origin)
+    except KeyProblemError as error:
+        raise input_error(origin, error) from None
+
+
+def input_error(origin: str, error: KeyProblemError) -> InputError:
+    return InputError(f"{origin}: {error.key}: {error.problem}")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MOST_BYTES)[0]
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        mend = 'a value with a unit needs straight quotes, as in radius = "3 m"'
+        raise InputError(f"{path}: not valid TOML: {error}; {mend}") from None
+
+
+def _changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    data = copy.deepcopy(data)
+    for key, value in changes.items():
+        place: Any = data
+        *path, last = key.split(".")
+        for name in path:
+            slot = _slot(place, name, key)
+            place = place[slot] if isinstance(place, list) else place.setdefault(slot, {})
+        if value is not None:
+            place[_slot(place, last, key)] = copy.deepcopy(value)
+        elif isinstance(place, list) or last in place:
+            del place[_slot(place, last, key)]
+    return data
+
+
+def _slot(place: Any, name: str, key: str) -> Any:
+    if isinstance(place, dict):
+        return name
+    if not isinstance(place, list):
+        raise KeyProblemError(key, f"the key before {name!r} is not a table; drop that part")
+    if not (name.isdecimal() and 1 <= int(name) <= len(place)):
+        raise KeyProblemError(key, f"{name!r} is in a list; use a number from 1 to {len(place)}")
+    return int(name) - 1
+
+
+def _validate(data: dict[str, Any], origin: str) -> Case:
+    kind = data.get("kind")
+    if not isinstance(kind, str) or kind not in KINDS:
+        problem = "missing" if kind is None else f"there is no kind {kind!r}"
+        raise KeyProblemError("kind", f"{problem}; {suggest(str(kind), KINDS)}")
+    try:
+        case = study_of(kind).case.model_validate(data, context={"folder": Path(origin).parent})
+    except ValidationError as error:
+        raise _first_problem(error) from None
+    case._source, case._origin = data, origin
+    return case
+
+
+def _first_problem(error: ValidationError) -> KeyProblemError:
+    first = error.errors()[0]
+    path = [str(part + 1 if isinstance(part, int) else part) for part in first["loc"]]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblemError):
+        return KeyProblemError(".".join([*path, cause.key]), cause.problem)
+    wanted = {
+        "model_type": "write it as a table, under a heading in [brackets]",
+        "tuple_type": "write it as a list, or as tables under [[double brackets]]",
+        "float_type": "write a plain number, with no quotes and no unit",
+        "int_type": "write a whole number, with no quotes",
+    }.get(first["type"], first["msg"].replace("Input should", "it must"))
+    return KeyProblemError(
+        ".".join(path), str(cause or f"{first['input']!r:.60} will not do; {wanted}")
+    )

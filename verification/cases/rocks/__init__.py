@@ -1,0 +1,3 @@
+"""The rock models of a case file, one a file. Importing a model registers it."""
+
+from verification.cases.rocks import burgers, elastic, hoek_brown, unified  # noqa: F401

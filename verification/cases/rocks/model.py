@@ -1,0 +1,102 @@
+"""What a study asks of the [rock] table, and the register of its models."""
+
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from analytic.cavity import Cavity
+from analytic.problem import ElasticRock, Rock, Tunnel
+from fem.materials.elastic import Elastic
+from fem.materials.interface import Material
+from verification.cases.table import Modulus, PoissonRatio, Table, UnitWeight
+from verification.errors import KeyProblemError, NotApplicableError
+from verification.text import suggest
+
+MODELS: dict[tuple[str, str], type["RockModel"]] = {}
+
+
+class RockModel(Table):
+    """A [rock] table. Subclassing it with a name is all that it takes to add a model:
+
+        class PowerLaw(RockModel, name="power-law", kind="creep"): ...
+
+    Its fields are the table's keys. Only `material` is required.
+    """
+
+    model: str = ""
+    unit_weight: UnitWeight | None = None
+    name: ClassVar[str]
+
+    def __init_subclass__(cls, name: str = "", kind: str = "deep-tunnel") -> None:
+        super().__init_subclass__()
+        if name:
+            cls.name, MODELS[kind, name] = name, cls
+
+    def material(self) -> Material:
+        """The finite-element material."""
+        raise NotImplementedError
+
+    def exact(self, tunnel: Tunnel) -> Cavity:
+        """The exact solution of a circular tunnel in this material."""
+        raise NotApplicableError(f"{self.name} rock has no exact solution here")
+
+    def closed_form(self, tunnel: Tunnel) -> Cavity:
+        raise NotApplicableError(f"{self.name} rock has no closed form here")
+
+    def coulomb(self, in_situ: float) -> Rock:
+        """The rock as the formulas that need c and φ see it."""
+        raise NotApplicableError(f"it needs c and φ, which {self.name} rock does not have")
+
+    def stands_unsupported(self) -> bool:
+        """False where a bare wall is known to have no equilibrium."""
+        return True
+
+
+class ElasticKeys(RockModel):
+    """A rock model with isotropic elasticity, given by either pair of constants."""
+
+    young_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
+    bulk_modulus: Modulus | None = None
+    shear_modulus: Modulus | None = None
+
+    @model_validator(mode="after")
+    def _one_pair(self) -> Self:
+        self.one_of(("young_modulus", "poisson_ratio"), ("bulk_modulus", "shear_modulus"))
+        if not 0 <= self.elasticity().poisson_ratio < 0.5:
+            raise KeyProblemError("bulk_modulus", "give at least 2/3 of the shear modulus (ν ≥ 0)")
+        return self
+
+    def elasticity(self) -> ElasticRock:
+        if self.bulk_modulus and self.shear_modulus:
+            bulk, shear = 3 * self.bulk_modulus, self.shear_modulus
+            return ElasticRock(
+                3 * bulk * shear / (bulk + shear), (bulk / 2 - shear) / (bulk + shear)
+            )
+        return ElasticRock(self.young_modulus or 0, self.poisson_ratio or 0)
+
+    def solid(self) -> Elastic:
+        return Elastic.from_young(**vars(self.elasticity()))
+
+
+def rock_of(kind: str) -> Any:
+    """For Annotated[RockModel, ...]: picks the model that the table names."""
+
+    def choose(data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        names = [name for owner, name in MODELS if owner == kind]
+        elastic = kind == "deep-tunnel" and data.keys() <= ElasticKeys.model_fields.keys()
+        name = data.get(
+            "model", "burgers" if kind == "creep" else "elastic" if elastic else "unified"
+        )
+        if name not in names:
+            raise KeyProblemError(
+                "model", f"there is no model {name!r}; {suggest(str(name), names)}"
+            )
+        return MODELS[kind, name].model_validate(data)
+
+    return BeforeValidator(choose)
+
+
+TunnelRock = Annotated[RockModel, rock_of("deep-tunnel")]

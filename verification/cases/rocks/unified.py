@@ -1,0 +1,73 @@
+"""Rock with unified strength, of which Mohr-Coulomb is the case b = 0."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from analytic.cavity import Cavity
+from analytic.closed_form.salencon import ClosedForm
+from analytic.exact.self_similar import SelfSimilar
+from analytic.problem import Rock, Tunnel
+from fem.materials.interface import Material
+from fem.materials.plastic import Plastic
+from fem.materials.unified import UnifiedStrength
+from verification.cases.rocks.model import ElasticKeys
+from verification.cases.table import Angle, Pressure, Share, Table
+from verification.errors import KeyProblemError
+
+
+class StrengthKeys(Table):
+    cohesion: Pressure | None = None
+    friction_angle: Angle | None = None
+    dilation_angle: Angle = 0.0
+    b: Share = 0.0
+    tensile_strength: Pressure | None = None
+
+    @model_validator(mode="after")
+    def _sound_strength(self) -> Self:
+        if self.model_fields_set & StrengthKeys.model_fields.keys():
+            self.one_of(("cohesion", "friction_angle"))
+        # "30 deg" and "0.5235988 rad" are the same angle
+        if self.dilation_angle > (self.friction_angle or 0) * (1 + 1e-6):
+            raise KeyProblemError("dilation_angle", "give at most the friction angle")
+        if self.cohesion == self.friction_angle == 0:
+            raise KeyProblemError("cohesion", "the rock has no strength; give cohesion or friction")
+        return self
+
+    def with_strength(self, solid: Material) -> Material:
+        if self.cohesion is None or self.friction_angle is None:
+            return solid
+        angles = self.friction_angle, self.dilation_angle
+        return Plastic(
+            solid, UnifiedStrength(self.cohesion, *angles, self.b, self.tensile_strength)
+        )
+
+    def stands_unsupported(self) -> bool:
+        return self.cohesion != 0
+
+
+class UnifiedModel(StrengthKeys, ElasticKeys, name="unified"):
+    cohesion: Pressure
+    friction_angle: Angle
+
+    def material(self) -> Material:
+        return self.with_strength(self.solid())
+
+    def coulomb(self, in_situ: float) -> Rock:
+        elastic = self.elasticity()
+        strength = self.cohesion, self.friction_angle, self.dilation_angle, self.b
+        return Rock(elastic.young_modulus, elastic.poisson_ratio, *strength)
+
+    def exact(self, tunnel: Tunnel) -> Cavity:
+        return SelfSimilar(tunnel, self.coulomb(tunnel.in_situ))
+
+    def closed_form(self, tunnel: Tunnel) -> Cavity:
+        return ClosedForm(tunnel, self.coulomb(tunnel.in_situ))
+
+
+class MohrCoulombModel(UnifiedModel, name="mohr-coulomb"):
+    @model_validator(mode="after")
+    def _no_b(self) -> Self:
+        if self.b:
+            raise KeyProblemError("b", 'Mohr-Coulomb has b = 0; use model = "unified"')
+        return self

@@ -1,0 +1,110 @@
+"""What all tables of a case file share: strict keys, and values with units."""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    model_validator,
+)
+
+from verification import units
+from verification.errors import KeyProblemError
+from verification.text import suggest
+
+
+def measured(dimension: units.Dimension) -> Any:
+    """For Annotated[float, ...]: reads a value with a unit of this dimension into SI."""
+    return BeforeValidator(partial(units.quantity, dimension=dimension))
+
+
+def _acute(angle: float) -> float:
+    if not 0 <= angle <= 80.0001 * units.ANGLE.common["deg"]:
+        raise ValueError("give an angle from 0 to 80 deg")
+    return angle
+
+
+POSITIVE, NOT_NEGATIVE = Field(gt=0), Field(ge=0)
+Number = Annotated[float, Field(strict=True)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+PoissonRatio = Annotated[Number, Field(ge=0, lt=0.5)]
+Coordinate = Annotated[float, measured(units.LENGTH)]
+Length = Annotated[Coordinate, POSITIVE]
+Modulus = Annotated[float, measured(units.STRESS), POSITIVE]
+Pressure = Annotated[float, measured(units.STRESS), NOT_NEGATIVE]
+Force = Annotated[float, measured(units.FORCE), NOT_NEGATIVE]
+Angle = Annotated[float, measured(units.ANGLE), AfterValidator(_acute)]
+Time = Annotated[float, measured(units.TIME), NOT_NEGATIVE]
+Viscosity = Annotated[float, measured(units.VISCOSITY), POSITIVE]
+UnitWeight = Annotated[float, measured(units.UNIT_WEIGHT), NOT_NEGATIVE]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key not in cls.model_fields:
+                raise KeyProblemError(key, f"unknown key; {suggest(key, cls.model_fields)}")
+        for key, field in cls.model_fields.items():
+            if field.is_required() and key not in data:
+                raise KeyProblemError(key, f"missing; add it{_example(field.metadata)}")
+        return data
+
+    def one_of(self, *choices: tuple[str, ...]) -> None:
+        """Exactly one of some groups of keys must be given, and given whole."""
+        given = [[key for key in keys if getattr(self, key) is not None] for keys in choices]
+        ways = ", or ".join(" with ".join(keys) for keys in choices)
+        used = [number for number, keys in enumerate(given) if keys]
+        if len(used) > 1:
+            raise KeyProblemError(given[used[1]][0], f"too many ways at once; give {ways}")
+        for key in choices[used[0] if used else 0]:
+            if getattr(self, key) is None:
+                raise KeyProblemError(key, f"missing; give {ways}")
+
+    def refuse(self, keys: tuple[str, ...], reason: str) -> None:
+        """Keys that would have no effect are refused, never ignored."""
+        for key in keys:
+            if key in self.model_fields_set:
+                raise KeyProblemError(key, f"{reason}; remove it")
+
+
+def _example(metadata: list[Any]) -> str:
+    for item in metadata:
+        if dimension := getattr(getattr(item, "func", None), "keywords", {}).get("dimension"):
+            return f', such as "{dimension.example}"'
+    return " (rockproof new prints a whole case)"
+
+
+class Case(Table):
+    """A validated case, in SI."""
+
+    kind: str
+    title: str = ""
+    format: Literal[1] = 1
+    _source: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _origin: str = PrivateAttr("case")
+
+    @property
+    def source(self) -> dict[str, Any]:
+        """The case as it was written."""
+        return self._source
+
+    @property
+    def origin(self) -> str:
+        """The file that it came from."""
+        return self._origin
+
+    def json_header(self) -> dict[str, Any]:
+        """What a reader of the JSON needs in order to understand the quantities."""
+        return {}

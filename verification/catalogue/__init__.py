@@ -1,0 +1,1 @@
+"""The catalogue of claims. Every module of `entries` is found without being listed."""

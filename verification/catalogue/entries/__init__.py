@@ -1,0 +1,1 @@
+"""The entries, one subject a file."""

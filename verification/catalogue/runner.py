@@ -1,0 +1,152 @@
+"""Running the catalogue, and its report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from verification import progress
+from verification.catalogue.entry import Evidence, all_entries
+from verification.errors import InputError
+from verification.report import common
+from verification.report.document import Block, Heading, Table, Text
+from verification.report.html import as_fragment, as_page
+from verification.report.markdown import as_files
+from verification.report.output import json_text, publish
+from verification.report.summary import checks_table
+from verification.report.terminal import as_text
+from verification.results import FORMAT
+from verification.text import suggest
+from verification.workers import core_count, in_parallel
+
+
+@dataclass
+class Outcome:
+    name: str
+    claim: str
+    source: str
+    evidence: Evidence
+    failure: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return not self.failure and all(check.passed for check in self.evidence.checks)
+
+
+def run_entry(name: str) -> Outcome:
+    entry, evidence = all_entries()[name], Evidence()
+    try:
+        entry.gather(evidence)
+        failure = "" if evidence.checks else "it made no check"
+    except Exception as error:  # one broken entry must not hide the others
+        failure = f"{type(error).__name__}: {error}"
+    return Outcome(name, entry.claim, entry.source, evidence, failure)
+
+
+@dataclass(repr=False)
+class Verification:
+    outcomes: list[Outcome]
+
+    @property
+    def passed(self) -> bool:
+        return all(outcome.passed for outcome in self.outcomes)
+
+    def as_json(self) -> dict[str, Any]:
+        entries = {
+            o.name: {
+                "claim": o.claim,
+                "source": o.source,
+                "passed": o.passed,
+                "failure": o.failure,
+                "checks": [c.as_json() for c in o.evidence.checks],
+            }
+            for o in self.outcomes
+        }
+        return {"format": FORMAT, "passed": self.passed, "entries": entries}
+
+    def _verdict(self) -> Text:
+        failed = [outcome.name for outcome in self.outcomes if not outcome.passed]
+        checks = sum(len(outcome.evidence.checks) for outcome in self.outcomes)
+        if failed:
+            return Text(f"Failed: {', '.join(failed)}.", "fail")
+        return Text(
+            f"Passed: {len(self.outcomes)} of {len(self.outcomes)} entries, with {checks} checks.",
+            "pass",
+        )
+
+    def _summary(self) -> list[Block]:
+        rows = [
+            [o.name, str(len(o.evidence.checks)), "pass" if o.passed else "FAIL"]
+            for o in self.outcomes
+        ]
+        blocks: list[Block] = [Table(["Entry", "Checks", "Verdict"], rows)]
+        for outcome in self.outcomes:
+            if failed := [check for check in outcome.evidence.checks if not check.passed]:
+                blocks += [Heading(outcome.name), checks_table(failed)]
+            blocks += [Text(f"{outcome.name}: {outcome.failure}")] * bool(outcome.failure)
+        return [*blocks, self._verdict()]
+
+    def report(self, command: str = "") -> list[Block]:
+        rows = [[o.name, o.claim, "pass" if o.passed else "FAIL"] for o in self.outcomes]
+        blocks: list[Block] = [
+            Heading("rockproof: verification report", 1),
+            self._verdict(),
+            Table(["Entry", "Claim", "Verdict"], rows, linked=True),
+        ]
+        for outcome in self.outcomes:
+            blocks += [Heading(outcome.name), Text(f"{outcome.claim} Source: {outcome.source}.")]
+            blocks += [Text(outcome.failure, "fail")] * bool(outcome.failure)
+            blocks += [_checks(outcome.evidence), *outcome.evidence.blocks]
+        return [*blocks, *common.provenance(command)]
+
+    def save(self, folder: str | Path, command: str = "", markdown: bool = False) -> None:
+        """Write report.html and result.json, or else README.md with its figures."""
+        blocks = self.report(command)
+        publish(
+            folder,
+            as_files(blocks)
+            if markdown
+            else {"report.html": as_page(blocks), "result.json": json_text(self.as_json())},
+        )
+
+    def __repr__(self) -> str:
+        return as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self._summary())
+
+
+def _checks(evidence: Evidence) -> Table:
+    table = checks_table(evidence.checks)
+    if not evidence.values:
+        return table
+    rows = [[name, *evidence.values.get(name, ("", "")), *rest] for name, *rest in table.rows]
+    return Table(["Check", "Ours", "Expected", *table.header[1:]], rows)
+
+
+def select(names: Sequence[str], full: bool) -> list[str]:
+    """A name is an entry, or the first words of several."""
+    entries = all_entries()
+    chosen = set() if names else {name for name, entry in entries.items() if full or not entry.full}
+    for name in names:
+        group = {
+            other
+            for other, entry in entries.items()
+            if other.startswith(f"{name}-") and (full or not entry.full)
+        }
+        if name not in entries and not group:
+            raise InputError(f"there is no entry {name!r}; {suggest(name, entries)}")
+        chosen |= {name} if name in entries else group
+    return sorted(chosen)
+
+
+def verify(names: Sequence[str] = (), full: bool = False, jobs: int | None = None) -> Verification:
+    """Run the named entries, or the whole catalogue, on all cores."""
+    chosen, entries = select(names, full), all_entries()
+    heavy_first = sorted(chosen, key=lambda name: not entries[name].full)
+    outcomes = {}
+    for outcome in in_parallel(run_entry, heavy_first, min(jobs or core_count(), len(chosen))):
+        outcomes[outcome.name] = outcome
+        progress.begin("verify")
+        progress.note(f"{len(outcomes)} of {len(chosen)} entries, last {outcome.name}")
+    return Verification([outcomes[name] for name in chosen])

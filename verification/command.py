@@ -1,0 +1,127 @@
+"""The `rockproof` command. Its modules are imported only when needed, so that it starts fast."""
+
+import argparse
+import gc
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from verification.arguments import parser
+from verification.errors import InputError
+from verification.text import printable
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    options = parser().parse_args(arguments)
+    # The dense blocks here are too small to gain from threads, and workers would fight over them.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    gc.set_threshold(100_000)  # importing and meshing make many objects and no garbage
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    try:
+        return _perform(options, shlex.join(["rockproof", *arguments]))
+    except InputError as error:
+        print(f"rockproof: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("rockproof: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+
+
+def _perform(options: argparse.Namespace, command: str) -> int:
+    if options.command == "new":
+        from verification.cases.templates import template
+
+        print(template(options.kind), end="")
+        return DONE
+
+    from verification import progress, workers
+    from verification.report.output import check_folder, json_text
+
+    workers.load_plugins(options.plugin)
+    if options.out:
+        check_folder(options.out)
+    with progress.showing():
+        outcome = ACTIONS[options.command](options)
+    print(json_text(outcome.as_json()) if options.json else f"{outcome!r}\n", end="")
+    failures = getattr(outcome, "failures", {})
+    if options.json and failures:
+        print(
+            "\n".join(f"rockproof: {name}: {reason}" for name, reason in failures.items()),
+            file=sys.stderr,
+        )
+    if options.out and failures:
+        print(f"rockproof: nothing was written to {printable(str(options.out))}", file=sys.stderr)
+    elif options.out:
+        markdown = getattr(options, "markdown", False)
+        outcome.save(options.out, command, **({"markdown": True} if markdown else {}))
+        page = Path(options.out, "README.md" if markdown else "report.html")
+        print(
+            f"\nThe report is {printable(str(page))}",
+            file=sys.stderr if options.json else sys.stdout,
+        )
+    return DONE if outcome.passed else FAILED
+
+
+def _run(options: argparse.Namespace) -> Any:
+    from verification.studies.running import run
+
+    result = run(options.case, options.method)
+    if not result.methods and not result.failures:
+        reasons = "; ".join(f"{name}: {reason}" for name, reason in result.skipped.items())
+        raise InputError(f"{options.case}: --method: none applies ({reasons}); choose another")
+    return result
+
+
+def _verify(options: argparse.Namespace) -> Any:
+    from verification.catalogue.runner import verify
+
+    if options.markdown and not options.out:
+        raise InputError("--markdown needs a folder; add --out DIR")
+    return verify(options.names, options.full, options.jobs)
+
+
+def _compare(options: argparse.Namespace) -> Any:
+    from verification.comparing.comparison import compare
+
+    names = (
+        "method",
+        "tolerance",
+        "columns",
+        "units",
+        "sign",
+        "centre",
+        "sheet",
+        "encoding",
+        "start",
+        "date_order",
+    )
+    return compare(options.case, options.file, **{name: getattr(options, name) for name in names})
+
+
+def _sweep(options: argparse.Namespace) -> Any:
+    from verification.sweeps.running import sweep
+
+    names = ("methods", "samples", "seed", "quantity", "jobs", "scheduler")
+    return sweep(
+        options.case, options.vary, options.out, **{name: getattr(options, name) for name in names}
+    )
+
+
+def _design(options: argparse.Namespace) -> Any:
+    from verification.design.search import design
+
+    return design(options.case)
+
+
+ACTIONS = {"run": _run, "verify": _verify, "compare": _compare, "sweep": _sweep, "design": _design}

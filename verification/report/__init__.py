@@ -1,0 +1,1 @@
+"""Reports: one plain document model, drawn for the terminal, as HTML and as Markdown."""

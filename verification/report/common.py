@@ -1,0 +1,36 @@
+"""Sections that several reports have."""
+
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+from verification.cases.table import Case
+from verification.report.document import Block, Heading, Table, Text
+
+
+def inputs(case: Case) -> list[Block]:
+    rows = [[key, text] for key, text in _flatten(case.source) if key != "title"]
+    return [Heading("Inputs and assumptions"), Table(["Key", "As written"], rows)]
+
+
+def _flatten(data: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(data, list) and data and isinstance(data[0], dict):
+        data = dict(enumerate(data, start=1))
+    if isinstance(data, dict):
+        for key, value in data.items():
+            yield from _flatten(value, f"{prefix}.{key}" if prefix else key)
+    else:
+        yield prefix, ", ".join(map(str, data)) if isinstance(data, list) else str(data)
+
+
+def provenance(command: str) -> list[Block]:
+    packages = ", ".join(
+        f"{name} {version(name)}"
+        for name in ("rockproof", "numpy", "scipy", "scikit-fem", "clarabel")
+    )
+    blocks: list[Block] = [
+        Heading("To repeat this"),
+        Text(f"Python {platform.python_version()}, {packages}."),
+    ]
+    return blocks + [Text(command, "code")] * bool(command)

@@ -1,0 +1,66 @@
+"""Writing a set of files so that a failure leaves the earlier set whole."""
+
+import csv
+import io
+import json
+import os
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from verification.errors import InputError
+from verification.results import plain
+from verification.text import spreadsheet_cell
+
+# Lists what was written, so that the next run removes those files and no others.
+MANIFEST = ".rockproof-files"
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a place that cannot be written, before any time is spent on a solve."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(
+            f"--out {folder}: {existing} is not a folder that can be written; choose another"
+        )
+
+
+def publish(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
+    """Write everything aside first, then move it into place."""
+    folder = Path(folder)
+    check_folder(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        manifest = folder / MANIFEST
+        earlier = manifest.read_text("utf-8", "replace").splitlines() if manifest.is_file() else []
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
+            everything = {**files, MANIFEST: "\n".join(files) + "\n"}
+            for number, (name, content) in enumerate(everything.items()):
+                if (folder / name).is_dir():
+                    raise InputError(f"--out {folder}: {name} is a folder; move it away")
+                Path(scratch, str(number)).write_bytes(
+                    content.encode() if isinstance(content, str) else content
+                )
+            for number, name in enumerate(everything):
+                (folder / name).parent.mkdir(exist_ok=True)
+                Path(scratch, str(number)).replace(folder / name)
+        for stale in (folder / name for name in earlier if name not in files):
+            if stale.is_file() and stale.resolve().is_relative_to(folder.resolve()):
+                stale.unlink()
+    except OSError as error:
+        raise InputError(
+            f"--out {folder}: cannot be written ({error.strerror}); choose another"
+        ) from None
+
+
+def json_text(data: Any) -> str:
+    return json.dumps(plain(data), indent=2, allow_nan=False) + "\n"
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(spreadsheet_cell, header))
+    writer.writerows(map(spreadsheet_cell, row) for row in rows)
+    return text.getvalue()

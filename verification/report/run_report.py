@@ -1,0 +1,100 @@
+"""The files that one run leaves: JSON, CSV, VTU and the HTML report."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from meshes.writing import field_bytes
+from verification.quantities import label, number, percent, si_label
+from verification.report import common
+from verification.report.document import Block, Bullets, Heading, Table, Text
+from verification.report.html import as_page
+from verification.report.output import csv_text, json_text, publish
+from verification.report.summary import summary, values_tables
+from verification.results import Result
+from verification.studies.registry import KINDS, study_of
+
+
+def save(result: Result, folder: str | Path, command: str) -> None:
+    files: dict[str, str | bytes] = {
+        "result.json": json_text(result.as_json()),
+        "report.html": as_page(report(result, command)),
+    }
+    for name, solution in result.methods.items():
+        for profile, columns in solution.profiles.items():
+            rows = np.column_stack(list(columns.values())).tolist()
+            files[f"{name}-{profile}.csv"] = csv_text(
+                [si_label(column) for column in columns], rows
+            )
+        if field := solution.mesh:
+            files[f"{name}.vtu"] = field_bytes(
+                field.points, field.cells, field.point_data, field.cell_data
+            )
+    publish(folder, files)
+
+
+def figures(result: Result) -> list[Block]:
+    return import_module(f"{KINDS[result.case.kind]}.report").figures(result)
+
+
+def report(result: Result, command: str) -> list[Block]:
+    blocks = [*summary(result), *common.inputs(result.case)]
+    notes = [
+        f"{name}: {' '.join(s.assumptions)}" for name, s in result.methods.items() if s.assumptions
+    ]
+    blocks += [
+        Bullets(
+            [
+                "Compression is positive. Displacement is what excavation causes, positive into the opening.",
+                *notes,
+            ]
+        )
+    ]
+    if drawn := figures(result):
+        blocks += [Heading("Curves and fields"), *drawn]
+    headline = study_of(result.case.kind).headline
+    others = dict.fromkeys(
+        name for s in result.methods.values() for name in s.quantities if name not in headline
+    )
+    if others:
+        blocks += [Heading("Further values"), *values_tables(result, list(others))]
+    return [*blocks, *convergence(result), *common.provenance(command)]
+
+
+def convergence(result: Result) -> list[Block]:
+    rows = [
+        [
+            name,
+            label(quantity),
+            ", ".join(number(quantity, value, 6) for value in found.values),
+            found.status,
+            "" if found.order is None else f"{found.order:.1f}",
+            "" if found.extrapolated is None else number(quantity, found.extrapolated, 6),
+            percent(found.index),
+        ]
+        for name, solution in result.methods.items()
+        for quantity, found in solution.convergence.items()
+    ]
+    if not rows:
+        return []
+    return [
+        Heading("Convergence"),
+        Text(
+            "Each mesh is twice as fine as the one before, and so are its steps. The error band is the grid "
+            "convergence index where the values converge, and follows from their spread where they do not. "
+            "A history is shown at its least converged time."
+        ),
+        Table(
+            [
+                "Method",
+                "Quantity",
+                "Coarse to fine",
+                "Sequence",
+                "Order",
+                "Extrapolated",
+                "Error band",
+            ],
+            rows,
+        ),
+    ]

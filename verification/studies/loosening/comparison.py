@@ -1,0 +1,63 @@
+"""The checks, gaps and conclusions of a loosening case."""
+
+from verification.cases.loosening import LooseningCase
+from verification.quantities import shown
+from verification.results import Check, Gap, Result
+from verification.studies.loosening.bounds import limit_problem
+from verification.studies.registry import is_elements
+
+# The theorems allow no excess at all; this is the cone solver's accuracy.
+SOLVER_ACCURACY = 1e-4
+
+
+def compare(result: Result) -> None:
+    case = result.case
+    assert isinstance(case, LooseningCase)
+    roofs = {
+        name: solution.quantities["roof_pressure"] for name, solution in result.methods.items()
+    }
+    if any("no pressure at this wall ratio" in reason for reason in result.failures.values()):
+        result.findings.append(
+            f"No pressure holds this ground at a wall ratio of {case.support.wall_ratio:g}: some mechanism "
+            "gains more from the support than it loses. Bring support.wall_ratio nearer to 1."
+        )
+    low, high = roofs.get("fem_kinematic"), roofs.get("fem_static")
+    if high is not None:
+        scale = max(abs(high), limit_problem(case).overburden) or 1.0
+        for name in ("rigid_blocks", "fem_kinematic"):
+            if name in roofs:
+                excess = max(roofs[name] - high, 0) / scale
+                result.checks.append(
+                    Check(f"{name} is not above fem_static", excess, SOLVER_ACCURACY)
+                )
+    if low is None or high is None:
+        return
+    between = f"between {shown('roof_pressure', low)} and {shown('roof_pressure', high)}"
+    if high <= 0:
+        result.findings.append(
+            f"The ground stands unsupported: it would take a pull on the roof, {between}, to bring it down."
+        )
+    else:
+        doubt = " It may stand unsupported, but only just." if low <= 0 else ""
+        result.findings.append(
+            f"The least roof pressure that holds the ground lies {between}.{doubt}"
+        )
+    others = {name: value for name, value in roofs.items() if not is_elements(name)}
+    sides = {
+        "On the unsafe side, below the bracket": [n for n, q in others.items() if max(q, 0) < low],
+        "Inside the bracket": [n for n, q in others.items() if low <= max(q, 0) < high],
+        "On the safe side": [n for n, q in others.items() if max(q, 0) >= high],
+    }
+    result.findings += [f"{side}: {', '.join(names)}." for side, names in sides.items() if names]
+    for name, value in others.items():
+        if value * (low + high) > 0:
+            cause = result.methods[name].simplification
+            result.gaps.append(
+                Gap(
+                    name,
+                    "the bracket's middle",
+                    "roof_pressure",
+                    (low + high) / 2 / value - 1,
+                    cause,
+                )
+            )

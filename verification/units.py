@@ -1,0 +1,108 @@
+"""Values with units, as people type them, to SI floats."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+DAY, YEAR = 86400.0, 365.25 * 86400.0
+PASCALS = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9}
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """common: the usual units with their SI values, the SI unit first.
+
+    They spare a typical run pint's start-up of most of a second; a test holds them to pint.
+    """
+
+    name: str
+    example: str
+    common: Mapping[str, float]
+
+    @property
+    def si(self) -> str:
+        return next(iter(self.common))
+
+
+LENGTH = Dimension("a length", "3 m", {"m": 1.0, "cm": 1e-2, "mm": 1e-3})
+AREA = Dimension("an area", "300 mm^2", {"m^2": 1.0, "cm^2": 1e-4, "mm^2": 1e-6})
+STRESS = Dimension("a stress", "8 MPa", PASCALS)
+FORCE = Dimension("a force", "40 kN", {"N": 1.0, "kN": 1e3, "MN": 1e6})
+ANGLE = Dimension("an angle", "30 deg", {"rad": 1.0, "deg": math.pi / 180})
+TIME = Dimension("a time", "30 d", {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY, "year": YEAR})
+VISCOSITY = Dimension("a viscosity", "1e17 Pa*s", {f"{k}*s": v for k, v in PASCALS.items()})
+UNIT_WEIGHT = Dimension("a unit weight", "22 kN/m^3", {"N/m^3": 1.0, "kN/m^3": 1e3, "MN/m^3": 1e6})
+STIFFNESS = Dimension("a stress per length", "1 GPa/m", {f"{k}/m": v for k, v in PASCALS.items()})
+
+NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+_SPELLINGS = {
+    **{name.lower(): name for name in (*PASCALS, "N", "kN", "MN", "m", "cm", "mm", "km", "psi")},
+    **dict.fromkeys(["deg", "degree", "degrees", "度"], "deg"),
+    **dict.fromkeys(["a", "y", "yr", "yrs", "year", "years", "年"], "year"),
+    **dict.fromkeys(["d", "day", "days", "天"], "d"),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "h"),
+    **{"s": "s", "sec": "s", "min": "min", "rad": "rad", "米": "m", "毫米": "mm"},
+}
+
+
+def normalise(text: str) -> str:
+    """Fold the many ways to type a sign, a degree, a product and a power."""
+    text = re.sub("[°º˚]", " deg", text)
+    text = re.sub("([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)", r"^\1", text)
+    text = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–·⋅∙•×", "--*****"))
+    return text.strip()
+
+
+def quantity(text: Any, dimension: Dimension) -> float:
+    """The SI value of something like "8 MPa". Raises ValueError with the mend."""
+    mend = f'write {dimension.name} with its unit, such as "{dimension.example}"'
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        raise ValueError(f"{text} has no unit; {mend}")
+    match = None
+    if isinstance(text, str) and len(text) < 100:
+        plain = re.sub(r"(?<=\d)\s*[*x]\s*10\^", "e", normalise(text))
+        match = re.fullmatch(rf"({NUMBER})\s*([^\d.,].*)?", plain)
+    if not match:
+        raise ValueError(f"{text!r} is not a finite number with a unit; {mend}")
+    if not match[2]:
+        raise ValueError(f"{text!r} has no unit; {mend}")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", match[1]):
+        raise ValueError(f"the comma in {text!r} could mark thousands or decimals; use a point")
+    try:
+        value = float(re.sub("[dD]", "e", match[1].replace(",", "."))) * factor(match[2], dimension)
+    except ValueError as error:
+        raise ValueError(f"{error}; {mend}") from None
+    if value and not 1e-30 < abs(value) < 1e40:
+        raise ValueError(f"{text!r} is beyond any physical size; {mend}")
+    return value
+
+
+def factor(unit: str, dimension: Dimension) -> float:
+    """The SI value of one unit. Raises ValueError if it is not a unit of this dimension."""
+    if re.search(r"\b(mPa|mN|Mm)\b", unit):
+        raise ValueError(f"{unit!r} could mean milli or mega: use MPa, MN or mm")
+    plain = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?\d)\b", r"^\1", normalise(unit))
+    plain = re.sub(r"\s*([*/])\s*", r"\1", plain)
+    plain = re.sub(r"[\s.]+", "*", plain)
+    plain = re.sub(r"[^\W\d]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), plain)
+    if plain in dimension.common:
+        return dimension.common[plain]
+    # pint would work out any arithmetic, and it takes every pure number for an angle.
+    word = r"[^\W\d]+(\^-?\d)?"
+    if dimension is not ANGLE and re.fullmatch(rf"{word}([*/]{word}){{0,4}}", plain):
+        try:
+            return float(_registry().Quantity(1.0, plain).to(dimension.si).magnitude)
+        except Exception:  # pint raises many kinds, from its parser as well as its own
+            pass
+    raise ValueError(f"{unit.strip()!r} is not a unit of {dimension.name.split(' ', 1)[1]}")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
