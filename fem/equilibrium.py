@@ -11,7 +11,9 @@ from fem.model import Model, Trial
 # Out-of-balance force over the applied force. What an inner step leaves, the next one removes.
 TOLERANCE = 1e-8
 INNER_TOLERANCE = 1e-5
-MOST_ITERATIONS = 14
+MOST_ITERATIONS = 30
+# Newton gives up after this many iterations without progress.
+PATIENCE = 8
 SMALLEST_CUT = 1 / 4
 MOST_RELAXATIONS = 400
 
@@ -39,38 +41,52 @@ def newton(
     """A trial that balances the load to within a force `allowed`, or None."""
     free = model.free()
 
-    def attempt(increment: Array) -> tuple[Trial, Array, float]:
+    def attempt(increment: Array) -> tuple[Trial, Array]:
         trial = model.attempt(increment, time_increment)
         residual = load - trial.force
         if damping:
             residual -= damping.strength * model.linear_force(damping.tangents, increment)
-        residual *= free
-        return trial, residual, float(np.linalg.norm(residual))
+        return trial, residual * free
 
     # A diverging iteration may overflow; it is then rejected by its residual.
     with np.errstate(all="ignore"):
-        trial, residual, size = attempt(guess)
-        sizes = [size]
-        for iteration in range(MOST_ITERATIONS):
-            # Creeping rock can move far under a tiny force, so always correct it once.
-            if size <= allowed and (iteration or not time_increment):
-                return trial
-            if not np.isfinite(size):
+        trial, residual = attempt(guess)
+        sizes = [float(np.linalg.norm(residual))]
+        # Creeping rock can move far under a tiny force, so it is always corrected once.
+        while not sizes[-1] <= allowed or (time_increment and len(sizes) == 1):
+            stalled = len(sizes) > PATIENCE and min(sizes[-PATIENCE:]) > 0.7 * min(sizes[:-PATIENCE])
+            if stalled or len(sizes) > MOST_ITERATIONS or not sizes[-1] < 100 * sizes[0] + allowed:
                 return None
             tangents = [tangent for _, tangent, _ in trial.responses]
             if damping:
                 pairs = zip(tangents, damping.tangents, strict=True)
                 tangents = [own + damping.strength * elastic for own, elastic in pairs]
-            start, direction = trial.increment, model.correction(tangents, residual)
-            # The residual often rises while points join the plastic zone, so allow some rise.
-            for length in (1, 0.5, 0.2, 0.05):
-                trial, residual, size = attempt(start + length * direction)
-                if size <= max(allowed, 2 * max(sizes[-3:])):
-                    break
-            else:
-                return None
-            sizes.append(size)
-    return trial if size <= allowed else None
+            direction = model.correction(tangents, residual)
+            trial, residual = _line_search(attempt, trial.increment, direction, residual)
+            sizes.append(float(np.linalg.norm(residual)))
+    return trial
+
+
+def _line_search(
+    attempt: Callable[[Array], tuple[Trial, Array]], start: Array, direction: Array, residual: Array
+) -> tuple[Trial, Array]:
+    """Shorten a step that overshoots, to where the residual does little work along it.
+
+    The residual's size is no guide: it often rises while points join the plastic zone.
+    """
+    work = direction @ residual
+    short, long, length = 0.0, 1.0, 1.0
+    for _ in range(8):
+        trial, residual = attempt(start + length * direction)
+        left = direction @ residual / work
+        if left > 0.5 and length < 1:
+            short = length
+        elif left < -0.5:
+            long = length
+        else:
+            break
+        length = short + (long - short) * (0.5 if short else 0.3)
+    return trial, residual
 
 
 def apply_load(

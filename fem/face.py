@@ -65,10 +65,6 @@ class Heading:
             after_round()
         return relaxed
 
-    def face_displacement(self) -> float:
-        """The inward displacement of the wall where it meets the face."""
-        return float(-self.ground.node_displacements()[self.wall_of(self.excavated)[0, 1], 0])
-
     def wall_profile(self) -> tuple[Array, Array]:
         """Along the wall's line: z and the inward displacement, each as a mean over one cell."""
         simpson = np.array([1, 1, 4]) / 6

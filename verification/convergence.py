@@ -7,6 +7,8 @@ from dataclasses import dataclass
 # Stresses, and plastic fronts inside cells, converge at second order. A faster rate is reported
 # but not counted on, since three values can show one by luck.
 TRUSTED_ORDER = 2.0
+# The rate at a sharp corner. Anything slower is a chance near-tie of the two differences.
+LOWEST_ORDER = 0.5
 # Differences below this share are the solver's own noise.
 NOISE = 1e-7
 
@@ -43,8 +45,8 @@ def estimate(values: Sequence[float], scale: float = 0.0) -> Convergence:
     if abs(last) >= abs(first):
         return Convergence(values, "diverging", 3 * spread)
     order = math.log2(first / last)
-    ratio = 2 ** min(order, TRUSTED_ORDER)
-    index = max(1.25 * abs(first) / ratio / (ratio - 1), NOISE)
+    ratio = 2 ** min(max(order, LOWEST_ORDER), TRUSTED_ORDER)
+    index = max(1.25 * max(abs(last), abs(first) / ratio) / (ratio - 1), NOISE)
     return Convergence(
         values, "converging", index, order, values[-1] + size * last / (2**order - 1)
     )

@@ -3,7 +3,7 @@
 import codecs
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from verification.errors import InputError
@@ -96,3 +96,8 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     plain = re.sub(r"[\s-]+", "_", wrong.strip().lower())
     close = difflib.get_close_matches(plain, choices, 1, 0.6) or [c for c in choices if plain in c]
     return f"did you mean {close[0]}?" if close else f"use one of {', '.join(choices)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

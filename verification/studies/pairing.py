@@ -29,21 +29,28 @@ def fullest(result: Result) -> str | None:
 
 
 def add_gaps(result: Result, quantities: Sequence[str]) -> None:
-    """Measure every simplified method against the fullest; for a history, at its largest gap."""
+    """Measure every simplified method against the fullest, and that against a model with a face."""
     reference = fullest(result)
     if reference is None:
         return
-    full = result.methods[reference]
     for name, solution in result.methods.items():
-        if name == reference or (solution.equations and solution.equations == full.equations):
-            continue
-        for quantity in quantities:
-            if quantity in solution.quantities and quantity in full.quantities:
-                own, true = (np.atleast_1d(s.quantities[quantity]) for s in (solution, full))
-                usable = np.abs(own) > 1e-6 * np.abs(true).max()
-                if usable.any():
-                    gaps = true[usable] / own[usable] - 1
-                    cause = solution.simplification or "it solves other equations"
-                    result.gaps.append(
-                        Gap(name, reference, quantity, float(gaps[np.abs(gaps).argmax()]), cause)
-                    )
+        alike = solution.equations and solution.equations == result.methods[reference].equations
+        if name == "fem_face":
+            cause = "a plane model has no face, and releases an assumed share of the stress instead"
+            result.gaps += _gaps(result, reference, name, quantities, cause)
+        elif name != reference and not alike:
+            cause = solution.simplification or "it solves other equations"
+            result.gaps += _gaps(result, name, reference, quantities, cause)
+
+
+def _gaps(result: Result, name: str, reference: str, quantities: Sequence[str], cause: str) -> list[Gap]:
+    """A history has its largest gap."""
+    simple, full = (result.methods[method].quantities for method in (name, reference))
+    gaps = []
+    for quantity in (quantity for quantity in quantities if quantity in simple and quantity in full):
+        own, true = np.atleast_1d(simple[quantity], full[quantity])
+        usable = np.abs(own) > 1e-6 * np.abs(true).max()
+        if usable.any():
+            shares = true[usable] / own[usable] - 1
+            gaps.append(Gap(name, reference, quantity, float(shares[np.abs(shares).argmax()]), cause))
+    return gaps if any(abs(gap.gap) > 1e-6 for gap in gaps) else []

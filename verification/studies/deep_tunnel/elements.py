@@ -13,6 +13,7 @@ from meshes import Mesh
 from meshes.splitting import refine
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.errors import NotApplicableError
+from verification.text import listed
 from verification.results import CASE_EQUATIONS, Solution
 from verification.studies.deep_tunnel import meshing
 from verification.studies.deep_tunnel.excavation import Excavation, excavate, undisturbed
@@ -29,7 +30,7 @@ def fem_axisymmetric(case: DeepTunnelCase) -> Solution:
     if case.mesh.file and meshing.own_mesh(case)[1]:
         return _on_own_mesh(case)
     if case.departures():
-        raise NotApplicableError(" and ".join(case.departures()))
+        raise NotApplicableError(listed(case.departures()))
     return _on_levels(
         case, lambda fineness: meshing.strip_mesh(case, fineness), True, case.mesh.levels
     )

@@ -39,7 +39,7 @@ def fem_face(case: DeepTunnelCase) -> Solution:
     solution = solve_on_levels(
         lambda fineness: _drive(case, fineness),
         case.mesh.levels,
-        {"wall_displacement": 0, "face_displacement": 0},
+        {"wall_displacement": 0},
     )
     quantities, profile = solution.quantities, solution.profiles["longitudinal"]
     closure = quantities["wall_displacement"]
@@ -129,7 +129,6 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
     distance = (rounds * length - z)[::-1]
     quantities = {
         "wall_displacement": closure[(z > typical * length) & (z < (typical + 1) * length)].mean(),
-        "face_displacement": heading.face_displacement(),
     }
     if typical < len(linings):
         quantities["lining_thrust"] = linings[typical].section_forces().thrust.mean()
@@ -138,7 +137,7 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
     solution = Solution(
         quantities,
         "a tunnel with a face",
-        "it follows the face, where a plane model releases a share of the stress",
+        
         profiles={"longitudinal": {"distance": distance, "displacement": closure[::-1]}},
         details={"cells": len(ground.mesh.cells), "unknowns": ground.size},
         mesh=field_of(ground, None),

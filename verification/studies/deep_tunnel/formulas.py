@@ -13,6 +13,7 @@ from analytic.problem import Array, ElasticRock, UnstableGroundError
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.elastic import ElasticModel
 from verification.errors import NotApplicableError
+from verification.text import listed
 from verification.results import CASE_EQUATIONS, Solution
 from verification.studies.deep_tunnel.staging import (
     circle_of,
@@ -36,7 +37,7 @@ def radial_profile(radii: Array, fields: Fields) -> dict[str, Array]:
 
 
 def circle_simplification(case: DeepTunnelCase) -> list[str]:
-    departures = " and ".join(case.departures())
+    departures = listed(case.departures())
     return [f"it takes the circle of equal area under the mean stress, but {departures}"] * bool(
         departures
     )
@@ -145,7 +146,7 @@ def _exact_elastic(case: DeepTunnelCase) -> Solution:
     plain = isinstance(rock, ElasticModel) and not (case.stress.depth or case.zones)
     bare = not lining and not case.tunnel.support_pressure
     if not plain or not (section.shape == "circle" or (section.shape == "ellipse" and bare)):
-        raise NotApplicableError(f"none is known when {' and '.join(case.departures())}")
+        raise NotApplicableError(f"none is known when {listed(case.departures())}")
     if lining and (lining.model != "beam" or case.tunnel.support_pressure):
         raise NotApplicableError("in unequal stress it needs a beam lining and no support pressure")
     assert isinstance(rock, ElasticModel)
@@ -248,7 +249,7 @@ def convergence_confinement(case: DeepTunnelCase) -> Solution:
             solution.warnings.append(f"[{name}] has reached its capacity")
             if name == "lining":
                 causes.append("its lining yields, while the elements' stays elastic")
-    solution.simplification = "; ".join(causes) or "none: for a lined circle it is exact"
+    solution.simplification = "; ".join(causes)
     solution.assumptions = [
         "Each support is an elastic, perfectly plastic spring.",
         *staging_assumptions(case),

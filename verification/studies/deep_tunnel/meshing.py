@@ -59,7 +59,7 @@ def _section_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
     outside = Box(depth, case.mesh.outer_radius or max(far, 2 * depth), far) if depth else far
     # Elastic rock is cheap, and its stress peaks are sharp.
     elastic = case.rock.name == "elastic" and not case.layers
-    radial, ring = case.mesh.radial_cells or (64 if elastic else 32), 48 if elastic else 16
+    radial, ring = case.mesh.radial_cells or (64 if elastic else 48), 48 if elastic else 24
     ring = case.mesh.ring_cells or max(ring, ring_cells(case.mesh, case.radius, case.bolts))
     coarsening = 2 ** (case.mesh.levels - 1)
     coarse = (max(1, round(cells / coarsening)) for cells in (radial, ring))

@@ -15,6 +15,7 @@ from fem.materials.zoned import Zoned
 from meshes.rings import radial_strip
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.errors import NotApplicableError
+from verification.text import listed
 from verification.results import Solution
 from verification.studies.deep_tunnel import formulas
 from verification.studies.deep_tunnel.elements import describe, estimated
@@ -132,7 +133,7 @@ def fem_homogenised(case: DeepTunnelCase) -> Solution:
     of the native rock under the far stress. Its displacement is then that of excavation.
     """
     if case.departures():
-        raise NotApplicableError(" and ".join(case.departures()))
+        raise NotApplicableError(listed(case.departures()))
     body, radius, in_situ = _body(case), case.radius, case.mean_stress
     outer = radius + case.ring_thickness
     formula = ReinforcedRing(circle_of(case), body.rock, body.ring, case.ring_thickness)
