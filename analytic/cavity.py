@@ -57,7 +57,7 @@ class Cavity(ABC):
         self.tunnel, self._ring = tunnel, None
         radius = self.plastic_radius = tunnel.radius
         relief = 1 - self._boundary_effect(radius)
-        self.critical_pressure = tunnel.in_situ - self._yield_amplitude(radius) * relief
+        self.critical_pressure = float(tunnel.in_situ - self._yield_amplitude(radius) * relief)
         self._amplitude = (tunnel.in_situ - tunnel.support_pressure) / relief  # A/Rp²
         if tunnel.support_pressure >= self.critical_pressure:
             return

@@ -54,7 +54,9 @@ def newton(
         sizes = [float(np.linalg.norm(residual))]
         # Creeping rock can move far under a tiny force, so it is always corrected once.
         while not sizes[-1] <= allowed or (time_increment and len(sizes) == 1):
-            stalled = len(sizes) > PATIENCE and min(sizes[-PATIENCE:]) > 0.7 * min(sizes[:-PATIENCE])
+            stalled = len(sizes) > PATIENCE and min(sizes[-PATIENCE:]) > 0.7 * min(
+                sizes[:-PATIENCE]
+            )
             if stalled or len(sizes) > MOST_ITERATIONS or not sizes[-1] < 100 * sizes[0] + allowed:
                 return None
             tangents = [tangent for _, tangent, _ in trial.responses]

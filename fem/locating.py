@@ -20,29 +20,40 @@ def shape_functions(local: Array) -> tuple[Array, Array]:
 
 def locate(mesh: Mesh, points: Array) -> tuple[Indices, Array]:
     """The cell (points,) and the local coordinates (points, 2) of each of points (points, 2)."""
+    cells, local = search(mesh, points)
+    if (cells < 0).any():
+        x, y = points[cells.argmin()]
+        raise OutsideMeshError(f"the point ({x:.4g} m, {y:.4g} m) lies outside the mesh")
+    return cells, local
+
+
+def search(mesh: Mesh, points: Array) -> tuple[Indices, Array]:
+    """As locate, but a point outside the mesh gets the cell −1."""
     nodes = mesh.points[mesh.cells]
     margin = 0.15 * np.ptp(nodes, axis=1)
     low, high = nodes.min(axis=1) - margin, nodes.max(axis=1) + margin
     batches = np.array_split(points, len(points) // 500 + 1)
-    found = [_search(nodes, low, high, batch) for batch in batches]
+    found = [_best_fit(nodes, low, high, batch) for batch in batches]
     return np.concatenate([cell for cell, _ in found]), np.vstack([local for _, local in found])
 
 
-def _search(nodes: Array, low: Array, high: Array, points: Array) -> tuple[Indices, Array]:
-    """Invert the map of every cell whose box holds the point, and keep the best fit."""
-    point, cell = np.nonzero(((points[:, None] >= low) & (points[:, None] <= high)).all(axis=2))
+def _best_fit(nodes: Array, low: Array, high: Array, points: Array) -> tuple[Indices, Array]:
+    """Invert the map of every cell whose box holds the point."""
+    x, y = points.T[:, :, None]
+    point, cell = np.nonzero(
+        (x >= low[:, 0]) & (x <= high[:, 0]) & (y >= low[:, 1]) & (y <= high[:, 1])
+    )
     local = np.full((len(point), 2), 0.5)
     for _ in range(10):
         values, gradients = shape_functions(local)
         miss = points[point] - np.einsum("pn,pnx->px", values, nodes[cell])
         jacobian = (gradients @ nodes[cell]).transpose(0, 2, 1)
         step = np.linalg.solve(jacobian, miss[:, :, None])[:, :, 0]
-        local = np.clip(local + step, -0.05, 1.05)
+        local = np.clip(local + step, -0.2, 1.2)
     outside = np.abs(local - 0.5).max(axis=1) + np.abs(step).max(axis=1) - 0.5
     order = np.lexsort((outside, point))
     best = order[np.unique(point[order], return_index=True)[1]]
-    best = best[outside[best] < 0.04]
-    if len(best) < len(points):
-        x, y = points[np.setdiff1d(np.arange(len(points)), point[best])[0]]
-        raise OutsideMeshError(f"the point ({x:.4g} m, {y:.4g} m) lies outside the mesh")
-    return cell[best], local[best]
+    best = best[outside[best] < 0.15]
+    cells, places = np.full(len(points), -1), np.zeros_like(points)
+    cells[point[best]], places[point[best]] = cell[best], local[best]
+    return cells, places

@@ -8,7 +8,7 @@ from fem.arrays import Array, Indices
 from fem.continuum import cell_shapes, edge_shapes
 from fem.elements import Elements
 from fem.ground import Ground
-from fem.locating import locate, shape_functions
+from fem.locating import search, shape_functions
 
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
@@ -93,12 +93,20 @@ def _stress_in(ground: Ground, cells: Indices, local: Array) -> Array:
     return np.einsum("pa,pb,pabc->pc", first, second, stress)
 
 
-def sample(ground: Ground, points: Array) -> Profile:
-    """The state at any points (points, 2) in the mesh."""
-    cells, local = locate(ground.mesh, points)
+def sample(ground: Ground, points: Array) -> dict[str, Array]:
+    """A Profile's values at points (n, 2), mirrored into the model; NaN outside the rock."""
+    mirrored = ground.mesh.points.min(axis=0) > -1e-9 * np.abs(ground.mesh.points).max()
+    points = np.where(mirrored, np.abs(points), points)
+    cells, local = search(ground.mesh, points)
     nodal = ground.node_displacements()[ground.mesh.cells[cells]]
     displacement = np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
-    return _polar(ground, points, _stress_in(ground, cells, local), displacement)
+    profile = _polar(
+        ground,
+        np.where(cells[:, None] < 0, np.nan, points),
+        _stress_in(ground, cells, local),
+        displacement,
+    )
+    return {name: np.where(cells < 0, np.nan, values) for name, values in profile._asdict().items()}
 
 
 class WallProfile(NamedTuple):

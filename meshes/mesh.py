@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 # The local nodes of a cell's four edges: start, end, middle.
 CELL_EDGES = np.array([[0, 1, 4], [1, 2, 5], [2, 3, 6], [3, 0, 7]])
@@ -32,9 +33,13 @@ class Mesh:
         """The nodes of a named boundary, each once."""
         return np.unique(self.boundaries[boundary])
 
+    def edges(self) -> Indices:
+        """(4·cells, 3) every cell's edges, so an inner edge comes twice."""
+        return self.cells[:, CELL_EDGES].reshape(-1, 3)
+
     def cells_behind(self, boundary: str) -> tuple[Indices, Indices]:
         """For each edge of a boundary, the cell on its left and the edge's number in that cell."""
-        cell_edges = self.cells[:, CELL_EDGES].reshape(-1, 3)
+        cell_edges = self.edges()
         keys = cell_edges[:, 2] * len(self.points) + cell_edges[:, 0]
         order, edges = np.argsort(keys), self.boundaries[boundary]
         wanted = edges[:, 2] * len(self.points) + edges[:, 0]

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from meshes.mesh import CELL_EDGES, Array, Indices, Mesh
+from meshes.mesh import CELL_EDGES, Array, Indices, Mask, Mesh
 
-Mask = NDArray[np.bool_]
 SQUARE = np.array([[-1.0, -1.0], [1, -1], [1, 1], [-1, 1]])
 TRIANGLE = np.array([[0.0, 0.0], [1, 0], [0, 1]])
 

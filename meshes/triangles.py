@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from meshes.mesh import Array, Indices
+from meshes.mesh import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +61,7 @@ class Triangles:
             cut[longest[touched]] = True
         return self.split(np.flatnonzero(cut), self.points[self.edges[cut]].mean(axis=1))
 
-    def _faces_fan(self, points: Array, cells: Indices) -> NDArray[np.bool_]:
+    def _faces_fan(self, points: Array, cells: Indices) -> Mask:
         """(cells, 3) the sides that a fan's centre sees under too wide an angle."""
         apex = np.roll(cells, 1, axis=1)
         start, end = (points[ends] - points[apex] for ends in (cells, np.roll(cells, -1, axis=1)))

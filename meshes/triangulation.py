@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from meshes.mesh import Array
+from meshes.mesh import Array, Mask
 from meshes.triangles import Triangles
 
 FAN_ANGLE = math.radians(11.25)
@@ -33,7 +33,7 @@ def triangulate(outline: Array, corners: Array, levels: Sequence[float], hole: A
         distance = np.linalg.norm(points[:, None] - feature, axis=2)
         return (np.minimum(finest, 2 * lengths) + GROWTH * distance).min(axis=1)
 
-    def in_rock(points: Array) -> Array:
+    def in_rock(points: Array) -> Mask:
         inward = np.diff(hole, axis=0)[:, ::-1] * [-1, 1]
         in_hole = (((points[:, None] - hole[:-1]) * inward).sum(axis=2) > 0).all(axis=1)
         return ((points > low) & (points < high)).all(axis=1) & ~(in_hole & (len(hole) > 2))

@@ -10,12 +10,7 @@ import numpy as np
 from meshes.mesh import Array, Indices, Mesh
 
 
-def write_mesh(mesh: Mesh, path: str | Path, axisymmetric: bool = False) -> None:
-    """Write Gmsh 2.2 (.msh), Abaqus (.inp) or VTU (.vtu), with the boundaries and zones.
-
-    VTU has no names: its cell data "group" numbers the zones and then the boundaries, from one.
-    """
-    path = Path(path)
+def write(mesh: Mesh, path: Path, axisymmetric: bool) -> None:
     if path.suffix.lower() == ".inp":
         path.write_text(_abaqus(mesh, "CAX8R" if axisymmetric else "CPE8R"), "utf-8")
         return

@@ -17,7 +17,7 @@ class _Assign(argparse.Action):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: Any, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: Any, *_: Any) -> None:
         from importlib.metadata import version
 
         print("rockproof", version("rockproof"))
@@ -96,8 +96,8 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--tolerance",
         metavar="SHARE",
-        default="1%",
-        help="the largest error that passes, such as 0.02 or 2%% (default: 1%%)",
+        default="2%",
+        help="the largest error that passes, such as 0.005 or 0.5%% (default: 2%%)",
     )
     add(
         "--column",
@@ -118,7 +118,11 @@ def parser() -> argparse.ArgumentParser:
         choices=["compression-positive", "tension-positive"],
         help="the file's convention (default: compression-positive)",
     )
-    add("--centre", metavar="X,Y", help="the tunnel's centre in the file's coordinates")
+    add(
+        "--centre",
+        metavar="X,Y",
+        help="the tunnel's centre in the file, in m; write --centre=-5,0 for a minus",
+    )
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="the text's encoding, if it is not recognised")
     add("--start", metavar="DATE", help="the date of excavation, for dated readings")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from verification.arguments import parser
-from verification.errors import InputError
+from verification.errors import InputError, UnsolvedError
 from verification.text import printable
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -30,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"rockproof: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
+    except (UnsolvedError, MemoryError) as error:
+        print(f"rockproof: {printable(str(error) or 'out of memory')}", file=sys.stderr)
+        return FAILED
     except KeyboardInterrupt:
         print("rockproof: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -63,9 +66,10 @@ def _perform(options: argparse.Namespace, command: str) -> int:
     if options.out and failures:
         print(f"rockproof: nothing was written to {printable(str(options.out))}", file=sys.stderr)
     elif options.out:
-        markdown = getattr(options, "markdown", False)
-        outcome.save(options.out, command, **({"markdown": True} if markdown else {}))
-        page = Path(options.out, "README.md" if markdown else "report.html")
+        outcome.save(options.out, command)
+        page = Path(
+            options.out, "README.md" if getattr(options, "markdown", False) else "report.html"
+        )
         print(
             f"\nThe report is {printable(str(page))}",
             file=sys.stderr if options.json else sys.stdout,
@@ -88,7 +92,7 @@ def _verify(options: argparse.Namespace) -> Any:
 
     if options.markdown and not options.out:
         raise InputError("--markdown needs a folder; add --out DIR")
-    return verify(options.names, options.full, options.jobs)
+    return verify(options.names, full=options.full, markdown=options.markdown, jobs=options.jobs)
 
 
 def _compare(options: argparse.Namespace) -> Any:
@@ -119,7 +123,7 @@ def _sweep(options: argparse.Namespace) -> Any:
 
 
 def _design(options: argparse.Namespace) -> Any:
-    from verification.design.search import design
+    from verification.designing.search import design
 
     return design(options.case)
 

@@ -15,3 +15,7 @@ class KeyProblemError(ValueError):
 
 class NotApplicableError(Exception):
     """A method does not cover this case. The message says why."""
+
+
+class UnsolvedError(RuntimeError):
+    """Work on sound input could not be finished, so there is no result."""

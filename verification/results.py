@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
+
+from verification.report.document import Block
+from verification.report.presentable import Presentable
 
 if TYPE_CHECKING:
     from fem.arrays import Array
@@ -41,6 +45,7 @@ class Solution:
     profiles: tables, each a dictionary of columns.
     details: anything else, as plain data for JSON.
     companion: the same method for the finite boundary that the mesh has.
+    sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
     """
 
     quantities: dict[str, Any]
@@ -53,6 +58,7 @@ class Solution:
     convergence: dict[str, Convergence] = field(default_factory=dict)
     mesh: Field | None = None
     companion: Solution | None = None
+    sample: Callable[[Array], dict[str, Array]] | None = None
 
 
 @dataclass(frozen=True)
@@ -82,8 +88,8 @@ class Gap:
     cause: str
 
 
-@dataclass
-class Result:
+@dataclass(repr=False)
+class Result(Presentable):
     """A case with all that was found.
 
     skipped, failures: the reason, for each method that does not apply or found no answer.
@@ -141,23 +147,15 @@ class Result:
             }
         )
 
-    def save(self, folder: Any, command: str = "") -> None:
-        """Write result.json, the profiles as CSV, the fields as VTU, and report.html."""
-        from verification.report.run_report import save
-
-        save(self, folder, command)
-
-    def __repr__(self) -> str:
-        from verification.report.summary import summary
-        from verification.report.terminal import as_text
-
-        return as_text(summary(self))
-
-    def _repr_html_(self) -> str:
-        from verification.report.html import as_fragment
+    def summary(self) -> list[Block]:
         from verification.report.summary import summary
 
-        return as_fragment(summary(self))
+        return summary(self)
+
+    def files(self, command: str) -> Mapping[str, Any]:
+        from verification.report.run_report import files
+
+        return files(self, command)
 
 
 def plain(value: Any) -> Any:

@@ -37,6 +37,7 @@ TIME = Dimension("a time", "30 d", {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY
 VISCOSITY = Dimension("a viscosity", "1e17 Pa*s", {f"{k}*s": v for k, v in PASCALS.items()})
 UNIT_WEIGHT = Dimension("a unit weight", "22 kN/m^3", {"N/m^3": 1.0, "kN/m^3": 1e3, "MN/m^3": 1e6})
 STIFFNESS = Dimension("a stress per length", "1 GPa/m", {f"{k}/m": v for k, v in PASCALS.items()})
+DIMENSIONS = (LENGTH, AREA, STRESS, FORCE, ANGLE, TIME, VISCOSITY, UNIT_WEIGHT, STIFFNESS)
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 _SPELLINGS = {
@@ -99,6 +100,13 @@ def factor(unit: str, dimension: Dimension) -> float:
         except Exception:  # pint raises many kinds, from its parser as well as its own
             pass
     raise ValueError(f"{unit.strip()!r} is not a unit of {dimension.name.split(' ', 1)[1]}")
+
+
+def is_unit(text: str, dimension: Dimension) -> bool:
+    try:
+        return bool(factor(text, dimension))
+    except ValueError:
+        return False
 
 
 @cache

@@ -7,12 +7,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
 from importlib.metadata import entry_points
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from verification.errors import InputError
+from verification.errors import InputError, UnsolvedError
 
 _loaded: list[str] = []
 
@@ -74,5 +75,9 @@ def in_parallel(work: Callable[[Any], Any], tasks: Iterable[Any], jobs: int) -> 
         }:
             done, running = wait(running, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in done)
+    except BrokenProcessPool:
+        raise UnsolvedError(
+            "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
+        ) from None
     finally:
         pool.shutdown(wait=not running, cancel_futures=True)

@@ -106,7 +106,7 @@ class LimitProblem:
         return np.cumsum([stratum.thickness for stratum in self.strata])
 
     def first_mesh(self) -> Triangles:
-        box = [[0, 0], [0, -self.depth], [self.width, -self.depth], [self.width, 0]]
+        box = np.array([[0, 0], [0, -1], [1, -1], [1, 0]]) * [self.width, self.depth]
         outline = np.vstack(
             [box[:1], self.wall[::-1], box[1:]] if self.wall[0, 1] else [box, self.wall[:1]]
         )

@@ -45,6 +45,14 @@ class CreepCase(Case):
         return {"times": self.times}
 
     @property
+    def radius(self) -> float:
+        return self.tunnel.radius
+
+    @property
+    def mean_stress(self) -> float:
+        return self.stress.in_situ
+
+    @property
     def reach(self) -> float:
         """The radius of the anchors, or of the wall."""
         return self.tunnel.radius + (self.bolts.length if self.bolts else 0)

@@ -32,8 +32,13 @@ def load_case(
         data, origin = dict(source), "case"
     else:
         data, origin = _read_toml(Path(source)), str(source)
+    return case_from(data, origin, changes or {})
+
+
+def case_from(data: Mapping[str, Any], origin: str, changes: Mapping[str, Any]) -> Case:
+    """origin: the file that messages name, and beside which a mesh file is looked for."""
     try:
-        return _validate(_changed(data, changes or {}), origin)
+        return _validate(_changed(dict(data), changes), origin)
     except KeyProblemError as error:
         raise input_error(origin, error) from None
 
@@ -93,6 +98,8 @@ def _first_problem(error: ValidationError) -> KeyProblemError:
     first = error.errors()[0]
     path = [str(part + 1 if isinstance(part, int) else part) for part in first["loc"]]
     cause = first.get("ctx", {}).get("error")
+    if path[:1] == ["layers"] and path[2:3] == ["rock"]:  # a layer's rock keys stand in the layer
+        del path[2]
     if isinstance(cause, KeyProblemError):
         return KeyProblemError(".".join([*path, cause.key]), cause.problem)
     wanted = {

@@ -23,6 +23,13 @@ def measured(dimension: units.Dimension) -> Any:
     return BeforeValidator(partial(units.quantity, dimension=dimension))
 
 
+def in_units(si_unit: str) -> Any:
+    """The type of a RockModel key that needs a unit and is read into this SI unit, such as "Pa"."""
+    known = [dimension for dimension in units.DIMENSIONS if dimension.si == si_unit]
+    other = units.Dimension(f"a value in {si_unit}", f"1 {si_unit}", {si_unit: 1.0})
+    return Annotated[float, measured(known[0] if known else other)]
+
+
 def _acute(angle: float) -> float:
     if not 0 <= angle <= 80.0001 * units.ANGLE.common["deg"]:
         raise ValueError("give an angle from 0 to 80 deg")

@@ -1,8 +1,7 @@
 """Running the catalogue, and its report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from verification import progress
@@ -10,11 +9,11 @@ from verification.catalogue.entry import Evidence, all_entries
 from verification.errors import InputError
 from verification.report import common
 from verification.report.document import Block, Heading, Table, Text
-from verification.report.html import as_fragment, as_page
+from verification.report.html import as_page
 from verification.report.markdown import as_files
-from verification.report.output import json_text, publish
+from verification.report.output import json_text
+from verification.report.presentable import Presentable
 from verification.report.summary import checks_table
-from verification.report.terminal import as_text
 from verification.results import FORMAT
 from verification.text import suggest
 from verification.workers import core_count, in_parallel
@@ -44,8 +43,11 @@ def run_entry(name: str) -> Outcome:
 
 
 @dataclass(repr=False)
-class Verification:
+class Verification(Presentable):
+    """markdown: whether to save README.md with SVG figures, in place of HTML."""
+
     outcomes: list[Outcome]
+    markdown: bool = False
 
     @property
     def passed(self) -> bool:
@@ -74,7 +76,7 @@ class Verification:
             "pass",
         )
 
-    def _summary(self) -> list[Block]:
+    def summary(self) -> list[Block]:
         rows = [
             [o.name, str(len(o.evidence.checks)), "pass" if o.passed else "FAIL"]
             for o in self.outcomes
@@ -99,21 +101,11 @@ class Verification:
             blocks += [_checks(outcome.evidence), *outcome.evidence.blocks]
         return [*blocks, *common.provenance(command)]
 
-    def save(self, folder: str | Path, command: str = "", markdown: bool = False) -> None:
-        """Write report.html and result.json, or else README.md with its figures."""
+    def files(self, command: str) -> Mapping[str, Any]:
         blocks = self.report(command)
-        publish(
-            folder,
-            as_files(blocks)
-            if markdown
-            else {"report.html": as_page(blocks), "result.json": json_text(self.as_json())},
-        )
-
-    def __repr__(self) -> str:
-        return as_text(self._summary())
-
-    def _repr_html_(self) -> str:
-        return as_fragment(self._summary())
+        if self.markdown:
+            return as_files(blocks)
+        return {"report.html": as_page(blocks), "result.json": json_text(self.as_json())}
 
 
 def _checks(evidence: Evidence) -> Table:
@@ -140,7 +132,13 @@ def select(names: Sequence[str], full: bool) -> list[str]:
     return sorted(chosen)
 
 
-def verify(names: Sequence[str] = (), full: bool = False, jobs: int | None = None) -> Verification:
+def verify(
+    names: Sequence[str] = (),
+    *,
+    full: bool = False,
+    markdown: bool = False,
+    jobs: int | None = None,
+) -> Verification:
     """Run the named entries, or the whole catalogue, on all cores."""
     chosen, entries = select(names, full), all_entries()
     heavy_first = sorted(chosen, key=lambda name: not entries[name].full)
@@ -149,4 +147,4 @@ def verify(names: Sequence[str] = (), full: bool = False, jobs: int | None = Non
         outcomes[outcome.name] = outcome
         progress.begin("verify")
         progress.note(f"{len(outcomes)} of {len(chosen)} entries, last {outcome.name}")
-    return Verification([outcomes[name] for name in chosen])
+    return Verification([outcomes[name] for name in chosen], markdown)

@@ -5,7 +5,8 @@ import io
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ def check_folder(folder: Path) -> None:
         )
 
 
-def publish(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
+def publish(folder: str | Path, files: Mapping[str, bytes | Iterable[str]]) -> None:
     """Write everything aside first, then move it into place."""
     folder = Path(folder)
     check_folder(folder)
@@ -39,9 +40,7 @@ def publish(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
             for number, (name, content) in enumerate(everything.items()):
                 if (folder / name).is_dir():
                     raise InputError(f"--out {folder}: {name} is a folder; move it away")
-                Path(scratch, str(number)).write_bytes(
-                    content.encode() if isinstance(content, str) else content
-                )
+                _write(Path(scratch, str(number)), content)
             for number, name in enumerate(everything):
                 (folder / name).parent.mkdir(exist_ok=True)
                 Path(scratch, str(number)).replace(folder / name)
@@ -54,13 +53,24 @@ def publish(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
         ) from None
 
 
+def _write(path: Path, content: bytes | Iterable[str]) -> None:
+    if isinstance(content, bytes):
+        path.write_bytes(content)
+        return
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        file.writelines([content] if isinstance(content, str) else content)
+
+
 def json_text(data: Any) -> str:
     return json.dumps(plain(data), indent=2, allow_nan=False) + "\n"
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def csv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """One line at a time, so that a long table is never held whole."""
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(spreadsheet_cell, header))
-    writer.writerows(map(spreadsheet_cell, row) for row in rows)
-    return text.getvalue()
+    writer = csv.writer(text)
+    for row in chain([header], rows):
+        writer.writerow(map(spreadsheet_cell, row))
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()

@@ -1,7 +1,7 @@
 """The files that one run leaves: JSON, CSV, VTU and the HTML report."""
 
 from importlib import import_module
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,28 +10,28 @@ from verification.quantities import label, number, percent, si_label
 from verification.report import common
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
-from verification.report.output import csv_text, json_text, publish
+from verification.report.output import csv_lines, json_text
 from verification.report.summary import summary, values_tables
 from verification.results import Result
 from verification.studies.registry import KINDS, study_of
 
 
-def save(result: Result, folder: str | Path, command: str) -> None:
-    files: dict[str, str | bytes] = {
+def files(result: Result, command: str) -> dict[str, Any]:
+    contents: dict[str, Any] = {
         "result.json": json_text(result.as_json()),
         "report.html": as_page(report(result, command)),
     }
     for name, solution in result.methods.items():
         for profile, columns in solution.profiles.items():
             rows = np.column_stack(list(columns.values())).tolist()
-            files[f"{name}-{profile}.csv"] = csv_text(
+            contents[f"{name}-{profile}.csv"] = csv_lines(
                 [si_label(column) for column in columns], rows
             )
         if field := solution.mesh:
-            files[f"{name}.vtu"] = field_bytes(
+            contents[f"{name}.vtu"] = field_bytes(
                 field.points, field.cells, field.point_data, field.cell_data
             )
-    publish(folder, files)
+    return contents
 
 
 def figures(result: Result) -> list[Block]:

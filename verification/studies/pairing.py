@@ -43,14 +43,20 @@ def add_gaps(result: Result, quantities: Sequence[str]) -> None:
             result.gaps += _gaps(result, name, reference, quantities, cause)
 
 
-def _gaps(result: Result, name: str, reference: str, quantities: Sequence[str], cause: str) -> list[Gap]:
+def _gaps(
+    result: Result, name: str, reference: str, quantities: Sequence[str], cause: str
+) -> list[Gap]:
     """A history has its largest gap."""
     simple, full = (result.methods[method].quantities for method in (name, reference))
     gaps = []
-    for quantity in (quantity for quantity in quantities if quantity in simple and quantity in full):
+    for quantity in (
+        quantity for quantity in quantities if quantity in simple and quantity in full
+    ):
         own, true = np.atleast_1d(simple[quantity], full[quantity])
         usable = np.abs(own) > 1e-6 * np.abs(true).max()
         if usable.any():
             shares = true[usable] / own[usable] - 1
-            gaps.append(Gap(name, reference, quantity, float(shares[np.abs(shares).argmax()]), cause))
+            gaps.append(
+                Gap(name, reference, quantity, float(shares[np.abs(shares).argmax()]), cause)
+            )
     return gaps if any(abs(gap.gap) > 1e-6 for gap in gaps) else []

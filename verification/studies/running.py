@@ -13,6 +13,7 @@ from verification.cases.table import Case
 from verification.errors import InputError, KeyProblemError, NotApplicableError
 from verification.results import Result
 from verification.studies.registry import study_of
+from verification.studies.tangents import tangent_checks
 from verification.text import suggest
 
 
@@ -50,6 +51,7 @@ def run(
             result.warnings += [f"{name}: {warning}" for warning in solution.warnings]
     progress.begin("")
     study.compare(result)
+    result.checks += tangent_checks(result)
     return result
 
 

@@ -50,7 +50,7 @@ def exact(case: CreepCase) -> Solution:
         "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts that never yield."
     ]
     solution.details["time_constants"] = creep.time_constants
-    main = [name for name in ("wall_displacement", "bolt_force") if name in histories]
+    main: list[str] = [name for name in ("wall_displacement", "bolt_force") if name in histories]
     for name in main:
         solution.quantities[f"initial_{name}"] = histories[name](0)
         if math.isfinite(final := histories[name](math.inf)):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from meshes import Mesh
 from meshes.splitting import refine
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.errors import NotApplicableError
-from verification.text import listed
 from verification.results import CASE_EQUATIONS, Solution
 from verification.studies.deep_tunnel import meshing
 from verification.studies.deep_tunnel.excavation import Excavation, excavate, undisturbed
@@ -21,6 +21,7 @@ from verification.studies.deep_tunnel.formulas import FINITE_BOUNDARY
 from verification.studies.deep_tunnel.staging import staging_assumptions, supports_of
 from verification.studies.levels import solve_on_levels
 from verification.studies.rings import boundary_assumption, check_far_rock, field_of
+from verification.text import listed
 
 # The spread of the wall's displacement at which a symmetric problem has lost its symmetry.
 ASYMMETRY = 1e-3
@@ -146,6 +147,7 @@ def _describe_rock(
         quantities["wall_hoop_stress"] = np.average(wall.hoop_stress, weights=wall.length)
         solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
         return
+    solution.sample = partial(recovery.sample, ground)
     places = {"crown": np.pi / 2, "sidewall": 0.0, "invert": -np.pi / 2}
     for place, angle in places.items():
         if np.abs(wall.angle - angle).min() < 0.3:

@@ -137,7 +137,6 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
     solution = Solution(
         quantities,
         "a tunnel with a face",
-        
         profiles={"longitudinal": {"distance": distance, "displacement": closure[::-1]}},
         details={"cells": len(ground.mesh.cells), "unknowns": ground.size},
         mesh=field_of(ground, None),

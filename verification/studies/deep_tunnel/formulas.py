@@ -13,7 +13,6 @@ from analytic.problem import Array, ElasticRock, UnstableGroundError
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.elastic import ElasticModel
 from verification.errors import NotApplicableError
-from verification.text import listed
 from verification.results import CASE_EQUATIONS, Solution
 from verification.studies.deep_tunnel.staging import (
     circle_of,
@@ -21,6 +20,7 @@ from verification.studies.deep_tunnel.staging import (
     staging_assumptions,
     supports_of,
 )
+from verification.text import listed
 
 FINITE_BOUNDARY = "the case inside a finite boundary"
 
@@ -44,7 +44,8 @@ def circle_simplification(case: DeepTunnelCase) -> list[str]:
 
 
 def _of_cavity(cavity: Cavity, equations: str = "") -> Solution:
-    radii = profile_radii(cavity.tunnel.radius, cavity.plastic_radius)
+    outside = [cavity.tunnel.outer_radius] * math.isfinite(cavity.tunnel.outer_radius)
+    radii = profile_radii(cavity.tunnel.radius, cavity.plastic_radius, *outside)
     radii = radii[radii <= cavity.tunnel.outer_radius]
     quantities = {
         "plastic_radius": cavity.plastic_radius,
@@ -58,27 +59,27 @@ def _of_cavity(cavity: Cavity, equations: str = "") -> Solution:
     )
 
 
-def reaction_curve(cavity: Cavity, lowest: float) -> dict[str, Array]:
-    """From the in-situ stress down to the lowest pressure at which the ground stands."""
-    in_situ = cavity.tunnel.in_situ
-    critical = min(max(cavity.critical_pressure, lowest), in_situ)
-    points = [(in_situ, 0.0)]
-    for pressure in np.unique(lowest + (critical - lowest) * np.linspace(0, 1, 17) ** 2)[::-1]:
-        try:
-            points.append((pressure, cavity.under(pressure).wall_displacement))
-        except UnstableGroundError:
-            break
-    return dict(zip(("support_pressure", "wall_displacement"), np.array(points).T, strict=True))
+def reaction_curve(cavity: Cavity) -> dict[str, Array]:
+    """From the in-situ stress down to this cavity's pressure.
+
+    The solution is self-similar, so the rock at each radius is a wall under its own σr.
+    """
+    radii = np.geomspace(cavity.plastic_radius, cavity.tunnel.radius, 60)
+    fields = cavity.fields(radii)
+    return {
+        "support_pressure": np.append(cavity.tunnel.in_situ, fields.radial_stress),
+        "wall_displacement": np.append(0, fields.displacement * cavity.tunnel.radius / radii),
+    }
 
 
-def _unsupported(case: DeepTunnelCase, cavity: Cavity, equations: str = "") -> Solution:
+def _unsupported(cavity: Cavity, equations: str = "") -> Solution:
     solution = _of_cavity(cavity, equations)
-    solution.profiles["ground_reaction"] = reaction_curve(cavity, case.tunnel.support_pressure)
+    solution.profiles["ground_reaction"] = reaction_curve(cavity)
     return solution
 
 
 def unbolted_closed_form(case: DeepTunnelCase) -> Solution:
-    solution = _unsupported(case, case.rock.closed_form(circle_of(case)))
+    solution = _unsupported(case.rock.closed_form(circle_of(case)))
     causes = circle_simplification(case) or ["it leaves out plastic flow along the tunnel's axis"]
     if getattr(case.rock, "b", 0):
         causes.append("its m and n fix σz = ν(σr + σθ) and use one branch of the strength")
@@ -103,7 +104,7 @@ def exact(case: DeepTunnelCase) -> Solution:
     if case.lining:
         return _exact_lined(case)
     circle = circle_of(case)
-    solution = _unsupported(case, case.rock.exact(circle), CASE_EQUATIONS)
+    solution = _unsupported(case.rock.exact(circle), CASE_EQUATIONS)
     solution.assumptions = [f"Infinite {case.rock.name} rock, plane strain, small strain."]
     if case.mesh.outer_boundary == "traction" and case.mesh.outer_radius:
         finite = case.rock.exact(replace(circle, outer_radius=case.mesh.outer_radius))
@@ -180,11 +181,19 @@ def _kirsch(
         **_round_the_wall("hoop_stress", wall.hoop_stress),
     }
     profile = {"angle": ANGLES, "displacement": wall.displacement, "hoop_stress": wall.hoop_stress}
+
+    def sample(points: Array) -> dict[str, Array]:
+        radii, angles = np.linalg.norm(points, axis=1), np.arctan2(points[:, 1], points[:, 0])
+        radii = np.where(radii < 0.99 * radius, np.nan, radii)
+        return kirsch(radius, vertical, horizontal, rock, radii, angles, pressure)._asdict()
+
+    assumptions = ["Kirsch's circle in elastic rock."]
     return Solution(
         quantities,
         CASE_EQUATIONS,
-        assumptions=["Kirsch's circle in elastic rock."],
+        assumptions=assumptions,
         profiles={"wall": profile},
+        sample=sample,
     )
 
 
@@ -255,7 +264,10 @@ def convergence_confinement(case: DeepTunnelCase) -> Solution:
         *staging_assumptions(case),
     ]
 
-    reaction = reaction_curve(balance.ground, case.tunnel.support_pressure)
+    try:
+        reaction = reaction_curve(balance.ground.under(case.tunnel.support_pressure))
+    except UnstableGroundError:
+        reaction = reaction_curve(balance.ground.under(balance.ground.tunnel.support_pressure / 3))
     span = np.linspace(
         min(balance.installed_at.values()), max(reaction["wall_displacement"][-1], closure), 2000
     )

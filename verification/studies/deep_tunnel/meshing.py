@@ -62,8 +62,8 @@ def _section_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
     radial, ring = case.mesh.radial_cells or (64 if elastic else 48), 48 if elastic else 24
     ring = case.mesh.ring_cells or max(ring, ring_cells(case.mesh, case.radius, case.bolts))
     coarsening = 2 ** (case.mesh.levels - 1)
-    coarse = (max(1, round(cells / coarsening)) for cells in (radial, ring))
-    return section_mesh(case.section, outside, *coarse, refine=round(coarsening * fineness))
+    radial, ring = (max(1, round(cells / coarsening)) for cells in (radial, ring))
+    return section_mesh(case.section, outside, radial, ring, refine=round(coarsening * fineness))
 
 
 @once_per_case

@@ -15,7 +15,6 @@ from fem.materials.zoned import Zoned
 from meshes.rings import radial_strip
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.errors import NotApplicableError
-from verification.text import listed
 from verification.results import Solution
 from verification.studies.deep_tunnel import formulas
 from verification.studies.deep_tunnel.elements import describe, estimated
@@ -23,6 +22,7 @@ from verification.studies.deep_tunnel.excavation import STEPS, Excavation, given
 from verification.studies.deep_tunnel.staging import circle_of, released_before
 from verification.studies.levels import solve_on_levels
 from verification.studies.rings import banded_radii
+from verification.text import listed
 
 HOMOGENISED = "the homogenised ring"
 RING_CAUSE = "it replaces the bolts by a uniform ring of stronger rock, loaded from zero stress"

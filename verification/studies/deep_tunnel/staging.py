@@ -32,7 +32,7 @@ def stages_of(case: DeepTunnelCase) -> list[Stage]:
         bare = case.rock.exact(circle_of(case))
         distance = np.array(case.face.support_distance / case.radius)
         share = vlachopoulos_diederichs(distance, bare.plastic_radius / case.radius)
-        return stages_after(case, share_released_at(bare, share * bare.wall_displacement))
+        return stages_after(case, share_released_at(bare, float(share) * bare.wall_displacement))
     named = {name for stage in case.stages for name in stage.install}
     first = tuple(name for name in supports_of(case) if name not in named)
     rest = max(0.0, 1 - sum(stage.release for stage in case.stages))
@@ -41,7 +41,7 @@ def stages_of(case: DeepTunnelCase) -> list[Stage]:
 
 def released_before(case: DeepTunnelCase) -> dict[str, float]:
     """For each support, the share of the release at which it is installed."""
-    shares, released = {}, 0.0
+    shares, released = dict[str, float](), 0.0
     for stage in stages_of(case):
         shares.update(dict.fromkeys(stage.install, released))
         released += stage.release

@@ -118,7 +118,8 @@ def railway_code(case: LooseningCase) -> Solution:
 
 
 def fraldi_guarracino(case: LooseningCase) -> Solution:
-    envelope = case.formulas.envelope and loosening.CurvedEnvelope(**vars(case.formulas.envelope))
+    given = case.formulas.envelope
+    envelope = loosening.CurvedEnvelope(**vars(given)) if given else None
     pressures = loosening.fraldi_guarracino(opening_of(case), envelope)
     return _classical(
         pressures, "that a block falls from the roof while the walls hold", "For deep cover."

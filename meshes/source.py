@@ -1,0 +1,167 @@
+"""A mesh as another program wrote it, and its checked conversion to ours."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshes.mesh import Array, Indices, Mask, Mesh
+from meshes.splitting import LooseCells, quadrilateral_shapes, weld, with_edge_middles
+
+
+class MeshFileError(ValueError):
+    """subject: what to mend; "file", or the argument "wall" or "outer"."""
+
+    def __init__(self, problem: str, subject: str = "file") -> None:
+        super().__init__(problem)
+        self.subject = subject
+
+
+@dataclass(frozen=True, eq=False)
+class SourceMesh:
+    """points: (n, 2 or 3). blocks: arrays (cells, 3, 4, 6 or 8) of nodes, corners first.
+
+    node_groups: the nodes of each group. cell_groups: its cells, numbered through all blocks.
+    """
+
+    points: Array
+    blocks: list[Indices]
+    node_groups: Mapping[str, Indices]
+    cell_groups: Mapping[str, Indices]
+    axisymmetric: bool = False
+
+    def tunnel_mesh(
+        self,
+        scale: float = 1.0,
+        centre: tuple[float, float] = (0.0, 0.0),
+        wall: str | None = None,
+        outer: str | None = None,
+        axisymmetric: bool = False,
+    ) -> Mesh:
+        """Quadratic quadrilaterals in m about the centre, with the boundaries that Ground reads.
+
+        scale: the file's unit in m. wall, outer: group names; left out, they are the edges that
+        face the centre and those that face away. Edges on the axes become rollers. If there are
+        triangles, every cell is split into quadrilaterals, so that linear meshes do not lock.
+        """
+        if not self.blocks:
+            raise MeshFileError("it has no triangles or quadrilaterals")
+        if any(block.min() < 0 or block.max() >= len(self.points) for block in self.blocks):
+            raise MeshFileError("a cell names a node that is not there")
+        used = np.unique(np.concatenate(self.blocks, axis=None))
+        points = in_plane(self.points, used) * scale - centre
+        groups = {
+            key: self._nodes_of(name, key)
+            for key, name in (("wall", wall), ("outer", outer))
+            if name
+        }
+        batches = []
+        for cells, numbers in self._cells(points):
+            corners = cells[:, : 3 if cells.shape[1] % 3 == 0 else 4]
+            nodes = points[cells] if cells.shape[1] > 4 else with_edge_middles(points[cells])
+            ends = {key: np.isin(corners, group) for key, group in groups.items()}
+            sides = {key: on & np.roll(on, -1, axis=1) for key, on in ends.items()}
+            zones = {name: np.isin(numbers, group) for name, group in self.cell_groups.items()}
+            batches.append(LooseCells(nodes, sides, zones))
+        if any(batch.nodes.shape[1] == 6 for batch in batches):
+            batches = [batch.split() for batch in batches]
+        for batch in batches:
+            _refuse_tangles(batch.nodes, scale, centre)
+        return _name_boundaries(weld(batches), axisymmetric)
+
+    def _nodes_of(self, name: str, subject: str) -> Indices:
+        alike = [group for group in self.node_groups if group.lower() == name.lower()]
+        if not alike:
+            known = ", ".join(map(repr, self.node_groups)) or "none"
+            raise MeshFileError(
+                f"there is no boundary group {name!r}; the file has {known}", subject
+            )
+        return self.node_groups[name if name in alike else alike[0]]
+
+    def _cells(self, points: Array) -> list[tuple[Indices, Indices]]:
+        """Each block turned anticlockwise, with the numbers of its cells."""
+        blocks, start = [], 0
+        for cells in self.blocks:
+            count = 3 if cells.shape[1] % 3 == 0 else 4
+            x, y = np.moveaxis(points[cells[:, :count]], 2, 0)
+            area = (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)
+            mirrored = [0, *range(count - 1, 0, -1), *range(cells.shape[1] - 1, count - 1, -1)]
+            blocks.append(
+                (
+                    np.where(area[:, None] < 0, cells[:, mirrored], cells),
+                    start + np.arange(len(cells)),
+                )
+            )
+            start += len(cells)
+        return blocks
+
+
+def flat_axis(points: Array) -> int:
+    """Of points (n, 3) in a plane normal to an axis, that axis."""
+    extent = np.ptp(points, axis=0)
+    flat = np.flatnonzero(extent <= 1e-8 * extent.max())
+    if not len(flat):
+        raise MeshFileError("it is not flat; give a 2D mesh in the x-y, x-z or y-z plane")
+    return int(flat[-1])
+
+
+def in_plane(points: Array, used: Indices) -> Array:
+    if not np.isfinite(points[used]).all():
+        raise MeshFileError("a node's coordinate is not a finite number")
+    return points if points.shape[1] == 2 else np.delete(points, flat_axis(points[used]), axis=1)
+
+
+def _refuse_tangles(nodes: Array, scale: float, centre: tuple[float, float]) -> None:
+    local = np.array([[x, y] for x in (-0.95, 0, 0.95) for y in (-0.95, 0, 0.95)])
+    slopes = [
+        quadrilateral_shapes(local + step) - quadrilateral_shapes(local - step)
+        for step in np.eye(2)
+    ]
+    jacobians = np.linalg.det(np.einsum("dpn,cnx->cpdx", np.array(slopes), nodes))
+    tangled = np.flatnonzero(jacobians.min(axis=1) <= 1e-9 * np.abs(jacobians).max(axis=1))
+    if len(tangled):
+        x, y = (nodes[tangled[0]].mean(axis=0) + centre) / scale
+        raise MeshFileError(
+            f"the cell near ({x:.6g}, {y:.6g}) is tangled or has no area; mesh it again"
+        )
+
+
+def _name_boundaries(mesh: Mesh, axisymmetric: bool) -> Mesh:
+    edges = mesh.edges()
+    uses = np.bincount(edges[:, 2])[edges[:, 2]]
+    # Two neighbours run along their edge in opposite directions, unless one is folded over.
+    _, first, repeats = np.unique(edges[:, [0, 2]], axis=0, return_index=True, return_counts=True)
+    if repeats.max() > 1:
+        x, y = mesh.points[edges[first[repeats.argmax()], 2]]
+        raise MeshFileError(
+            f"cells are tangled or overlap near ({x:.6g} m, {y:.6g} m) from the centre"
+        )
+    edges = edges[uses == 1]
+    nodes, near = mesh.points[edges], 1e-6 * np.abs(mesh.points).max()
+    on_axes = np.abs(nodes).max(axis=1) < near
+    if axisymmetric:  # the slice's top and bottom
+        on_axes[:, 1] = np.ptp(nodes[:, :, 1], axis=1) < near
+    outward = (nodes[:, 1] - nodes[:, 0])[:, ::-1] * [1, -1]
+    faces_centre = (outward * nodes[:, 2] * [1, not axisymmetric]).sum(axis=1) < 0
+    chosen: dict[str, Mask] = {"fixed_x": on_axes[:, 0], "fixed_y": on_axes[:, 1]}
+    for name, found in (("wall", faces_centre), ("outer", ~faces_centre)):
+        if name in mesh.boundaries:
+            found = np.isin(edges[:, 2], mesh.boundaries[name][:, 2])
+        chosen[name] = found & ~on_axes.any(axis=1)
+        if not chosen[name].any():
+            raise MeshFileError(
+                f"no edge on the mesh's border belongs to the {name}; check the group and the centre",
+                name,
+            )
+    claims = np.sum(list(chosen.values()), axis=0)
+    if (claims != 1).any():
+        x, y = nodes[np.argmax(claims != 1), 2]
+        raise MeshFileError(
+            f"the border at ({x:.6g} m, {y:.6g} m) from the centre must be just one of wall, outside or axis of symmetry"
+        )
+    return Mesh(
+        mesh.points,
+        mesh.cells,
+        {name: edges[on] for name, on in chosen.items() if on.any()},
+        mesh.zones,
+    )

@@ -1,0 +1,1 @@
+"""Comparing another program's results, or site readings, with a case."""

@@ -1,0 +1,280 @@
+"""The `compare` command: errors, verdict and diagnosis."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem.arrays import Array
+from verification import units
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.reading import load_case
+from verification.cases.table import Case
+from verification.comparing import cells
+from verification.comparing.columns import Reader
+from verification.comparing.diagnosis import Mistake, diagnose, error_scale
+from verification.comparing.observations import Frame, Series
+from verification.comparing.reference import Reference, reference_for
+from verification.errors import InputError
+from verification.quantities import percent, shown, shown_time
+from verification.report.document import Block, Bullets, Heading, Table, Text
+from verification.report.presentable import Presentable
+from verification.results import FORMAT, Check, plain
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """A series and the reference at its rows; scale is what the errors are shares of."""
+
+    series: Series
+    expected: Array
+    scale: float
+
+    @property
+    def errors(self) -> Array:
+        return np.abs(self.series.values - self.expected) / self.scale
+
+    def as_json(self) -> dict[str, Any]:
+        worst = int(self.errors.argmax())
+        place = self.series.places[worst]
+        where = (
+            {"time": place}
+            if self.series.in_time
+            else {"radius": np.hypot(*place), "x": place[0], "y": place[1]}
+        )
+        return {
+            "points": len(self.expected),
+            "largest_error": self.errors[worst],
+            "rms_error": np.sqrt(np.mean(self.errors**2)),
+            "scale": self.scale,
+            "at": where,
+            "value": self.series.values[worst],
+            "reference": self.expected[worst],
+        }
+
+
+@dataclass(repr=False)
+class Comparison(Presentable):
+    """readings: how the file was understood. diagnosis: known mistakes that explain a failure."""
+
+    path: Path
+    reference: Reference
+    differences: list[Difference]
+    checks: list[Check]
+    readings: list[str]
+    diagnosis: list[Mistake]
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def as_json(self) -> dict[str, Any]:
+        return plain(
+            {
+                "format": FORMAT,
+                "kind": self.reference.case.kind,
+                "file": str(self.path),
+                "reference": self.reference.method,
+                "passed": self.passed,
+                "quantities": {one.series.quantity: one.as_json() for one in self.differences},
+                "checks": [check.as_json() for check in self.checks],
+                "diagnosis": [asdict(mistake) for mistake in self.diagnosis],
+                "readings": self.readings,
+                "warnings": self.reference.solution.warnings,
+            }
+        )
+
+    def summary(self) -> list[Block]:
+        tolerance, failed = (
+            percent(self.checks[0].tolerance),
+            [check.name for check in self.checks if not check.passed],
+        )
+        verdict = (
+            f"Failed: {', '.join(failed)}."
+            if failed
+            else f"Passed: every value is within {tolerance}."
+        )
+        causes = [mistake.text for mistake in self.diagnosis] or [
+            "No known mistake explains the difference."
+        ] * bool(failed)
+        rows = []
+        for one in self.differences:
+            name, found = one.series.quantity, one.as_json()
+            where = (
+                shown_time(found["at"]["time"])
+                if one.series.in_time
+                else "({x:.4g} m, {y:.4g} m)".format(**found["at"])
+            )
+            errors = (
+                percent(found["largest_error"]),
+                where,
+                percent(found["rms_error"]),
+                shown(name, one.scale),
+            )
+            rows.append(
+                [name, f"{found['points']:,}", *errors, "FAIL" if name in failed else "pass"]
+            )
+        return [
+            Heading(f"{self.path.name} against {self.reference.method}", 1),
+            Text(verdict, "fail" if failed else "pass"),
+            *[Bullets(causes)] * bool(causes),
+            Table(
+                [
+                    "Quantity",
+                    "Points",
+                    "Largest error",
+                    "At",
+                    "RMS error",
+                    "As shares of",
+                    f"Within {tolerance}",
+                ],
+                rows,
+            ),
+            Heading("How the file was read"),
+            Bullets([*self.readings, *self.reference.solution.warnings]),
+        ]
+
+    def files(self, command: str) -> Mapping[str, Any]:
+        from verification.comparing.report import files
+
+        return files(self, command)
+
+
+def compare(
+    case: str | Path | Mapping[str, Any] | Case,
+    file: str | Path,
+    *,
+    method: str | None = None,
+    tolerance: float | str = 0.02,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    sign: str | None = None,
+    centre: str | tuple[float, float] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    start: str | None = None,
+    date_order: str | None = None,
+) -> Comparison:
+    """Compare a table or a field file with a case. The arguments are the command's flags."""
+    case, path, limit = load_case(case), Path(file), _share(tolerance)
+    if not isinstance(case, DeepTunnelCase | CreepCase):
+        raise InputError(
+            f"{case.origin}: kind: only deep-tunnel and creep cases have fields to compare"
+        )
+    if sign not in (None, "compression-positive", "tension-positive"):
+        raise InputError(
+            f"--sign: {sign!r} is not known; give compression-positive or tension-positive"
+        )
+    reader = Reader(path, columns or {}, units or {}, sheet, encoding, date_order)
+    notes, tension = reader.notes, sign == "tension-positive"
+    frame = Frame(path, case.radius, tension, _centre(centre), _start(start, date_order), notes)
+    series = [one for found in reader.read() for one in frame.series(found)]
+    notes.append(
+        "Tension and outward movement are positive."
+        if tension
+        else "Compression and inward movement of the wall are positive; --sign sets the opposite."
+    )
+    if isinstance(case, DeepTunnelCase) and series[0].in_time:
+        raise InputError(f"{path}: its values run against time; compare them with a creep case")
+    if isinstance(case, CreepCase) and not series[0].in_time:
+        notes.append(
+            f"The values are taken to be at the case's last time, {shown_time(max(case.times))}."
+        )
+    reference = reference_for(case, series, method)
+    if (
+        reference.method == "exact"
+        and case.mesh.outer_boundary == "traction"
+        and case.kind == "deep-tunnel"
+        and case.mesh.outer_radius
+    ):
+        notes.append(
+            f"The reference has the case's own outer boundary, at {case.mesh.outer_radius:g} m."
+        )
+
+    series = [one for one in series if _is_known(one, reference, notes)]
+    if not series:
+        raise InputError(
+            f"{path}: {reference.method} gives none of its quantities; check --column and --method"
+        )
+    differences = [found for one in series if (found := _difference(one, reference, notes))]
+    checks = [Check(one.series.quantity, float(one.errors.max()), limit) for one in differences]
+    if len(differences) < len(series):
+        checks.append(Check("no row lies in the rock", 1.0 + limit, limit))
+    worst = max(check.error for check in checks)
+    mistakes = diagnose(series, reference, limit, worst) if worst > limit else []
+    return Comparison(path, reference, differences, checks, list(dict.fromkeys(notes)), mistakes)
+
+
+def _is_known(series: Series, reference: Reference, notes: list[str]) -> bool:
+    probe = (
+        np.zeros(1)
+        if series.in_time
+        else np.array([[1.5 * reference.case.radius, 0], [5 * reference.case.radius, 0]])
+    )
+    known = not np.isnan(reference.at(Series(series.quantity, np.zeros(len(probe)), probe))).all()
+    notes += [f"{series.quantity} is not compared: {reference.method} does not give it there."] * (
+        not known
+    )
+    return known
+
+
+def _difference(series: Series, reference: Reference, notes: list[str]) -> Difference | None:
+    expected = reference.at(series)
+    known = ~np.isnan(expected)
+    if not known.all():
+        notes.append(
+            f"{np.sum(~known):,} rows lie in the opening or outside the model, and were passed over."
+        )
+    if not known.any():
+        return None
+    return Difference(
+        series.only(known),
+        expected[known],
+        error_scale(series.quantity, expected, reference.in_situ),
+    )
+
+
+def _share(tolerance: float | str) -> float:
+    text = str(tolerance).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = np.nan
+    if not 0 < share < 1:
+        raise InputError(
+            f"--tolerance: {text!r} will not do; give a share below 1, such as 0.02, or a percentage, such as 2%"
+        )
+    return share
+
+
+def _centre(centre: str | tuple[float, float] | None) -> Array:
+    parts = (
+        centre.strip("() ").split(",")
+        if isinstance(centre, str)
+        else [str(part) for part in centre or (0, 0)]
+    )
+    try:
+        x, y = (
+            units.quantity(
+                f"{part} m" if re.fullmatch(units.NUMBER, part.strip()) else part, units.LENGTH
+            )
+            for part in parts
+        )
+    except ValueError:
+        raise InputError(
+            f"--centre: {centre!r} will not do; give two lengths, in m or with units, such as 150,-650"
+        ) from None
+    return np.array([x, y])
+
+
+def _start(start: str | None, order: str | None) -> float | None:
+    try:
+        return None if start is None else cells.seconds(start, order or cells.date_order([start]))
+    except ValueError:
+        raise InputError(
+            f"--start: {start!r} will not do; write it as 2024-03-01 or 2024-03-01T08:30"
+        ) from None

@@ -1,0 +1,211 @@
+"""From columns to values in the project's conventions, against a position or a time."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fem.arrays import Array
+from verification.comparing.columns import Columns
+from verification.errors import InputError
+
+POLAR_STRESSES = ("radial_stress", "hoop_stress", "axial_stress")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One quantity's values (n,), at positions (n, 2) from the tunnel's centre or at times (n,).
+
+    since_first: whether the values count from the earliest reading, not from excavation.
+    """
+
+    quantity: str
+    values: Array
+    places: Array
+    since_first: bool = False
+
+    @property
+    def in_time(self) -> bool:
+        return self.places.ndim == 1
+
+    @property
+    def abscissa(self) -> Array:
+        return self.places if self.in_time else np.linalg.norm(self.places, axis=1)
+
+    def only(self, rows: Array) -> "Series":
+        return replace(self, values=self.values[rows], places=self.places[rows])
+
+    def thinned(self, count: int) -> "Series":
+        """At most this many rows, spread evenly from the nearest or earliest on."""
+        order = np.argsort(self.abscissa, kind="stable")
+        return self.only(order[np.unique(np.linspace(0, len(order) - 1, count).astype(int))])
+
+
+@dataclass
+class Frame:
+    """How the file's numbers relate to the tunnel. centre and radius are in m, start in s."""
+
+    path: Path
+    radius: float
+    tension_positive: bool
+    centre: Array
+    start: float | None
+    notes: list[str]
+
+    def series(self, columns: Columns) -> list[Series]:
+        columns = _in_xy_plane(dict(columns), self.notes)
+        in_time = "time" in columns or "date" in columns
+        places = self._times(columns) if in_time else self._positions(columns)
+        found = self._values(columns, None if in_time else places)
+        if not found:
+            raise InputError(
+                f"{self.path}: no column holds a stress, displacement or force that can be compared; name one with --column"
+            )
+        series = []
+        for quantity, values in found.items():
+            kept = (
+                np.isfinite(values) & np.isfinite(places.reshape(len(values), -1)).all(axis=1)
+                if len(values)
+                else values > 0
+            )
+            if not kept.all():
+                self.notes.append(
+                    f"{quantity}: {np.sum(~kept)} rows with a missing value were passed over."
+                )
+            if kept.any():
+                series.append(self._zeroed(Series(quantity, values, places).only(kept)))
+        if not series:
+            raise InputError(f"{self.path}: no row has both a place and a value; fill them in")
+        return series
+
+    def _zeroed(self, series: Series) -> Series:
+        if not (
+            series.in_time
+            and series.quantity == "displacement"
+            and series.values[series.places.argmin()] == 0
+        ):
+            return series
+        self.notes.append(
+            "The first reading is zero, so the reference is counted from that reading too."
+        )
+        return replace(series, since_first=True)
+
+    def _times(self, columns: Columns) -> Array:
+        times = columns.get("time")
+        if times is None:
+            start = np.nanmin(columns["date"], initial=np.inf) if self.start is None else self.start
+            self.notes += [
+                "Excavation is taken to be at the first date; --start DATE sets another."
+            ] * (self.start is None)
+            times = columns["date"] - start
+        if (times < 0).any():
+            raise InputError(
+                f"{self.path}: a reading comes before excavation; remove it, or check --start"
+            )
+        if (
+            columns.keys() & {"radius", "x", "depth"}
+            and (
+                np.abs(np.linalg.norm(self._positions(columns), axis=1) / self.radius - 1) > 0.01
+            ).any()
+        ):
+            raise InputError(
+                f"{self.path}: readings against time must be on the wall; keep only those rows"
+            )
+        return times
+
+    def _positions(self, columns: Columns) -> Array:
+        if "x" in columns and ("y" in columns or "radius" not in columns):
+            self.notes.append(
+                f"The tunnel's centre is at ({self.centre[0]:g} m, {self.centre[1]:g} m); --centre X,Y sets another."
+            )
+            y = columns.get("y", np.full(len(columns["x"]), self.centre[1]))
+            return np.column_stack([columns["x"], y]) - self.centre
+        if "radius" in columns or "depth" in columns:
+            radii = columns["radius"] if "radius" in columns else columns["depth"] + self.radius
+        elif "distance" in columns and not (columns["distance"] < 0.99 * self.radius).any():
+            self.notes.append(
+                "The distance is taken from the tunnel's centre; --column depth=HEADER takes it from the wall."
+            )
+            radii = columns["distance"]
+        else:
+            raise InputError(
+                f"{self.path}: no column surely gives the place; name one with --column radius=, depth= (from the wall), x= and y=, or time="
+            )
+        return np.column_stack([radii, 0 * radii])
+
+    def _values(self, columns: Columns, places: Array | None) -> Columns:
+        sign = -1 if self.tension_positive else 1
+        found = {
+            name: sign * columns[name]
+            for name in (*POLAR_STRESSES, "displacement")
+            if name in columns
+        }
+        found |= {name: columns[name] for name in ("bolt_force",) if name in columns}
+        if "diameter_closure" in columns:
+            found.setdefault("displacement", columns["diameter_closure"] / 2)
+        if "stress_zz" in columns:
+            found.setdefault("axial_stress", sign * columns["stress_zz"])
+        if places is not None:
+            for name, values in _polar(columns, places, sign).items():
+                found.setdefault(name, values)
+        if "total_displacement" in columns:
+            found.setdefault("displacement", columns["total_displacement"])
+            if found["displacement"] is columns["total_displacement"]:
+                self.notes.append(
+                    "The size of the displacement is taken as movement straight towards the centre."
+                )
+        return found
+
+
+def _in_xy_plane(columns: Columns, notes: list[str]) -> Columns:
+    """Swap y and z if the section lies in the x-z plane."""
+
+    def varies(name: str) -> bool:
+        values = columns.get(name, np.zeros(0))
+        return len(np.unique(values[np.isfinite(values)].round(9))) > 1
+
+    if "z" not in columns or varies("y") or not (varies("z") or "y" not in columns):
+        return columns
+    notes.append("The section lies in the x-z plane.")
+    swap = str.maketrans("yz", "zy")
+    cartesian = (
+        "y",
+        "z",
+        "displacement_y",
+        "displacement_z",
+        "stress_yy",
+        "stress_zz",
+        "stress_xy",
+        "stress_xz",
+    )
+    return {
+        name.translate(swap) if name in cartesian else name: values
+        for name, values in columns.items()
+    }
+
+
+def _polar(columns: Columns, places: Array, sign: int) -> Columns:
+    """A Cartesian component may be missing where the rows lie on an axis and it has no share."""
+    angle = np.arctan2(places[:, 1], places[:, 0])
+    cosine, sine = np.cos(angle), np.sin(angle)
+    mixes = {
+        "radial_stress": {
+            "stress_xx": sign * cosine**2,
+            "stress_yy": sign * sine**2,
+            "stress_xy": 2 * sign * sine * cosine,
+        },
+        "hoop_stress": {
+            "stress_xx": sign * sine**2,
+            "stress_yy": sign * cosine**2,
+            "stress_xy": -2 * sign * sine * cosine,
+        },
+        "displacement": {"displacement_x": -cosine, "displacement_y": -sine},
+    }
+    return {
+        name: np.sum(
+            [share * columns[part] for part, share in mix.items() if part in columns], axis=0
+        )
+        for name, mix in mixes.items()
+        if mix.keys() & columns.keys()
+        and all(part in columns or not (np.abs(share) > 1e-6).any() for part, share in mix.items())
+    }

@@ -1,0 +1,84 @@
+"""The files of a comparison: the overlay report, and every row with its reference."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from verification.comparing.comparison import Comparison, Difference
+from verification.quantities import label, time_unit, unit_of
+from verification.report import common
+from verification.report.document import Heading, Text
+from verification.report.html import as_page
+from verification.report.output import csv_lines, json_text
+from verification.report.plots import COLOURS, picture
+
+MOST_DRAWN = 1500
+
+
+def files(comparison: Comparison, command: str) -> Mapping[str, Any]:
+    case, blocks = comparison.reference.case, comparison.summary()
+    if count := len(comparison.differences):
+        blocks.append(Heading("Curves"))
+        layout = {"squeeze": False, "sharex": "col", "height_ratios": [2, 1]}
+        with picture(
+            blocks,
+            "The file's values over the reference, and their difference.",
+            2,
+            count,
+            4.2,
+            **layout,
+        ) as grid:
+            for (top, bottom), difference in zip(grid.T, comparison.differences, strict=True):
+                _draw(top, bottom, difference, comparison)
+            grid[0, 0].legend()
+    inputs = common.inputs(case)
+    blocks += [inputs[0], Text(case.title or case.origin), *inputs[1:], *common.provenance(command)]
+    place = ["time"] if any(one.series.in_time for one in comparison.differences) else ["x", "y"]
+    rows = csv_lines(["quantity", *place, "value", "reference", "error"], _rows(comparison))
+    return {
+        "report.html": as_page(blocks),
+        "result.json": json_text(comparison.as_json()),
+        "comparison.csv": rows,
+    }
+
+
+def _rows(comparison: Comparison) -> Iterator[list[object]]:
+    for one in comparison.differences:
+        for row in np.column_stack(
+            [one.series.places, one.series.values, one.expected, one.errors]
+        ):
+            yield [one.series.quantity, *row.tolist()]
+
+
+def _draw(top: Any, bottom: Any, difference: Difference, comparison: Comparison) -> None:
+    series, size = difference.series, unit_of(difference.series.quantity)[1]
+    order = np.argsort(series.abscissa)
+    spread = order[np.linspace(0, len(order) - 1, MOST_DRAWN).astype(int)]
+    rows = order[np.isin(order, [*spread, difference.errors.argmax()])]
+    along = series.abscissa[rows]
+    name, unit = time_unit(along.max() / 10) if series.in_time else ("m", 1.0)
+    dots = {
+        "linestyle": "",
+        "marker": "o",
+        "markersize": 3 if len(rows) < 100 else 1.5,
+        "color": COLOURS[1],
+        "rasterized": len(rows) > 300,
+    }
+    line = {"linestyle": "", "marker": "_"} if comparison.reference.solution.sample else {}
+    top.plot(
+        along / unit, difference.expected[rows] / size, label=comparison.reference.method, **line
+    )
+    top.plot(along / unit, series.values[rows] / size, label="the file", **dots)
+    bottom.plot(
+        along / unit, 100 * (series.values - difference.expected)[rows] / difference.scale, **dots
+    )
+    tolerance = 100 * comparison.checks[0].tolerance
+    bottom.axhspan(-tolerance, tolerance, color=COLOURS[2], alpha=0.12)
+    top.set_ylabel(label(series.quantity))
+    wide = along.min() > 0 and along.max() > 15 * along.min()
+    bottom.set(
+        xlabel=f"{'Time' if series.in_time else 'Radius'} ({name})",
+        ylabel="Error (%)",
+        xscale="log" if wide else "linear",
+    )

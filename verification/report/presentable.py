@@ -1,0 +1,42 @@
+"""What every outcome can do: show itself, give its JSON, and save its files."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from verification.report.document import Block
+from verification.report.terminal import as_text
+
+
+class Presentable(ABC):
+    @property
+    @abstractmethod
+    def passed(self) -> bool:
+        """False if a check failed or a solve found no answer."""
+
+    @abstractmethod
+    def as_json(self) -> dict[str, Any]:
+        """What `--json` prints, in SI."""
+
+    @abstractmethod
+    def summary(self) -> list[Block]:
+        """What the terminal and a notebook show."""
+
+    @abstractmethod
+    def files(self, command: str) -> Mapping[str, Any]:
+        """The content of each file that `save` writes, by name."""
+
+    def save(self, folder: str | Path, command: str = "") -> None:
+        """Write report.html and the data. The report quotes the command that repeats the work."""
+        from verification.report.output import publish
+
+        publish(folder, self.files(command))
+
+    def __repr__(self) -> str:
+        return as_text(self.summary())
+
+    def _repr_html_(self) -> str:
+        from verification.report.html import as_fragment
+
+        return as_fragment(self.summary())

@@ -1,0 +1,1 @@
+"""Solving a case over a range of its inputs."""
