@@ -11,6 +11,7 @@ from fem.model import Model, Trial
 # Out-of-balance force over the applied force. What an inner step leaves, the next one removes.
 TOLERANCE = 1e-8
 INNER_TOLERANCE = 1e-5
+ROUND_OFF_ALLOWANCE = 100
 MOST_ITERATIONS = 30
 # Newton gives up after this many iterations without progress.
 PATIENCE = 8
@@ -66,6 +67,10 @@ def newton(
             direction = model.correction(tangents, residual)
             trial, residual = _line_search(attempt, trial.increment, direction, residual)
             sizes.append(float(np.linalg.norm(residual)))
+            # In rock that is nearly a fluid, round-off in the pressure outweighs the tolerance.
+            settled = np.linalg.norm(direction) <= TOLERANCE * np.linalg.norm(trial.increment)
+            if settled and sizes[-1] <= ROUND_OFF_ALLOWANCE * allowed:
+                break
     return trial
 
 

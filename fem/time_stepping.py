@@ -39,7 +39,7 @@ class TimeStepper:
             factor = 0.9 / np.sqrt(max(error, 0.05))
             if error > 1:
                 self.model.restore(start)
-                self._length, rejections = length * max(factor, 0.05), rejections + 1
+                self._length, rejections = length * np.clip(factor, 0.05, 0.7), rejections + 1
             else:
                 self.time = end if length == left else self.time + length
                 self._length = max(length * factor, self._length if length == left else 0)

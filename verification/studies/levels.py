@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from fem.equilibrium import ConvergenceError
 from verification import progress
@@ -30,7 +31,8 @@ def solve_on_levels(
     for level in range(levels):
         progress.note(f"mesh {level + 1} of {levels}")
         try:
-            solutions.append(solve(2.0 ** (level + 1 - levels)))
+            with threadpool_limits(1):  # the dense blocks are too small to gain from threads
+                solutions.append(solve(2.0 ** (level + 1 - levels)))
         except ConvergenceError:
             if level == levels - 1:
                 raise
