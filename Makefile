@@ -15,7 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 reports: .venv/installed
-	$(BIN)/rockproof verify --full --markdown --out reports
+	$(BIN)/rockproof verify --full --markdown --out reports --plugin tests/faults/seeded.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -16,6 +16,9 @@ MOST_ITERATIONS = 30
 # Newton gives up after this many iterations without progress.
 PATIENCE = 8
 SMALLEST_CUT = 1 / 4
+# With adaptive steps, one may move the rock by this much of its displacement, over the steps.
+LARGEST_MOVE = 2.0
+SHORTEST_STEP = 1e-6
 MOST_RELAXATIONS = 400
 
 
@@ -103,12 +106,15 @@ def apply_load(
     *,
     movement: Array | None = None,
     duration: float = 0.0,
+    adaptive: bool = False,
 ) -> bool:
     """Bring the model into equilibrium with its load, in steps.
 
     after_step: called with the share applied so far.
     movement: (unknowns,) a displacement of the fixed unknowns, applied along with the load.
     duration: the time in s that this takes.
+    adaptive: whether to shorten steps that move the rock far. Plastic flow depends on its path,
+        and in weak rock most of it comes with the last few percent of the load.
 
     Returns whether the rock was unstable on the way, so that it had to be relaxed.
     """
@@ -122,23 +128,30 @@ def apply_load(
         rate = movement - model.correction(elastic, model.linear_force(elastic, movement))
         scale += float(np.linalg.norm(model.linear_force(elastic, rate)))
     relaxation: _Relaxation | None = None
+    reach = 0.0  # how far the whole load would move the rock if it stayed as stiff as at first
     while done < 1:
         share = 1.0 if done + size > 1 - 1e-9 else done + size
-        load, guess = start + share * change, rate * (share - done)
+        size = share - done
+        load, guess, before = start + share * change, rate * size, model.displacement
         allowed = max(scale * (TOLERANCE if share == 1 else INNER_TOLERANCE), round_off)
-        before = model.displacement
-        if trial := newton(model, load, guess, allowed, duration * (share - done)):
-            model.accept(trial)
-            size = min(2 * size, 1 / steps)
-        elif not relaxation and size > 1.5 * SMALLEST_CUT / steps:
+        trial = newton(model, load, guess, allowed, duration * size)
+        moved = float(np.abs(trial.increment if trial else guess).max())
+        reach = reach or moved / size
+        usual = max(reach, np.abs(model.displacement).max()) * LARGEST_MOVE / steps
+        too_far = adaptive and size > SHORTEST_STEP and moved > 1.5 * usual
+        if too_far or not (trial or relaxation or size < 1.5 * SMALLEST_CUT / steps):
             size /= 2
             continue
+        if trial:
+            model.accept(trial)
         else:
             relaxation = relaxation or _Relaxation(model)
             if not relaxation.settle(load, guess, allowed if share == 1 else 100 * allowed):
                 raise ConvergenceError(f"no equilibrium was found beyond {done:.1%} of the load")
-            size = 1 / steps
-        rate, done = (model.displacement - before) / (share - done), share
+        rate, done = (model.displacement - before) / size, share
+        size = min(2 * size if trial else 1.0, 1 / steps)
+        if adaptive and rate.any():
+            size = min(size, max(usual / np.abs(rate).max(), SHORTEST_STEP))
         if after_step:
             after_step(done)
     return relaxation is not None

@@ -45,6 +45,7 @@ class Solution:
     profiles: tables, each a dictionary of columns.
     details: anything else, as plain data for JSON.
     companion: the same method for the finite boundary that the mesh has.
+    at_radii: gives a formula's radial profile at any radii, so that checks need not interpolate.
     sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
     """
 
@@ -58,6 +59,7 @@ class Solution:
     convergence: dict[str, Convergence] = field(default_factory=dict)
     mesh: Field | None = None
     companion: Solution | None = None
+    at_radii: Callable[[Array], dict[str, Array]] | None = None
     sample: Callable[[Array], dict[str, Array]] | None = None
 
 

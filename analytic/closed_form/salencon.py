@@ -59,6 +59,10 @@ class ClosedForm(Cavity):
     def __init__(self, tunnel: Tunnel, rock: Rock) -> None:
         self.rock = rock
         self._m, self._n = yield_line(rock)
+        if (self._m - 1) * tunnel.in_situ + self._n <= 0 and rock.b:
+            raise OutOfRangeError(
+                "with so little friction its m is below 1, and leaves no strength"
+            )
         super().__init__(tunnel, rock)
 
     def _overstress(self, stress: Array) -> float:
@@ -75,4 +79,4 @@ class ClosedForm(Cavity):
             strain = plastic_hoop_strain(self.rock, front[0], front[3], -depth, in_situ)
             return np.array([radial, hoop, axial, strain])
 
-        return PlasticRing(math.log1p(max(spread * rise, -0.5)) / spread if spread else rise, state)
+        return PlasticRing(math.log1p(spread * rise) / spread if spread else rise, state)

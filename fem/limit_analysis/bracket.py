@@ -7,7 +7,7 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.equilibrium import ConvergenceError
-from fem.limit_analysis.cone_program import NoSolutionError
+from fem.limit_analysis.cone_program import UnboundedError
 from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
 from fem.limit_analysis.problem import Discrete, LimitProblem
 from fem.limit_analysis.static import StressField, solve_static
@@ -66,7 +66,7 @@ def bracket(
                 mesh, enlargements, history, best = problem.first_mesh(), enlargements + 1, [], None
                 continue
             field = solve_static(discrete)
-        except (NoSolutionError, ConvergenceError):
+        except ConvergenceError:
             if best:  # the coarser mesh's bounds still hold
                 return best
             # A coarse mesh may have no stress field although the ground has one.
@@ -94,10 +94,8 @@ def bracket(
 def _mechanism(discrete: Discrete) -> Mechanism:
     try:
         return solve_kinematic(discrete)
-    except NoSolutionError as error:
-        if "Dual" in str(error):
-            raise NoPressureHoldsError("no pressure at this wall ratio holds the ground") from None
-        raise
+    except UnboundedError:
+        raise NoPressureHoldsError("no pressure at this wall ratio holds the ground") from None
 
 
 def _gaps(problem: Discrete, mechanism: Mechanism, field: StressField) -> Array:

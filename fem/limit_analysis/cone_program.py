@@ -11,8 +11,8 @@ from fem.equilibrium import ConvergenceError
 ADMISSIBLE = 2e-6
 
 
-class NoSolutionError(ArithmeticError):
-    """The solver proved the program infeasible or unbounded."""
+class UnboundedError(ConvergenceError):
+    """An admissible direction exists along which the cost falls without end."""
 
 
 def rows(columns: Indices, values: Array, size: int) -> sparse.csr_array:
@@ -46,11 +46,17 @@ def minimise(
         solution = clarabel.DefaultSolver(
             linear, cost, matrix, np.append(right, offset), cones, settings
         ).solve()
-        if "Infeasible" in str(solution.status):
-            raise NoSolutionError(str(solution.status))
-        x = np.array(solution.x)
-        radius, *circle = (cone @ x + offset).reshape(-1, 3).T
-        violation = max(np.abs(equal @ x - right).max(), (np.hypot(*circle) - radius).max())
-        if violation <= ADMISSIBLE:
+        x, unbounded = np.array(solution.x), "DualInfeasible" in str(solution.status)
+        if "PrimalInfeasible" in str(solution.status):
+            break
+        if unbounded:  # x is a direction, which must meet the constraints without their constants
+            x /= np.abs(x).max()
+        radius, *circle = (cone @ x + offset * (not unbounded)).reshape(-1, 3).T
+        violation = max(
+            np.abs(equal @ x - right * (not unbounded)).max(), (np.hypot(*circle) - radius).max()
+        )
+        if violation <= ADMISSIBLE and unbounded and cost @ x < 0:
+            raise UnboundedError
+        if violation <= ADMISSIBLE and not unbounded:
             return x, np.reshape(solution.z[len(right) :], (-1, 3)), float(violation)
-    raise ConvergenceError(f"the cone program gave no admissible field (off by {violation:.1e})")
+    raise ConvergenceError("the cone program gave no admissible field")

@@ -67,10 +67,10 @@ def convergence(result: Result) -> list[Block]:
         [
             name,
             label(quantity),
-            ", ".join(number(quantity, value, 6) for value in found.values),
+            ", ".join(number(quantity, value, 7) for value in found.values),
             found.status,
             "" if found.order is None else f"{found.order:.1f}",
-            "" if found.extrapolated is None else number(quantity, found.extrapolated, 6),
+            "" if found.extrapolated is None else number(quantity, found.extrapolated, 7),
             percent(found.index),
         ]
         for name, solution in result.methods.items()

@@ -61,9 +61,9 @@ def values_tables(result: Result, names: Sequence[str]) -> list[Block]:
                 [label(name), *("" if value is None else number(name, value) for value in values)]
             )
     if singles:
-        rows = [["", *methods], *singles]
-        if len(methods) > 2 * len(singles):
-            rows = [list(row) for row in zip(*rows, strict=True)]
+        rows = [column for column in zip(["", *methods], *singles, strict=True) if any(column[1:])]
+        if len(rows) <= 2 * len(singles) + 1:
+            rows = list(zip(*rows, strict=True))
         tables.insert(0, Table(rows[0], rows[1:]))
     return list(tables)
 

@@ -179,6 +179,8 @@ def prandtl(evidence: Evidence) -> None:
     surface = mesh.nodes_on("surface")
     footing = 2 * surface[mesh.points[surface, 0] <= 1] + 1
     ground.fixed[footing] = True
-    ground.fixed[2 * mesh.nodes_on("fixed_y")] = True  # on a smooth base the layer would split first
+    ground.fixed[2 * mesh.nodes_on("fixed_y")] = (
+        True  # on a smooth base the layer would split first
+    )
     apply_load(ground, 20, movement=-0.03 * np.isin(np.arange(ground.size), footing))
     evidence.close("pressure over c", -ground.force()[footing].sum() / 1e5, 2 + math.pi, 0.01)

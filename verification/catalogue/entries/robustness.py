@@ -178,13 +178,15 @@ def trial(task: tuple[str, int]) -> dict[str, Any]:
                 errors.append(
                     (float(np.abs(ours / true - 1).max()), elements.convergence[quantity].index)
                 )
-    failed = [f"{name}: {reason}" for name, reason in result.failures.items()]
+    # An admissible mechanism that no pressure stops is an answer, and is checked like any other.
+    falls = "no pressure at this wall ratio holds" in result.failures.get("fem_kinematic", "")
+    failed = [f"{name}: {reason}" for name, reason in result.failures.items() if not falls]
     failed += [
         f"{check.name} is off by {percent(check.error)}"
         for check in result.checks
         if not check.passed
     ]
-    return {"task": task, "failed": failed, "errors": errors}
+    return {"task": task, "failed": failed, "errors": errors, "falls": falls}
 
 
 @entry("robustness", "the exact solutions, and the order of the bounds", full=True)
@@ -207,10 +209,12 @@ def robustness(evidence: Evidence) -> None:
         f"share of {len(true)} true errors outside their estimate", np.mean(true > estimated), 0.05
     )
     failures = Counter(one["task"][0] for one in failed)
-    evidence.table(
-        ["Family", "Cases", "Failed"],
-        [[family, str(count), str(failures[family])] for family, count in FAMILIES.items()],
-    )
+    falls = Counter(one["task"][0] for one in trials if one["falls"])
+    rows = [
+        [name, str(count), str(failures[name]), str(falls[name])]
+        for name, count in FAMILIES.items()
+    ]
+    evidence.table(["Family", "Cases", "Failed", "Shown to have no pressure that holds them"], rows)
     evidence.blocks += [
         Bullets(
             [f"{one['task'][0]} {one['task'][1]}: {'; '.join(one['failed'])}" for one in failed]

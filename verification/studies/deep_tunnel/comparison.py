@@ -38,6 +38,9 @@ def compare(result: Result) -> None:
     case = result.case
     assert isinstance(case, DeepTunnelCase)
     for name, elements, other, exact in same_equations(result):
+        if exact.at_radii and "radial" in elements.profiles:
+            radii = np.union1d(*(one.profiles["radial"]["radius"] for one in (exact, elements)))
+            exact.profiles["radial"] = exact.at_radii(radii)
         own = not case.mesh.is_default and name != "fem_homogenised"
         for quantity, error, tolerance in _errors(case, name, elements, exact, own):
             result.checks.append(
@@ -84,14 +87,10 @@ def _errors(
 
 def stress_errors(elements: Solution, exact: Solution) -> np.ndarray:
     ours, true = elements.profiles["radial"], exact.profiles["radial"]
-    near = ours["radius"] <= true["radius"][-1]
     names = [name for name in ours if name.endswith("stress") and name in true]
     return np.array(
-        [
-            ours[name][near] - np.interp(ours["radius"][near], true["radius"], true[name])
-            for name in names
-        ]
-    )
+        [ours[name] - np.interp(ours["radius"], true["radius"], true[name]) for name in names]
+    )[:, ours["radius"] <= true["radius"][-1]]
 
 
 def _findings(case: DeepTunnelCase, result: Result) -> Iterator[str]:

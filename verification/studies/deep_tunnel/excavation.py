@@ -136,6 +136,7 @@ def excavate(
             progress.note(f"{len(ground.mesh.cells):,} cells, {start + share * size:.0%} released")
 
         ground.release(stage.release, case.tunnel.support_pressure)
-        state.relaxed |= apply_load(ground, math.ceil(steps * stage.release - 1e-9) or 1, record)
+        count = math.ceil(steps * stage.release - 1e-9) or 1
+        state.relaxed |= apply_load(ground, count, record, adaptive=case.solver.steps is None)
         released += stage.release
     return state

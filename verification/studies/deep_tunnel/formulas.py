@@ -1,6 +1,7 @@
 """The formulas and exact solutions for a tunnel, as methods."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -28,12 +29,19 @@ FINITE_BOUNDARY = "the case inside a finite boundary"
 def profile_radii(radius: float, *breaks: float) -> Array:
     """Radii out to four times the last break, with each break and a point just inside it."""
     inner = np.array([radius, *breaks])
-    spread = np.geomspace(radius, 4 * inner.max(), 600)
+    near = np.geomspace(radius, breaks[0], 200)
+    spread = np.append(near, np.geomspace(radius, 4 * inner.max(), 500))
     return np.unique(np.concatenate([spread, inner, np.maximum(radius, inner * (1 - 1e-9))]))
 
 
 def radial_profile(radii: Array, fields: Fields) -> dict[str, Array]:
     return {"radius": radii, **fields._asdict()}
+
+
+def with_profile(solution: Solution, fields: Callable[[Array], Fields], radii: Array) -> Solution:
+    solution.at_radii = lambda at: radial_profile(at, fields(at))
+    solution.profiles["radial"] = solution.at_radii(radii)
+    return solution
 
 
 def circle_simplification(case: DeepTunnelCase) -> list[str]:
@@ -54,9 +62,7 @@ def _of_cavity(cavity: Cavity, equations: str = "") -> Solution:
     }
     if math.isfinite(cavity.critical_pressure):
         quantities["critical_pressure"] = cavity.critical_pressure
-    return Solution(
-        quantities, equations, profiles={"radial": radial_profile(radii, cavity.fields(radii))}
-    )
+    return with_profile(Solution(quantities, equations), cavity.fields, radii)
 
 
 def reaction_curve(cavity: Cavity) -> dict[str, Array]:

@@ -82,11 +82,11 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "ring_cohesion": body.ring.cohesion,
         },
         HOMOGENISED if ring.solves_mohr_coulomb else "",
-        profiles={"radial": formulas.radial_profile(radii, ring.fields(radii))},
         assumptions=[
             "Its total displacement includes the movement under the in-situ stress, before excavation."
         ],
     )
+    formulas.with_profile(solution, ring.fields, radii)
     causes = [*formulas.circle_simplification(case), RING_CAUSE]
     if body.bolts:
         bolt = RigidBolt(body.bolts, radius, ring.total_displacement)

@@ -1,0 +1,206 @@
+"""Plausible errors, put into a copy of the source one at a time, which the catalogue must catch.
+
+This file is a plug-in: `make reports` loads it, so that its table is part of the report.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from verification import entry
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Fault(NamedTuple):
+    """`right` becomes `wrong` in the file. `entries` is the part of the catalogue that is run."""
+
+    name: str
+    file: str
+    right: str
+    wrong: str
+    entries: str
+
+
+ROCK = "tunnel-exact tunnel-elements tunnel-hoek-brown section-sphere"
+BOLTS = (
+    "bolts-anchored bolts-discrete bolts-homogenisation bolts-pull-test bolts-ring bolts-smeared"
+)
+CREEP = "creep-exact creep-one-element creep-realistic creep-time-order"
+LOOSE = "loosening-blocks loosening-circle loosening-formulas loosening-jiangxi-road"
+FAULTS = [
+    Fault(
+        "hoop strain dropped",
+        "fem/continuum.py",
+        "= -self.values / self.positions[:, :, :1]",
+        "= 0",
+        "method-patch tunnel-textbooks",
+    ),
+    Fault(
+        "the second strength branch only",
+        "fem/materials/unified.py",
+        "planes if b else planes[:1]",
+        "planes[1:]",
+        ROCK,
+    ),
+    Fault(
+        "φ for ψ",
+        "fem/materials/unified.py",
+        "_shear_planes(self.dilation_angle)",
+        "_shear_planes(self.friction_angle)",
+        ROCK,
+    ),
+    Fault(
+        "modulus 1 % high",
+        "fem/materials/elastic.py",
+        "young_modulus / (2 *",
+        "1.01 * young_modulus / (2 *",
+        ROCK,
+    ),
+    Fault(
+        "tensor for engineering shear strain",
+        "fem/materials/elastic.py",
+        "1.0, 0.5])",
+        "1.0, 1.0])",
+        "method-manufactured section-kirsch",
+    ),
+    Fault("far rock 10 % too stiff", "fem/far_field.py", "* s_weights", "* s_weights * 1.1", ROCK),
+    Fault(
+        "Hoek-Brown a fixed at 0.5",
+        "fem/materials/hoek_brown.py",
+        "(spread ** (1 / self.a) - self.s)",
+        "(spread**2 - self.s)",
+        "tunnel-hoek-brown",
+    ),
+    Fault(
+        "factor 2 lost on a viscosity",
+        "fem/materials/burgers.py",
+        "time_increment / self.maxwell_viscosity",
+        "2 * time_increment / self.maxwell_viscosity",
+        CREEP,
+    ),
+    Fault(
+        "time steps not extrapolated",
+        "fem/time_stepping.py",
+        "2 * a[name] - b[name]",
+        "a[name]",
+        CREEP,
+    ),
+    Fault(
+        "smeared bolts' spacing ignored",
+        "fem/bolt_layout.py",
+        "wall[kept] / (pattern.ring_spacing * pattern.axial_spacing)",
+        "wall[kept]",
+        BOLTS,
+    ),
+    Fault(
+        "steel not rescaled for a whole number of bolts",
+        "fem/bolt_layout.py",
+        "room / (pattern.ring_spacing * pattern.axial_spacing)",
+        "1 / pattern.axial_spacing",
+        BOLTS,
+    ),
+    Fault(
+        "bond's strength ignored",
+        "fem/materials/uniaxial.py",
+        "np.clip(trial, -self.strength, self.strength)",
+        "trial",
+        BOLTS,
+    ),
+    Fault(
+        "lining in plane stress", "fem/linings.py", " / (1 - self.poisson_ratio**2)", "", "lining"
+    ),
+    Fault(
+        "cos φ dropped from the static cohesion",
+        "fem/limit_analysis/static.py",
+        "problem.cohesion * np.cos(problem.friction)",
+        "problem.cohesion",
+        "loosening-prandtl loosening-jiangxi-road",
+    ),
+    Fault(
+        "weight 10 % high in the mechanism",
+        "fem/limit_analysis/kinematic.py",
+        "mesh.areas / 3",
+        "mesh.areas / 2.7",
+        LOOSE,
+    ),
+    Fault(
+        "φ for ψ",
+        "analytic/exact/self_similar.py",
+        "_planes(rock.dilation_angle",
+        "_planes(rock.friction_angle",
+        ROCK,
+    ),
+    Fault(
+        "plane stress in the closed form",
+        "analytic/closed_form/salencon.py",
+        "(1 - 2 * nu) * (radial",
+        "(1 - nu) / (1 + nu) * (radial",
+        "tunnel-exact tunnel-textbooks bolts-ring",
+    ),
+    Fault(
+        "spacing ignored",
+        "analytic/reinforced_body/homogenisation.py",
+        "(radii * bolts.wall_area)",
+        "radii",
+        BOLTS,
+    ),
+    Fault("K + G for K + 4G/3", "analytic/exact/creep.py", "below * 4 / 3", "below", CREEP),
+    Fault(
+        "sin φ for tan φ in the blocks",
+        "analytic/rigid_blocks/velocities.py",
+        "np.tan(opening.properties[2])",
+        "np.sin(opening.properties[2])",
+        LOOSE,
+    ),
+    Fault(
+        "passive for active wedge",
+        "analytic/classical/loosening.py",
+        "math.pi / 4 - layer",
+        "math.pi / 4 + layer",
+        "loosening-formulas",
+    ),
+]
+
+
+def caught_by(fault):
+    """The entries that fail with this fault in the source."""
+    with tempfile.TemporaryDirectory() as folder:
+        for package in ("analytic", "meshes", "fem", "verification"):
+            shutil.copytree(ROOT / package, Path(folder, package))
+        source = Path(folder, fault.file).read_text("utf-8")
+        assert source.count(fault.right) == 1, f"{fault.name}: its place in the source has moved"
+        Path(folder, fault.file).write_text(source.replace(fault.right, fault.wrong), "utf-8")
+        command = [
+            sys.executable,
+            "-m",
+            "verification",
+            "verify",
+            "--json",
+            "--jobs",
+            "1",
+            *fault.entries.split(),
+        ]
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env={**os.environ, "PYTHONPATH": folder},
+            capture_output=True,
+            text=True,
+        )
+    return [
+        name for name, found in json.loads(done.stdout)["entries"].items() if not found["passed"]
+    ]
+
+
+@entry("seeded-faults", "errors put into a copy of the source on purpose", full=True)
+def seeded_faults(evidence):
+    """The catalogue catches each of these errors. For each, only the entries nearest to it are run."""
+    rows = [[fault.name, fault.file, ", ".join(caught_by(fault))] for fault in FAULTS]
+    evidence.at_most("faults that no entry caught", sum(not row[2] for row in rows), 0)
+    evidence.table(["Fault", "Put into", "Caught by"], rows)

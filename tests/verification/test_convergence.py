@@ -1,0 +1,48 @@
+import pytest
+
+from fem.equilibrium import ConvergenceError
+from verification import Solution
+from verification.convergence import estimate
+from verification.studies.levels import solve_on_levels
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+def test_a_power_law_gives_its_order_its_limit_and_a_band_that_covers_it(order):
+    found = estimate([5 + 0.1 * h**order for h in (1, 0.5, 0.25)])
+    assert (found.status, found.order, found.extrapolated) == (
+        "converging",
+        pytest.approx(order),
+        pytest.approx(5),
+    )
+    error = 1 - 5 / found.values[-1]
+    assert found.index == pytest.approx(1.25 * error) if order <= 2 else found.index > error
+
+
+@pytest.mark.parametrize(
+    ("values", "status"),
+    [
+        ([1, 1.2, 1.1], "oscillating"),
+        ([1, 1.1, 1.3], "diverging"),
+        ([1, 1, 1], "converged"),
+        ([1, 1.1], "two meshes"),
+    ],
+)
+def test_other_sequences_are_named_and_get_no_order(values, status):
+    found = estimate(values)
+    assert (found.status, found.order, found.extrapolated) == (status, None, None)
+    assert found.index >= abs(values[-2] / values[-1] - 1)
+
+
+def test_only_the_finest_mesh_must_converge():
+    def failing_at(bad):
+        def solve(fineness):
+            if fineness == bad:
+                raise ConvergenceError
+            return Solution({"wall_displacement": 1 + 0.001 / fineness})
+
+        return solve_on_levels(solve, 3, {"wall_displacement": 0})
+
+    assert failing_at(0.25).convergence["wall_displacement"].status == "two meshes"
+    assert "did not converge" in failing_at(0.5).warnings[0]
+    with pytest.raises(ConvergenceError):
+        failing_at(1)
