@@ -13,7 +13,7 @@ from fem.locating import locate, shape_functions
 from fem.materials.uniaxial import Uniaxial
 
 # A face plate is a spring this much stiffer than the whole bar.
-PLATE_PENALTY = 1e5
+PLATE_PENALTY = 1e6
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ class UnifiedStrength:
         left = np.arange(len(trial))
         for active in _active_sets(len(limits)):
             coupling = normals[active] @ relief[active].T
-            if abs(np.linalg.det(coupling)) < 1e-30:
+            if len(active) > 1 and np.linalg.cond(coupling) > 1e13:
                 continue
             inverse = np.linalg.inv(coupling)
             multipliers = inverse @ overstress[active][:, left]
@@ -80,15 +80,15 @@ class UnifiedStrength:
             derivative[done] = np.eye(3) - relief[active].T @ inverse @ normals[active]
             if not len(left):
                 return stress, derivative
-        # Without dilation no flow can undo a mean tension beyond the apex: the rock parts.
+        # What is left returns to the apex. Without dilation no flow leads there: the rock parts.
         cut_off = math.inf if self.tensile_strength is None else self.tensile_strength
         stress[left] = -min(self._apex_tension, cut_off)
         return stress, derivative
 
 
 def _active_sets(planes: int) -> Iterator[list[int]]:
-    """Up to three planes, at least one of them a yield plane (the last two only keep order)."""
+    """Up to three planes. The last two only keep order; both together would mean the apex."""
     for size in (1, 2, 3):
         for active in combinations(range(planes), size):
-            if active[0] < planes - len(ORDERING):
+            if sum(plane >= planes - len(ORDERING) for plane in active) < min(size, 2):
                 yield list(active)

@@ -135,11 +135,11 @@ def test_a_load_past_collapse_fails_and_one_just_below_does_not():
 
 
 def test_unstable_flow_is_relaxed_to_a_true_equilibrium():
-    mesh = quarter_ring(graded_radii([1, 8], [20]), 16)
+    mesh = quarter_ring(graded_radii([1, 5], [20]), 20)
     ground = Ground(
         mesh,
         Plastic(SOLID, UnifiedStrength(3e5, math.radians(40))),
-        lambda at: np.tile([7e6, 1e7, 7e6, 0], (len(at), 1)),
+        lambda at: np.tile([5e6, 1e7, 5e6, 0], (len(at), 1)),
     )
     before = ground.load
     ground.release()

@@ -46,14 +46,14 @@ def test_a_stiffly_bonded_bolt_with_a_plate_strains_with_the_rock():
     """So slight a bar does not hold the rock back: at the wall its strain is Lamé's p/(2G)."""
     changes = {
         "bolts.face_plate": True,
-        "bolts.young_modulus": "1 GPa",
+        "bolts.young_modulus": "0.1 GPa",
         "bolts.bond_stiffness": "100 GPa/m",
-        "bolts.pretension": "1 kN",
+        "bolts.pretension": "0.1 kN",
     }
     force = answer(BOLTED_CAVERN, "fem_axisymmetric", {**ELASTIC, **changes})["bolt_force"]
     first_segment = 3 / (3 + 2.4 / 64)
     assert force == pytest.approx(
-        1e3 + 1e9 * math.pi * 1e-4 * 8e6 * 1.3 / 1.5e9 * first_segment, rel=1e-3
+        1e2 + 1e8 * math.pi * 1e-4 * 8e6 * 1.3 / 1.5e9 * first_segment, rel=1e-3
     )
 
 

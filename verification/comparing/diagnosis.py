@@ -47,9 +47,9 @@ def error_scale(quantity: str, expected: Array, in_situ: float) -> float:
 def diagnose(
     series: Sequence[Series], reference: Reference, tolerance: float, error: float
 ) -> list[Mistake]:
-    """error: the largest found. What is left must pass, or be small and a fraction of that."""
+    """error: the largest found. What a mending leaves must be small, and a fraction of that."""
     series = [one.thinned(SAMPLE) for one in series]
-    enough = max(tolerance, min(0.03, error / 5))
+    enough = min(error / 3, max(tolerance, 0.03))
     explanations = []
     for guesses in (_other_lengths(reference), _other_models(series, reference)):
         for mistakes, expected_of in guesses:
@@ -63,7 +63,7 @@ def diagnose(
                 explanations.append(
                     (len({mistake.name for mistake in found}), len(found), left, found)
                 )
-        if explanations and min(explanations, key=lambda e: e[:3])[2] <= tolerance:
+        if explanations and min(explanations, key=lambda e: e[:3])[2] <= min(tolerance, error / 20):
             break
     return min(explanations, key=lambda e: e[:3])[3] if explanations else []
 

@@ -25,23 +25,30 @@ from verification.results import Field
 LARGEST_PLASTIC_ZONE = 100.0
 
 
+class MeshTooSmallError(ConvergenceError):
+    """The infinite elements yield, which they are too coarse for."""
+
+
 def pilot_front(excavate: Callable[[Mesh], Ground], radius: float, reach: float) -> float | None:
     """The plastic radius from two quick axisymmetric solves, to size the mesh; None if elastic.
 
     reach: the radius of the bolts' ends, or of the wall.
     """
     outer, front = 3 * LARGEST_PLASTIC_ZONE * radius + 2 * reach, None
+    too_large = UnstableGroundError(f"the plastic zone passes {LARGEST_PLASTIC_ZONE:g} radii")
     for _ in range(2):
         try:
             ground = excavate(radial_strip(banded_radii([radius, reach, outer], 240, 1.0, outer)))
+        except MeshTooSmallError:
+            raise too_large from None
         except ConvergenceError as error:
             raise UnstableGroundError(str(error)) from None
         front = recovery.plastic_front(ground)
         if front is None:
             return None
         if front > LARGEST_PLASTIC_ZONE * radius:
-            raise UnstableGroundError(f"the plastic zone passes {LARGEST_PLASTIC_ZONE:g} radii")
-        outer = 1.3 * max(front, reach)
+            raise too_large
+        outer = 1.5 * max(front, reach)
     return front
 
 
@@ -114,7 +121,7 @@ def install_bolts(
 
 def check_far_rock(ground: Ground) -> None:
     if ground.far_rock and recovery.plastic_strain(ground.far_rock).any():
-        raise ConvergenceError("the plastic zone passes the mesh; raise mesh.outer_radius")
+        raise MeshTooSmallError("the plastic zone passes the mesh; extend it, as with mesh.outer_radius")
 
 
 def field_of(ground: Ground, bolts: Bolts | None) -> Field:

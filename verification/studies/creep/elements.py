@@ -142,18 +142,28 @@ def _on_levels(case: CreepCase, axisymmetric: bool) -> Solution:
     return solution
 
 
+def _time_of_force(recent: list[tuple[float, float]], force: float, latest: float) -> float:
+    """Within the last step, by carrying on the line through the two times and forces before it."""
+    if len(recent) < 2 or recent[1][1] <= recent[0][1]:
+        return latest
+    (early, low), (late, high) = recent
+    return min(late + (force - high) * (late - early) / (high - low), latest)
+
+
 def _follow(case: CreepCase, tunnel: _Tunnel, tolerance: float) -> Solution:
     ground, stepper = tunnel.ground, TimeStepper(tunnel.ground, tunnel.force_scale, tolerance)
     capacity = case.bolts.yield_force * (1 - tolerance) if case.bolts else math.inf
     yield_time = 0.0 if tunnel.state().get("bolt_force", 0) >= capacity else None
     history: list[dict[str, float]] = []
+    recent: list[tuple[float, float]] = []
     at_times = {}
     for end in sorted(set(case.times)):
         for time in tunnel.creep(stepper, end):
             progress.note(f"{len(ground.mesh.cells):,} cells, {shown_time(time)}")
             state = {"time": time, **tunnel.state()}
             if yield_time is None and state.get("bolt_force", 0) >= capacity:
-                yield_time = time
+                yield_time = _time_of_force(recent, capacity, time)
+            recent = [*recent[-1:], (time, state.get("bolt_force", 0))]
             if (
                 not history or time > 1.3 * history[-1]["time"] or time == end
             ):  # a few for each decade

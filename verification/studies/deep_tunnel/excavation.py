@@ -23,7 +23,7 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.supports import Stage
 from verification.errors import KeyProblemError
 from verification.studies.deep_tunnel.staging import stages_of, supports_of
-from verification.studies.rings import install_bolts
+from verification.studies.rings import check_far_rock, install_bolts
 
 STEPS = 20
 BOLT_SEGMENTS = 64
@@ -132,6 +132,7 @@ def excavate(
             continue
 
         def record(share: float, start: float = released, size: float = stage.release) -> None:
+            check_far_rock(ground)
             state.reaction.append((start + share * size, ground.wall_displacement()))
             progress.note(f"{len(ground.mesh.cells):,} cells, {start + share * size:.0%} released")
 
