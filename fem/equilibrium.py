@@ -26,6 +26,10 @@ class ConvergenceError(ArithmeticError):
     """No equilibrium was found. The model holds no result."""
 
 
+class UnstableFlowError(ArithmeticError):
+    """Short steps failed too, and relaxation was not allowed."""
+
+
 @dataclass(frozen=True, eq=False)
 class Damping:
     """A force μ·Ke·Δu that resists the step, with Ke from the tangents of the material at rest."""
@@ -107,6 +111,7 @@ def apply_load(
     movement: Array | None = None,
     duration: float = 0.0,
     adaptive: bool = False,
+    may_relax: bool = True,
 ) -> bool:
     """Bring the model into equilibrium with its load, in steps.
 
@@ -115,6 +120,7 @@ def apply_load(
     duration: the time in s that this takes.
     adaptive: whether to shorten steps that move the rock far. Plastic flow depends on its path,
         and in weak rock most of it comes with the last few percent of the load.
+    may_relax: if False, unstable rock raises UnstableFlowError.
 
     Returns whether the rock was unstable on the way, so that it had to be relaxed.
     """
@@ -144,6 +150,8 @@ def apply_load(
             continue
         if trial:
             model.accept(trial)
+        elif not may_relax:
+            raise UnstableFlowError(f"the flow became unstable at {done:.1%} of the load")
         else:
             relaxation = relaxation or _Relaxation(model)
             if not relaxation.settle(load, guess, allowed if share == 1 else 100 * allowed):

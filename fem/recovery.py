@@ -85,12 +85,24 @@ def equal_area_plastic_radius(ground: Ground) -> float:
     return float(np.sqrt((height.sum() + 2 * plastic) / sweep))
 
 
-def _stress_in(ground: Ground, cells: Indices, local: Array) -> Array:
-    """(points, 4) by bilinear interpolation between each cell's four Gauss points."""
+def from_gauss_points(local: Array) -> Array:
+    """(..., 4) the bilinear weights of a cell's Gauss points at local coordinates (..., 2)."""
     upper = (local - GAUSS[0]) / (GAUSS[1] - GAUSS[0])
-    first, second = (np.column_stack([1 - share, share]) for share in upper.T)
-    stress = ground.rock.state["stress"].reshape(-1, 2, 2, 4)[cells]
-    return np.einsum("pa,pb,pabc->pc", first, second, stress)
+    shares = np.stack([1 - upper, upper], axis=-1)
+    return (shares[..., 0, :, None] * shares[..., 1, None, :]).reshape(*local.shape[:-1], 4)
+
+
+def edge_points(sides: Indices, along: Array) -> Array:
+    """(sides, along, 2) the local coordinates of points on edges 0 to 3 of a cell."""
+    return (
+        CORNERS[sides, None] * (1 - along[:, None])
+        + CORNERS[(sides + 1) % 4, None] * along[:, None]
+    )
+
+
+def _stress_in(ground: Ground, cells: Indices, local: Array) -> Array:
+    stress = ground.rock.state["stress"].reshape(-1, 4, 4)[cells]
+    return np.einsum("pg,pgc->pc", from_gauss_points(local), stress)
 
 
 def sample(ground: Ground, points: Array) -> dict[str, Array]:
@@ -125,8 +137,7 @@ def wall_profile(ground: Ground) -> WallProfile:
         edge_shapes(ground.mesh.points[edges]),
         ground.mesh.cells_behind("wall"),
     )
-    along = GAUSS[:, None]
-    local = CORNERS[sides, None] * (1 - along) + CORNERS[(sides + 1) % 4, None] * along
+    local = edge_points(sides, GAUSS)
     xx, yy, zz, xy = _stress_in(ground, np.repeat(cells, 2), local.reshape(-1, 2)).T
     tx, ty = shapes.tangents.reshape(-1, 2).T
     hoop = zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty

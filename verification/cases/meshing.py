@@ -73,3 +73,4 @@ class TunnelMesh(RingMesh):
 
 class Solver(Table):
     steps: Annotated[Count, Field(le=10_000)] | None = None
+    smoothing_length: Annotated[Coordinate, Field(ge=0)] | None = None

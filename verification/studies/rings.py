@@ -121,7 +121,9 @@ def install_bolts(
 
 def check_far_rock(ground: Ground) -> None:
     if ground.far_rock and recovery.plastic_strain(ground.far_rock).any():
-        raise MeshTooSmallError("the plastic zone passes the mesh; extend it, as with mesh.outer_radius")
+        raise MeshTooSmallError(
+            "the plastic zone passes the mesh; extend it, as with mesh.outer_radius"
+        )
 
 
 def field_of(ground: Ground, bolts: Bolts | None) -> Field:

@@ -44,6 +44,9 @@ class HoekBrownModel(ElasticKeys, name="hoek-brown"):
     def material(self) -> Material:
         return Plastic(self.solid(), HoekBrownStrength(*self._strength()))
 
+    def may_localise(self) -> bool:
+        return True
+
     def exact(self, tunnel: Tunnel) -> Cavity:
         return HoekBrownCavity(tunnel, self._rock())
 

@@ -47,6 +47,10 @@ class RockModel(Table):
         """The rock as the formulas that need c and φ see it."""
         raise NotApplicableError(f"it needs c and φ, which {self.name} rock does not have")
 
+    def may_localise(self) -> bool:
+        """Whether its flow is not associated, so that it can form shear bands."""
+        return False
+
     def stands_unsupported(self) -> bool:
         """False where a bare wall is known to have no equilibrium."""
         return True

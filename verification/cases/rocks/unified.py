@@ -42,6 +42,9 @@ class StrengthKeys(Table):
             solid, UnifiedStrength(self.cohesion, *angles, self.b, self.tensile_strength)
         )
 
+    def may_localise(self) -> bool:
+        return self.dilation_angle < 0.999 * (self.friction_angle or 0)
+
     def stands_unsupported(self) -> bool:
         return self.cohesion != 0
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from fem import recovery
 from fem.arrays import Array
 from fem.bolts import Bolts
+from fem.equilibrium import UnstableFlowError
 from fem.ground import Ground
+from fem.smoothing import Smoothing
 from meshes import Mesh
 from meshes.splitting import refine
 from verification.cases.deep_tunnel import DeepTunnelCase
@@ -25,6 +28,8 @@ from verification.text import listed
 
 # The spread of the wall's displacement at which a symmetric problem has lost its symmetry.
 ASYMMETRY = 1e-3
+# In radii: about the least that keeps an unstructured mesh of the hole free of shear bands.
+SMOOTHING_LENGTH = 0.055
 
 
 def fem_axisymmetric(case: DeepTunnelCase) -> Solution:
@@ -73,11 +78,31 @@ def _on_levels(
     levels: int,
     in_rings: bool = True,
 ) -> Solution:
-    def solve(fineness: float) -> Solution:
-        state = excavate(case, undisturbed(case, mesh_at(fineness), axisymmetric), fineness)
+    def solve(smoothing: float | None, fineness: float) -> Solution:
+        """With a smoothing length of None, unstable flow raises UnstableFlowError."""
+        ground = undisturbed(case, mesh_at(fineness), axisymmetric)
+        if smoothing:
+            Smoothing(smoothing, case.radius).add_to(ground)
+        state = excavate(case, ground, fineness, may_relax=smoothing is not None)
         return describe(case, state, in_rings and not case.departures())
 
-    return solve_on_levels(solve, levels, estimated(case))
+    rocks = [case.rock, *case.zones.values(), *(layer.rock for layer in case.layers)]
+    smoothing = case.solver.smoothing_length
+    if axisymmetric or (smoothing is None and not any(rock.may_localise() for rock in rocks)):
+        smoothing = 0.0
+    if smoothing is None:
+        smoothing = SMOOTHING_LENGTH * case.radius
+        # On our own regular meshes bands seldom form, so first try without.
+        with suppress(UnstableFlowError):
+            if not case.mesh.file:
+                return solve_on_levels(partial(solve, None), levels, estimated(case))
+    solution = solve_on_levels(partial(solve, smoothing), levels, estimated(case))
+    if smoothing:
+        solution.warnings.append(
+            f"with dilation below friction the rock can form shear bands, which were smoothed out over "
+            f'{smoothing:.3g} m; solver.smoothing_length = "0 m" lets them form'
+        )
+    return solution
 
 
 def estimated(case: DeepTunnelCase) -> dict[str, float]:

@@ -114,6 +114,7 @@ def excavate(
     ground: Ground,
     fineness: float = 1.0,
     stages: Sequence[Stage] | None = None,
+    may_relax: bool = True,
 ) -> Excavation:
     """Load steps and bolt segments are refined with the mesh, so that its estimate covers them."""
     state, released = Excavation(ground), 0.0
@@ -138,6 +139,8 @@ def excavate(
 
         ground.release(stage.release, case.tunnel.support_pressure)
         count = math.ceil(steps * stage.release - 1e-9) or 1
-        state.relaxed |= apply_load(ground, count, record, adaptive=case.solver.steps is None)
+        state.relaxed |= apply_load(
+            ground, count, record, adaptive=case.solver.steps is None, may_relax=may_relax
+        )
         released += stage.release
     return state
