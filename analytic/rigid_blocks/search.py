@@ -11,6 +11,9 @@ from analytic.problem import Array, OutOfRangeError
 from analytic.rigid_blocks.fans import Fans, fans_within, rays
 from analytic.rigid_blocks.velocities import BlockMechanism, mechanism, program, solve_program
 
+# How far the first guesses reach beyond the wall, as shares of its height.
+WIDTHS = (0.15, 0.4, 0.8)
+
 
 def governing_mechanism(
     opening: Opening, boundary: Array | None = None, m: int = 5, n: int = 5
@@ -59,10 +62,12 @@ def _shape(opening: Opening, is_open: bool, m: int, n: int, logs: Array) -> Fans
     return Fans(opening, is_open, centre, top, np.vstack([points, [opening.span / 2, 0]]), m)
 
 
-def _first_guesses(opening: Opening, is_open: bool, m: int, n: int) -> Iterable[Array]:
+def _first_guesses(
+    opening: Opening, is_open: bool, m: int, n: int, beyond: float
+) -> Iterable[Array]:
     """Boundaries that leave the wall's foot as a straight line and then bend upwards or over."""
     half, height = opening.span / 2, opening.height
-    for beyond, size, share in product((0.15, 0.4, 0.8), (0.4, 1.0, 2.0), (0.15, 0.4, 0.8)):
+    for size, share in product((0.4, 1.0, 2.0), (0.15, 0.4, 0.8)):
         reach = half + beyond * height
         top = opening.cover if is_open else min(1.5 * size * reach, opening.cover)
         along = np.linspace(1, 0, 20)
@@ -81,15 +86,14 @@ def _optimise(opening: Opening, is_open: bool, m: int, n: int) -> Iterable[Block
     def shape(logs: Array) -> Fans:
         return _shape(opening, is_open, m, n, logs)
 
-    starts = [
-        (found, logs)
-        for logs in _first_guesses(opening, is_open, m, n)
-        if (found := mechanism(shape(logs)))
-    ]
-    starts.sort(key=lambda start: -start[0].roof_pressure)
-    for found, logs in starts[:2]:
-        yield found
-        yield from (mechanism(shape(improved)) for improved in _improve(shape, logs))
+    # The pressure has several local peaks, mostly in the zone's width, so start from each width.
+    for beyond in WIDTHS:
+        guesses = _first_guesses(opening, is_open, m, n, beyond)
+        starts = [(found, logs) for logs in guesses if (found := mechanism(shape(logs)))]
+        if starts:
+            found, logs = max(starts, key=lambda start: start[0].roof_pressure)
+            yield found
+            yield from (mechanism(shape(improved)) for improved in _improve(shape, logs))
 
 
 def _improve(shape: Callable[[Array], Fans], logs: Array) -> list[Array]:

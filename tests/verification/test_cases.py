@@ -97,6 +97,7 @@ def test_bad_input_names_the_key_and_the_mend(case, changes, message):
 def test_a_case_is_the_same_however_it_was_saved(tmp_path, encoding):
     title = "隧道围岩" if encoding == "gbk" else "Größe"
     text = template("deep-tunnel").replace("30 deg", "30°").replace(TUNNEL["title"], title)
+    text = text.replace("[rock]", "[Rock]").replace('"deep-tunnel"', '"Deep-Tunnel"')
     (tmp_path / "a.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     case = load_case(tmp_path / "a.toml")
     assert (case.title, case.rock) == (title, load_case(TUNNEL).rock)

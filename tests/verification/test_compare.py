@@ -56,6 +56,7 @@ SAVED = {
     "units row": text(header=["r", "σr", "σθ", "Displacement\nm,MPa,MPa,mm"]),
     "white space and Fortran": "# "
     + text(delimiter=" ", form="{:15.7E}").replace("E+", "D+").replace("E-", "D-"),
+    "units twice": text(header=[*HEADER[:3], "u_r/mm\nm,-,MPa,mm"]),
     "capitals": text().upper(),
     "other columns": "\n".join(
         f"{'zone' if n == 0 else 'A'},{line}," for n, line in enumerate(text().splitlines())
@@ -203,6 +204,15 @@ def test_dated_readings_that_start_after_excavation(tmp_path, form):
     assert not compared(tmp_path, content, CREEP, tolerance=1e-3).passed
 
 
+def test_a_spreadsheets_day_numbers_are_dates(tmp_path):
+    lines = [
+        f"{45376 + 1 / 3 + time / 86400:.9f},{value}"
+        for time, value in zip(SECONDS, CLOSURE, strict=True)
+    ]
+    content = "\n".join(["Date,u (mm)", *lines, ""])
+    assert compared(tmp_path, content, CREEP, start=START.isoformat(), tolerance=1e-5).passed
+
+
 def test_a_workbook_with_named_columns_and_a_hostile_title(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["notes"])
@@ -243,6 +253,7 @@ def test_a_workbook_with_named_columns_and_a_hostile_title(tmp_path):
         ("a.csv", text().replace("1.250000", "1,25"), "line 3 has 5 cells"),
         ("a.csv", text().replace("1.250000", "inf"), "infinite"),
         ("a.csv", "r\tu\n1,000\t12,272\n2,000\t5,161\n", "thousands or decimals"),
+        ("a.csv", "r (m),u (m)\nm,mm\n1,2\n", "one of the two units"),
         ("a.csv", "time,u\n1,2\n2,3\n", "--unit time=d"),
         ("a.csv", "date,u\n01/02/2024,2\n02/02/2024,3\n", "--date-order"),
         ("a.xlsx", "PK\3\4 and no more", "cut off"),

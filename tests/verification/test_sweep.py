@@ -81,7 +81,7 @@ def test_a_latin_hypercube_is_seeded_and_has_one_point_in_each_slice():
             [[in_si(value) for value in plan.values(number).values()] for number in range(10)]
         )
 
-    assert (np.sort(points(1).astype(int), axis=0).T == np.arange(10)).all()
+    assert (np.arange(10) == np.sort(points(1).astype(int), axis=0).T).all()
     assert (points(1) == points(1)).all()
     assert (points(1) != points(2)).all()
 

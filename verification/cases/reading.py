@@ -14,6 +14,18 @@ from verification.studies.registry import KINDS, study_of
 from verification.text import read_text, suggest
 
 MOST_BYTES = 1_000_000
+CHOICES = {
+    "curve",
+    "floor",
+    "geometry",
+    "install",
+    "kind",
+    "model",
+    "outer_boundary",
+    "rock_type",
+    "shape",
+    "type",
+}
 
 
 def load_case(
@@ -38,7 +50,7 @@ def load_case(
 def case_from(data: Mapping[str, Any], origin: str, changes: Mapping[str, Any]) -> Case:
     """origin: the file that messages name, and beside which a mesh file is looked for."""
     try:
-        return _validate(_changed(dict(data), changes), origin)
+        return _validate(_in_lower_case(_changed(dict(data), changes)), origin)
     except KeyProblemError as error:
         raise input_error(origin, error) from None
 
@@ -69,6 +81,21 @@ def _changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
         elif isinstance(place, list) or last in place:
             del place[_slot(place, last, key)]
     return data
+
+
+def _in_lower_case(data: Any, key: str = "") -> Any:
+    """Keys and fixed choices may have capitals. Titles, paths and a mesh's groups keep theirs."""
+    if isinstance(data, list | tuple):
+        return [_in_lower_case(item, key) for item in data]
+    if not isinstance(data, Mapping):
+        return data.strip().lower() if key in CHOICES and isinstance(data, str) else data
+    table = {}
+    for name, value in data.items():
+        plain = name if key == "zones" else str(name).lower()
+        if plain in table:
+            raise KeyProblemError(plain, "given twice, in different letter case; keep one")
+        table[plain] = _in_lower_case(value, plain)
+    return table
 
 
 def _slot(place: Any, name: str, key: str) -> Any:

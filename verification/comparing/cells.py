@@ -10,6 +10,7 @@ from fem.arrays import Array
 from verification.units import normalise
 
 MISSING = {"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none", "n.a."}
+SPREADSHEET_1970 = 25569
 _NUMBER = re.compile(r"[+-]?([\d,. ']*\d\.?)([ed][+-]?\d+|[+-]\d{3})?")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DATE = re.compile(
@@ -100,6 +101,8 @@ def seconds(cell: str, order: str) -> float:
     """A date as seconds since 1970; NaN for a missing one. Raises ValueError otherwise."""
     if _plain(cell) in MISSING:
         return np.nan
+    if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", cell.strip()):  # a spreadsheet's count of days
+        return (float(cell) - SPREADSHEET_1970) * 86400
     if not (match := _DATE.fullmatch(_plain(cell))):
         raise ValueError(cell)
     parts = [

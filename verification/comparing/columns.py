@@ -109,7 +109,8 @@ class Reader:
                 f"{self.path}: --column: there is no {self.columns[quantity]!r}; the file has {', '.join(map(repr, headers[:30]))}"
             )
 
-    def _factor(self, quantity: str, header: str, unit: str) -> float:
+    def _factor(self, quantity: str, header: str, unit: str, what: str = "") -> float:
+        """what: the subject of the note, if several columns share one."""
         dimension = names.QUANTITIES[quantity][0]
         group = (
             "displacement"
@@ -127,8 +128,10 @@ class Reader:
             raise InputError(
                 f"{self.path}: {header!r}: {error}; give --unit {quantity}=UNIT"
             ) from None
-        assumed = f" (assumed; --unit {quantity}=UNIT sets another)" * (not unit)
-        self.notes.append(f"{header!r} is {quantity} in {unit or dimension.si}{assumed}.")
+        assumed = f" (assumed; --unit {group if what else quantity}=UNIT sets another)" * (not unit)
+        self.notes.append(
+            f"{what or f'{header!r} is {quantity}'} in {unit or dimension.si}{assumed}."
+        )
         return factor
 
     def _table(self) -> Columns:
@@ -175,20 +178,29 @@ class Reader:
             else partial(cells.number, mark=mark)
             for name in found
         }
-        values = self._body(sheet, [found[name][0] for name in found], list(parsers.values()), mark)
+        values = self._body(
+            sheet,
+            [found[name][0] for name in found],
+            list(parsers.values()),
+            None if "date" in found else mark,
+        )
         return {name: column * factors[name] for name, column in zip(found, values, strict=True)}
 
     def _body(
-        self, sheet: Sheet, places: list[int], parsers: list[Callable[[str], float]], mark: str
+        self,
+        sheet: Sheet,
+        places: list[int],
+        parsers: list[Callable[[str], float]],
+        mark: str | None,
     ) -> Array:
-        """(columns, rows), read in chunks so that little text is held at a time."""
+        """(columns, rows), read in chunks. mark is the decimal one, or None if there are dates."""
         chunks, count, skipped = [np.empty((len(places), 0))], 0, []
         while chunk := list(islice(sheet.rows, 20_000)):
             chunk, count = [row for row in chunk if any(row[1])], count + len(chunk)
             if count > MOST_ROWS:
                 raise InputError(f"{self.path}: it has more than the limit of {MOST_ROWS:,} rows")
             try:
-                if any(len(row) != len(sheet.header) for _, row in chunk):
+                if not mark or any(len(row) != len(sheet.header) for _, row in chunk):
                     raise ValueError
                 chunks.append(
                     np.array(
@@ -256,7 +268,7 @@ class Reader:
             file = read_field_file(self.path)
         except MeshFileError as error:
             raise InputError(f"{self.path}: {error}") from None
-        sets, scale, seen = [], self._factor("x", "the coordinates", ""), set[str]()
+        sets, scale, seen = [], self._factor("x", "x", "", "Coordinates are"), set[str]()
         for where, positions, data in (
             ("points", file.points, file.point_data),
             ("cell centres", file.cell_centres, file.cell_data),
@@ -269,7 +281,13 @@ class Reader:
             }
             headers = list(arrays)
             columns = {
-                q: arrays[headers[place]] * self._factor(q, f"{headers[place]} at {where}", unit)
+                q: arrays[headers[place]]
+                * self._factor(
+                    q,
+                    headers[place],
+                    unit,
+                    f"{'Stresses' if 'stress' in q else 'Displacements'} at {where} are",
+                )
                 for q, (place, unit) in found.items()
             }
             if columns:

@@ -23,6 +23,8 @@ from verification.errors import InputError, NotApplicableError, UnsolvedError
 from verification.studies.deep_tunnel.formulas import profile_radii, radial_profile
 
 SAMPLE = 1500
+# A sound model on a coarse mesh is about this far off, so a mending may leave that much.
+COARSE_MESH_ERROR = 0.05
 FACTORS = (1e3, 1e-3, 1e6, 1e-6)
 
 
@@ -49,7 +51,7 @@ def diagnose(
 ) -> list[Mistake]:
     """error: the largest found. What a mending leaves must be small, and a fraction of that."""
     series = [one.thinned(SAMPLE) for one in series]
-    enough = min(error / 3, max(tolerance, 0.03))
+    enough = min(error / 3, max(tolerance, COARSE_MESH_ERROR))
     explanations = []
     for guesses in (_other_lengths(reference), _other_models(series, reference)):
         for mistakes, expected_of in guesses:

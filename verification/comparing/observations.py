@@ -79,11 +79,12 @@ class Frame:
         return series
 
     def _zeroed(self, series: Series) -> Series:
-        if not (
-            series.in_time
-            and series.quantity == "displacement"
-            and series.values[series.places.argmin()] == 0
-        ):
+        if not (series.in_time and series.quantity == "displacement"):
+            return series
+        if series.values[series.places.argmin()]:
+            self.notes.append(
+                "The readings are the wall's whole movement, since the first is not zero."
+            )
             return series
         self.notes.append(
             "The first reading is zero, so the reference is counted from that reading too."

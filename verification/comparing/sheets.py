@@ -10,8 +10,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from verification.comparing.cells import is_value
+from verification.comparing.names import QUANTITIES, recognise
 from verification.errors import InputError
 from verification.text import check_file, read_text, suggest
+from verification.units import factor, is_unit
 
 MOST_TEXT_BYTES = 200_000_000
 MOST_WORKBOOK_BYTES, MOST_UNPACKED_BYTES = 20_000_000, 100_000_000
@@ -129,10 +131,21 @@ def _with_header(
     ):
         marks = [cell.strip(" ()[]#") for cell in body.pop(0)[1]] + [""] * len(header)
         header = [
-            f"{name} ({unit})" if unit.strip("-") else name
+            _with_unit(path, name, unit.strip("-"))
             for name, unit in zip(header, marks, strict=False)
         ]
     return Sheet(header, body, chain(body, rows), delimiter, notes)
+
+
+def _with_unit(path: Path, name: str, unit: str) -> str:
+    """A header, and the cell under it in a row of units."""
+    known = recognise(name)
+    if not unit or not (known and known[1]):
+        return f"{name} ({unit})" if unit else name
+    dimension = QUANTITIES[known[0]][0]
+    if len({is_unit(own, dimension) and factor(own, dimension) for own in (unit, known[1])}) > 1:
+        raise InputError(f"{path}: {name!r} has {unit!r} under it; leave just one of the two units")
+    return name
 
 
 def _header_words(line: str, width: int) -> list[str]:

@@ -115,7 +115,7 @@ def _check_wall(case: DeepTunnelCase, mesh: Mesh, axisymmetric: bool) -> None:
     angles = np.arctan2(outline[:, 1], outline[:, 0])
     expected = np.interp(np.arctan2(y, np.abs(x)), angles, np.linalg.norm(outline, axis=1))
     ratios = x / case.radius if axisymmetric else np.hypot(x, y) / expected
-    if np.abs(ratios - 1).max() > 0.05:
+    if abs(ratios.max() - 1) > 0.05 or ratios.min() < 0.85:  # a coarse polygon's sides lie inside
         raise KeyProblemError(
             "mesh.file",
             f"its wall is {ratios.min():.3g} to {ratios.max():.3g} times as far from the centre as "
