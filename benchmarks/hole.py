@@ -46,10 +46,17 @@ class Hole:
 
     def case(self) -> str:
         text = (ROOT / "examples" / "hole.toml").read_text("utf-8")
-        return text.replace('"0 deg"', f'"{self.dilation} deg"') + (
-            f"[mesh]\nradial_cells = {self.radial_cells}\nring_cells = {self.ring_cells}\nlevels = 1\n"
-            f'outer_radius = "{OUTER_RADIUS} m"\nouter_boundary = "traction"\n[solver]\nsteps = {self.steps}\n'
-        )
+        settings = f"""
+            [mesh]
+            radial_cells = {self.radial_cells}
+            ring_cells = {self.ring_cells}
+            outer_radius = "{OUTER_RADIUS} m"
+            outer_boundary = "traction"
+            levels = 1
+            [solver]
+            steps = {self.steps}
+        """
+        return text.replace('"0 deg"', f'"{self.dilation} deg"') + settings
 
 
 def run_rockproof(hole: Hole, folder: Path, repeats: int) -> tuple[Timing, float]:

@@ -75,7 +75,8 @@ def excavate(part):
     criterion = Kratos.DisplacementCriteria(1e-6, 1e-14)
     criterion.SetEchoLevel(0)
     settings = Kratos.Parameters(
-        '{"quasi_newton_type": "lbfgs", "quasi_newton_restart_interval": 100, "quasi_newton_max_rank": 10}'
+        '{"quasi_newton_type": "lbfgs", "quasi_newton_restart_interval": 100, '
+        '"quasi_newton_max_rank": 10}'
     )
     builder = Kratos.ResidualBasedEliminationBuilderAndSolver(linear)
     strategy = Geo.GeoMechanicsQuasiNewtonStrategy(

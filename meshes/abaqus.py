@@ -1,4 +1,4 @@
-"""Reading the mesh of an Abaqus input file. meshio knows few of its plane and axisymmetric types."""
+"""Reading the mesh of an Abaqus input file; meshio lacks most of its 2D element types."""
 
 import re
 from collections import defaultdict

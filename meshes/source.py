@@ -150,14 +150,16 @@ def _name_boundaries(mesh: Mesh, axisymmetric: bool) -> Mesh:
         chosen[name] = found & ~on_axes.any(axis=1)
         if not chosen[name].any():
             raise MeshFileError(
-                f"no edge on the mesh's border belongs to the {name}; check the group and the centre",
+                f"no edge on the mesh's border belongs to the {name}; check the group and the "
+                "centre",
                 name,
             )
     claims = np.sum(list(chosen.values()), axis=0)
     if (claims != 1).any():
         x, y = nodes[np.argmax(claims != 1), 2]
         raise MeshFileError(
-            f"the border at ({x:.6g} m, {y:.6g} m) from the centre must be just one of wall, outside or axis of symmetry"
+            f"the border at ({x:.6g} m, {y:.6g} m) from the centre must be just one of wall, "
+            "outside or axis of symmetry"
         )
     return Mesh(
         mesh.points,

@@ -23,7 +23,7 @@ def examples():
 
 @pytest.fixture
 def rockproof(capsys):
-    """Runs the command in this process; gives its exit status, standard output and standard error."""
+    """Runs the command in this process; gives its status, standard output and standard error."""
 
     def call(*arguments):
         status = main([str(argument) for argument in arguments])

@@ -33,7 +33,10 @@ def count(text: str) -> int:
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "rockproof",
-        description="Solves a tunnel case by formula and by finite elements, and says how far apart they are and why.",
+        description=(
+            "Solves a tunnel case by formula and by finite elements, and says how far apart they "
+            "are and why."
+        ),
         epilog="Exit status: 0 done; 1 a check failed or a solve did not converge; 2 bad input.",
         allow_abbrev=False,
     )

@@ -63,7 +63,7 @@ def terzaghi(opening: Opening, lateral_ratio: float = 1.0) -> Pressures:
 
 
 def bierbaumer(opening: Opening) -> Pressures:
-    """The column's weight, less cohesion and the friction of Rankine's active thrust on its sides."""
+    """The column's weight, less cohesion and the friction of the active thrust on its sides."""
     cover, half = _cover(opening), _loaded_half_width(opening)
     slope, friction = _active_slope(cover), math.tan(cover.friction_angle)
     weight = cover.unit_weight * opening.cover

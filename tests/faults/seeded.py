@@ -200,7 +200,9 @@ def caught_by(fault):
 
 @entry("seeded-faults", "errors put into a copy of the source on purpose", full=True)
 def seeded_faults(evidence):
-    """The catalogue catches each of these errors. For each, only the entries nearest to it are run."""
+    """The catalogue catches each of these errors. For each, only the entries nearest to it are
+    run.
+    """
     rows = [[fault.name, fault.file, ", ".join(caught_by(fault))] for fault in FAULTS]
     evidence.at_most("faults that no entry caught", sum(not row[2] for row in rows), 0)
     evidence.table(["Fault", "Put into", "Caught by"], rows)

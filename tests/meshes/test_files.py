@@ -20,12 +20,16 @@ SAVE_ALL = """$MeshFormat\n4.1 0 8\n$EndMeshFormat
 $PhysicalNames\n2\n1 1 "hole"\n2 1 "granite"\n$EndPhysicalNames
 $Entities\n0 2 2 0
 1 0 0 0 1 1 0 1 1 0\n2 0 0 0 3 3 0 0 0\n1 0 0 0 3 3 0 1 1 0\n2 0 0 0 3 3 0 0 0\n$EndEntities
-$Nodes\n1 7 1 7\n2 1 0 7\n1\n2\n3\n4\n5\n6\n7\n1 0 0\n3 0 0\n3 3 0\n1 1 0\n0 3 0\n0 1 0\n9 9 5\n$EndNodes
-$Elements\n4 5 1 5\n1 1 1 2\n1 1 4\n2 4 6\n1 2 1 1\n3 2 3\n2 1 3 1\n4 1 2 3 4\n2 2 3 1\n5 4 6 5 3\n$EndElements
+$Nodes\n1 7 1 7\n2 1 0 7\n1\n2\n3\n4\n5\n6\n7
+1 0 0\n3 0 0\n3 3 0\n1 1 0\n0 3 0\n0 1 0
+9 9 5\n$EndNodes
+$Elements\n4 5 1 5\n1 1 1 2\n1 1 4\n2 4 6\n1 2 1 1\n3 2 3
+2 1 3 1\n4 1 2 3 4\n2 2 3 1\n5 4 6 5 3\n$EndElements
 """
 ABAQUS = """*Heading\n** a comment\n*Part, name=Rock\n*Node
 10, 1., 0.\n20, 3., 0.\n30, 3., 3.\n40, 1., 1.\n50, 0., 3.\n60, 0., 1.
-*Element, type=CPE4R\n1, 10, 20, 30, 40\n*element, TYPE=CPS3, elset=Shale\n2, 40, 30, 50\n3, 40, 50, 60
+*Element, type=CPE4R\n1, 10, 20, 30, 40
+*element, TYPE=CPS3, elset=Shale\n2, 40, 30, 50\n3, 40, 50, 60
 *Elset, elset=granite, generate\n1, 1, 1\n*Nset, nset=Hole\n10, 40, 60\n*End Part
 *Surface, type=ELEMENT, name=Far\ngranite, S2\n2, S2\n"""
 
@@ -98,7 +102,9 @@ def on_mesh(examples, path, changes=None, **mesh):
 
 @pytest.fixture
 def scattered(tmp_path):
-    """Unstructured linear triangles, half of them clockwise, in mm, in the x-z plane, off centre."""
+    """Unstructured linear triangles, half of them clockwise, in mm, in the x-z plane, off
+    centre.
+    """
     random, points = np.random.default_rng(3), []
     for row, radius in enumerate(np.geomspace(1, 6, 24)):
         angles = np.linspace(0, np.pi / 2, 21 + row % 3)

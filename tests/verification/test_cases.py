@@ -7,7 +7,7 @@ from verification import InputError, load_case, template
 TUNNEL, CREEP, LOOSE = (
     tomllib.loads(template(kind)) for kind in ("deep-tunnel", "creep", "loosening")
 )
-BOLTS = {key: value for key, value in CREEP["bolts"].items()} | {"yield_strength": "300 MPa"}
+BOLTS = CREEP["bolts"] | {"yield_strength": "300 MPa"}
 BOLTED = TUNNEL | {"bolts": BOLTS}
 LINING = {"thickness": "0.2 m", "young_modulus": "20 GPa", "poisson_ratio": 0.2}
 

@@ -34,8 +34,8 @@ def test_an_installed_package_is_found_and_reaches_the_workers(examples, tmp_pat
     (tmp_path / "mine-1.dist-info" / "METADATA").write_text("Name: mine\nVersion: 1\n")
     (tmp_path / "mine-1.dist-info" / "entry_points.txt").write_text("[rockproof]\nmine = mine\n")
     (tmp_path / "mine.py").write_text(
-        "from verification import Solution, method\n"
-        "method('deep-tunnel', 'guess')(lambda case: Solution({'wall_displacement': 0.01227161 * 1.07}))\n"
+        "from verification import Solution, method\nmethod('deep-tunnel', 'guess')(lambda case: "
+        "Solution({'wall_displacement': 0.01227161 * 1.07}))\n"
     )
     methods = ["--method", "guess", "--method", "exact"]
     status, result = command(

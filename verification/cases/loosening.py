@@ -131,7 +131,8 @@ class LooseningCase(Case):
             if not roof < 1 / mechanism.a <= surface:
                 raise KeyProblemError(
                     "mechanism.a",
-                    f"the apex 1/a must lie between the roof and the surface, {roof:g} to {surface:g} m",
+                    f"the apex 1/a must lie between the roof and the surface, {roof:g} to "
+                    f"{surface:g} m",
                 )
             if 1 / (mechanism.a + mechanism.b * half) <= roof:
                 raise KeyProblemError("mechanism.b", "the boundary cuts the opening; lower it")

@@ -91,7 +91,7 @@ CREEP = {
 def layered(
     span: float, height: float, cover: float, wall_ratio: float, *layers: tuple[float, ...]
 ) -> dict[str, Any]:
-    """Each layer is γ in kN/m³, c in kPa, φ in degrees and, but for the last, its thickness in m."""
+    """A layer is γ in kN/m³, c in kPa, φ in degrees and, but for the last, thickness in m."""
     keys = {"unit_weight": "kN/m^3", "cohesion": "kPa", "friction_angle": "deg", "thickness": "m"}
     return {
         "kind": "loosening",

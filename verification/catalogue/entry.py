@@ -1,4 +1,4 @@
-"""An entry is one claim, with its source and its tolerances. It feeds both pytest and the report."""
+"""An entry is one claim, with its source and tolerances, for both pytest and the report."""
 
 import importlib
 import inspect

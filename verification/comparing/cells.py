@@ -13,8 +13,10 @@ MISSING = {"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none", "n.
 SPREADSHEET_1970 = 25569
 _NUMBER = re.compile(r"[+-]?([\d,. ']*\d\.?)([ed][+-]?\d+|[+-]\d{3})?")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# The day, in any order of its three parts, and then perhaps the time and its zone.
 _DATE = re.compile(
-    r"(\d{1,4}|[a-z]{3,9})[-/.年 ]+(\d{1,2}|[a-z]{3,9})[-/.,月 ]+(\d{1,4})日?(?:[t ,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(z|[+-]\d\d:?\d\d)?)?"
+    r"(\d{1,4}|[a-z]{3,9})[-/.年 ]+(\d{1,2}|[a-z]{3,9})[-/.,月 ]+(\d{1,4})日?"
+    r"(?:[t ,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(z|[+-]\d\d:?\d\d)?)?"
 )
 
 
@@ -45,7 +47,8 @@ def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
     doubtful = [text for text in texts if text.count(",") == 1]
     if doubtful and not semicolons:
         raise ValueError(
-            f"the comma in {doubtful[0]!r} could mark thousands or decimals; save the file with decimal points"
+            f"the comma in {doubtful[0]!r} could mark thousands or decimals; save the file with "
+            "decimal points"
         )
     return "," if doubtful else "."
 

@@ -63,7 +63,8 @@ class Reader:
             for quantity in given:
                 if quantity not in known:
                     raise InputError(
-                        f"{self.path}: {flag}: there is no quantity {quantity!r}; {suggest(quantity, known)}"
+                        f"{self.path}: {flag}: there is no quantity {quantity!r}; "
+                        f"{suggest(quantity, known)}"
                     )
         return self._fields() if self.path.suffix.lower() in FIELD_SUFFIXES else [self._table()]
 
@@ -90,7 +91,8 @@ class Reader:
                 continue
             if quantity in found:
                 raise InputError(
-                    f"{self.path}: both {headers[found[quantity][0]]!r} and {header!r} could be {quantity}; choose with --column {quantity}=HEADER"
+                    f"{self.path}: both {headers[found[quantity][0]]!r} and {header!r} could be "
+                    f"{quantity}; choose with --column {quantity}=HEADER"
                 )
             found[quantity] = position, unit
         if ignored := [
@@ -99,14 +101,16 @@ class Reader:
             if header and n not in {place for place, _ in found.values()}
         ]:
             self.notes.append(
-                f"Not used: {', '.join(map(repr, ignored[:12]))}{' and more' * (len(ignored) > 12)}."
+                "Not used: "
+                f"{', '.join(map(repr, ignored[:12]))}{' and more' * (len(ignored) > 12)}."
             )
         return found
 
     def _check_named(self, found: set[str], headers: Sequence[str]) -> None:
         for quantity in self.columns.keys() - found:
             raise InputError(
-                f"{self.path}: --column: there is no {self.columns[quantity]!r}; the file has {', '.join(map(repr, headers[:30]))}"
+                f"{self.path}: --column: there is no {self.columns[quantity]!r}; the file has "
+                f"{', '.join(map(repr, headers[:30]))}"
             )
 
     def _factor(self, quantity: str, header: str, unit: str, what: str = "") -> float:
@@ -146,7 +150,8 @@ class Reader:
         self._check_named(set(found), sheet.header)
         if len(found) < 2:
             raise InputError(
-                f"{self.path}: the columns {', '.join(map(repr, sheet.header[:30]))} are not known; name them, as in --column radius=1 --column displacement=2"
+                f"{self.path}: the columns {', '.join(map(repr, sheet.header[:30]))} are not "
+                "known; name them, as in --column radius=1 --column displacement=2"
             )
 
         def sample(quantity: str) -> list[str]:
@@ -248,7 +253,8 @@ class Reader:
             sheet.delimiter == " " and len(texts) < len(sheet.header)
         ):
             raise InputError(
-                f"{self.path}: line {line} has {len(texts)} cells under {len(sheet.header)} headers; mend that line"
+                f"{self.path}: line {line} has {len(texts)} cells under {len(sheet.header)} "
+                "headers; mend that line"
             )
         values = []
         for place, parse in zip(places, parsers, strict=True):
@@ -256,7 +262,8 @@ class Reader:
                 values.append(parse(texts[place] if place < len(texts) else ""))
             except ValueError:
                 raise InputError(
-                    f"{self.path}: line {line}: {texts[place]!r:.40} under {sheet.header[place]!r} cannot be read; mend it or leave it blank"
+                    f"{self.path}: line {line}: {texts[place]!r:.40} under "
+                    f"{sheet.header[place]!r} cannot be read; mend it or leave it blank"
                 ) from None
         return values
 
@@ -297,7 +304,8 @@ class Reader:
         self._check_named(seen | {"displacement"} if "displacement_x" in seen else seen, headers)
         if not sets:
             raise InputError(
-                f"{self.path}: none of its fields ({', '.join(map(repr, headers))}) is known; name one with --column"
+                f"{self.path}: none of its fields ({', '.join(map(repr, headers))}) is known; "
+                "name one with --column"
             )
         return sets
 

@@ -227,7 +227,8 @@ def _difference(series: Series, reference: Reference, notes: list[str]) -> Diffe
     known = ~np.isnan(expected)
     if not known.all():
         notes.append(
-            f"{np.sum(~known):,} rows lie in the opening or outside the model, and were passed over."
+            f"{np.sum(~known):,} rows lie in the opening or outside the model, and were passed "
+            "over."
         )
     if not known.any():
         return None
@@ -246,7 +247,8 @@ def _share(tolerance: float | str) -> float:
         share = np.nan
     if not 0 < share < 1:
         raise InputError(
-            f"--tolerance: {text!r} will not do; give a share below 1, such as 0.02, or a percentage, such as 2%"
+            f"--tolerance: {text!r} will not do; give a share below 1, such as 0.02, or a "
+            "percentage, such as 2%"
         )
     return share
 
@@ -266,7 +268,8 @@ def _centre(centre: str | tuple[float, float] | None) -> Array:
         )
     except ValueError:
         raise InputError(
-            f"--centre: {centre!r} will not do; give two lengths, in m or with units, such as 150,-650"
+            f"--centre: {centre!r} will not do; give two lengths, in m or with units, such as "
+            "150,-650"
         ) from None
     return np.array([x, y])
 

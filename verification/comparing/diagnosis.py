@@ -101,7 +101,10 @@ def _signs(kind: str) -> list[tuple[list[Mistake], int]]:
     meaning = (
         "counts outward movement as positive" if kind == "displacement" else "has the opposite sign"
     )
-    text = f"The {kind} {meaning}, as where tension is positive. Set or remove --sign tension-positive."
+    text = (
+        f"The {kind} {meaning}, as where tension is positive. Set or remove --sign "
+        "tension-positive."
+    )
     return [([], 1), ([Mistake("tension_positive", text)], -1)]
 
 
@@ -119,7 +122,10 @@ def _factors(kind: str) -> Iterator[tuple[list[Mistake], float]]:
             factor,
         )
     if kind == "displacement":
-        text = "The displacement is twice too large: it is the closure of the diameter, not of the radius. Use --column diameter_closure=HEADER."
+        text = (
+            "The displacement is twice too large: it is the closure of the diameter, not of the "
+            "radius. Use --column diameter_closure=HEADER."
+        )
         yield [Mistake("diameter_for_radius", text)], 2.0
 
 
@@ -140,7 +146,10 @@ def _shifts(
         )
     if kind != "displacement":
         return
-    text = "The displacement includes the movement before excavation, under the in-situ stress. Reset displacements before excavating."
+    text = (
+        "The displacement includes the movement before excavation, under the in-situ stress. "
+        "Reset displacements before excavating."
+    )
     stiffnesses = (
         [3 * getattr(rock, "bulk_modulus", np.inf)]
         if not isinstance(rock, ElasticKeys)
@@ -178,7 +187,10 @@ def _other_lengths(reference: Reference) -> Iterator[Guess]:
         scaled(2, 1),
     )
     for factor in FACTORS[:2]:
-        text = f"The positions are a factor of 1000 too {'large' if factor > 1 else 'small'}: their unit is not the one read. Set --unit."
+        text = (
+            f"The positions are a factor of 1000 too {'large' if factor > 1 else 'small'}: their "
+            "unit is not the one read. Set --unit."
+        )
         yield [Mistake("unit_factor", text)], scaled(factor, 1)
 
 
@@ -189,7 +201,10 @@ def _other_models(series: Sequence[Series], reference: Reference) -> Iterator[Gu
         with suppress(InputError, UnsolvedError):
             associated = load_case(case, {"rock.dilation_angle": f"{friction!r} rad"})
             assert isinstance(associated, type(case))
-            text = "The model has the dilation angle equal to the friction angle (ψ = φ, associated flow), which is some programs' default."
+            text = (
+                "The model has the dilation angle equal to the friction angle (ψ = φ, associated "
+                "flow), which is some programs' default."
+            )
             yield (
                 [Mistake("associated_flow", text)],
                 reference_for(associated, series, reference.method).at,
@@ -235,5 +250,9 @@ def _near_boundary(
     found = scipy.optimize.minimize_scalar(
         misfit, bounds=bounds, method="bounded", options={"xatol": 1e-3}
     ).x
-    text = f"The model's outer boundary is too near: the values fit a {'fixed' if fixed else 'traction'} boundary at about {np.exp(found):.3g} m. Move it farther out."
+    text = (
+        "The model's outer boundary is too near: the values fit a "
+        f"{'fixed' if fixed else 'traction'} boundary at about {np.exp(found):.3g} m. Move it "
+        "farther out."
+    )
     return [Mistake("near_boundary", text)], inside(found)

@@ -29,7 +29,8 @@ def _displacement(*endings: str) -> str:
 QUANTITIES = {
     "radius": (
         LENGTH,
-        "r rho radius radialdistance radialcoordinate distancefromcentre distancefromcenter 半径 距离",
+        "r rho radius radialdistance radialcoordinate distancefromcentre distancefromcenter "
+        "半径 距离",
     ),
     "depth": (LENGTH, "distancefromwall depthintorock depthfromwall"),
     "distance": (LENGTH, "distance dist"),

@@ -59,7 +59,8 @@ class Frame:
         found = self._values(columns, None if in_time else places)
         if not found:
             raise InputError(
-                f"{self.path}: no column holds a stress, displacement or force that can be compared; name one with --column"
+                f"{self.path}: no column holds a stress, displacement or force that can be "
+                "compared; name one with --column"
             )
         series = []
         for quantity, values in found.items():
@@ -117,7 +118,8 @@ class Frame:
     def _positions(self, columns: Columns) -> Array:
         if "x" in columns and ("y" in columns or "radius" not in columns):
             self.notes.append(
-                f"The tunnel's centre is at ({self.centre[0]:g} m, {self.centre[1]:g} m); --centre X,Y sets another."
+                f"The tunnel's centre is at ({self.centre[0]:g} m, {self.centre[1]:g} m); "
+                "--centre X,Y sets another."
             )
             y = columns.get("y", np.full(len(columns["x"]), self.centre[1]))
             return np.column_stack([columns["x"], y]) - self.centre
@@ -125,12 +127,14 @@ class Frame:
             radii = columns["radius"] if "radius" in columns else columns["depth"] + self.radius
         elif "distance" in columns and not (columns["distance"] < 0.99 * self.radius).any():
             self.notes.append(
-                "The distance is taken from the tunnel's centre; --column depth=HEADER takes it from the wall."
+                "The distance is taken from the tunnel's centre; --column depth=HEADER takes it "
+                "from the wall."
             )
             radii = columns["distance"]
         else:
             raise InputError(
-                f"{self.path}: no column surely gives the place; name one with --column radius=, depth= (from the wall), x= and y=, or time="
+                f"{self.path}: no column surely gives the place; name one with --column radius=, "
+                "depth= (from the wall), x= and y=, or time="
             )
         return np.column_stack([radii, 0 * radii])
 

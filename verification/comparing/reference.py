@@ -37,7 +37,8 @@ class Reference:
         if self.solution.sample:
             if len(series.values) > MOST_SAMPLED_POINTS:
                 raise InputError(
-                    f"{self.case.origin}: without circular symmetry the limit is {MOST_SAMPLED_POINTS:,} points; export fewer"
+                    f"{self.case.origin}: without circular symmetry the limit is "
+                    f"{MOST_SAMPLED_POINTS:,} points; export fewer"
                 )
             values = self.solution.sample(series.places)
             return values.get(series.quantity, np.full(len(series.values), np.nan))
@@ -62,7 +63,7 @@ class Reference:
 def along_radius(
     profile: Mapping[str, Array], series: Series, radius: float, in_situ: float
 ) -> Array:
-    """Beyond the profile the rock is elastic: displacement falls as 1/r, and stress change as 1/r²."""
+    """Beyond the profile, displacement falls as 1/r and the change of stress as 1/r²."""
     if series.quantity not in profile:
         return np.full(len(series.values), np.nan)
     radii, known, values = (

@@ -43,7 +43,8 @@ def read_sheet(
         return _with_header(path, rows, is_known, "", [f"The sheet is {name!r}."])
     if path.suffix.lower() in (".xls", ".ods") or sheet:
         raise InputError(
-            f"{path}: only an .xlsx workbook has sheets that can be read; save it as that, or as CSV"
+            f"{path}: only an .xlsx workbook has sheets that can be read; save it as that, or as "
+            "CSV"
         )
     text, encoding = read_text(path, MOST_TEXT_BYTES, encoding)
     sample = list(islice(_lines(text), SAMPLE_ROWS))
@@ -170,7 +171,8 @@ def _workbook_rows(path: Path, name: str | None) -> tuple[str, Iterator[Row]]:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MOST_UNPACKED_BYTES:
             raise InputError(
-                f"{path}: unpacked, it is above the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB; save it as CSV"
+                f"{path}: unpacked, it is above the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB; "
+                "save it as CSV"
             )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(path, read_only=True, data_only=True)

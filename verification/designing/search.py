@@ -55,7 +55,10 @@ class Pattern:
         }
 
     def __str__(self) -> str:
-        return f"{self.length:g} m long, {1e3 * self.diameter:g} mm thick, {self.spacing:g} m apart, tensioned to {self.pretension / 1e3:g} kN"
+        return (
+            f"{self.length:g} m long, {1e3 * self.diameter:g} mm thick, {self.spacing:g} m apart, "
+            f"tensioned to {self.pretension / 1e3:g} kN"
+        )
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ class Design(Presentable):
 
     @property
     def binding(self) -> list[str]:
-        """The winner's tightest limit. With no winner: those that nothing meets, or that conflict."""
+        """The winner's tightest limit; or else those that nothing meets, or that conflict."""
         if self.winner:
             return [max(self.winner.use, key=self.winner.use.__getitem__)]
         never = [
@@ -142,13 +145,19 @@ class Design(Presentable):
                 ]
                 for name, one in best.items()
             ]
-            verdict = f"None of {len(self.candidates):,} patterns meets every limit. What binds: {', '.join(self.binding)}."
+            verdict = (
+                f"None of {len(self.candidates):,} patterns meets every limit. What binds: "
+                f"{', '.join(self.binding)}."
+            )
             return [title, Text(verdict, "fail"), Table(["", "Limit", "Best reached", "By"], rows)]
         pattern, methods = self.winner.pattern, self.check.methods
         outcome = (
             "Finite elements confirm it." if self.passed else "Finite elements do not confirm it."
         )
-        verdict = f"The lightest pattern by {self.formula} is {pattern}: {pattern.steel:.3g} kg of steel for each m² of wall. {outcome}"
+        verdict = (
+            f"The lightest pattern by {self.formula} is {pattern}: {pattern.steel:.3g} kg of "
+            f"steel for each m² of wall. {outcome}"
+        )
         rows = [
             [
                 label(name),
@@ -161,7 +170,8 @@ class Design(Presentable):
             for name, limit in limits.items()
         ]
         notes = [
-            f"{len(self.candidates):,} patterns were tried. The tightest limit is {self.binding[0]}, {shown(self.binding[0], limits[self.binding[0]])}."
+            f"{len(self.candidates):,} patterns were tried. The tightest limit is "
+            f"{self.binding[0]}, {shown(self.binding[0], limits[self.binding[0]])}."
         ]
         notes += [
             f"{name}: {reason}" for name, reason in self.check.failures.items()
@@ -189,7 +199,8 @@ def design(case: str | Path | Mapping[str, Any] | Case, jobs: int | None = None)
         )
     if not (limits := case.limits.given()):
         raise InputError(
-            f'{case.origin}: limits: design needs something to meet, such as wall_displacement = "40 mm"'
+            f"{case.origin}: limits: design needs something to meet, such as wall_displacement = "
+            '"40 mm"'
         )
     if case.reinforced_ring:
         raise InputError(
@@ -243,6 +254,7 @@ def _patterns(case: DeepTunnelCase) -> list[Pattern]:
     ]
     if not 0 < len(patterns) <= MOST_PATTERNS:
         raise InputError(
-            f"{case.origin}: design: it gives {len(patterns):,} patterns with a length of at least twice the spacing; give from 1 to {MOST_PATTERNS:,}"
+            f"{case.origin}: design: it gives {len(patterns):,} patterns with a length of at "
+            f"least twice the spacing; give from 1 to {MOST_PATTERNS:,}"
         )
     return sorted(patterns, key=lambda pattern: pattern.steel)

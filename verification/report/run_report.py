@@ -46,7 +46,8 @@ def report(result: Result, command: str) -> list[Block]:
     blocks += [
         Bullets(
             [
-                "Compression is positive. Displacement is what excavation causes, positive into the opening.",
+                "Compression is positive. Displacement is what excavation causes, positive into "
+                "the opening.",
                 *notes,
             ]
         )
@@ -81,9 +82,9 @@ def convergence(result: Result) -> list[Block]:
     return [
         Heading("Convergence"),
         Text(
-            "Each mesh is twice as fine as the one before, and so are its steps. The error band is the grid "
-            "convergence index where the values converge, and follows from their spread where they do not. "
-            "A history is shown at its least converged time."
+            "Each mesh is twice as fine as the one before, and so are its steps. The error band "
+            "is the grid convergence index where the values converge, and follows from their "
+            "spread where they do not. A history is shown at its least converged time."
         ),
         Table(
             [

@@ -51,17 +51,19 @@ def values_tables(result: Result, names: Sequence[str]) -> list[Block]:
         values = [quantities.get(name) for quantities in methods.values()]
         if any(isinstance(value, list) for value in values):
             times = result.case.json_header()["times"]
-            rows = [
+            history = [
                 [shown_time(time), *(number(name, v[i]) if v else "" for v in values)]
                 for i, time in enumerate(times)
             ]
-            tables.append(Table([f"{label(name)} at", *methods], rows))
+            tables.append(Table([f"{label(name)} at", *methods], history))
         elif any(value is not None for value in values):
             singles.append(
                 [label(name), *("" if value is None else number(name, value) for value in values)]
             )
     if singles:
-        rows = [column for column in zip(["", *methods], *singles, strict=True) if any(column[1:])]
+        rows: list[Sequence[str]] = [
+            column for column in zip(["", *methods], *singles, strict=True) if any(column[1:])
+        ]
         if len(rows) <= 2 * len(singles) + 1:
             rows = list(zip(*rows, strict=True))
         tables.insert(0, Table(rows[0], rows[1:]))

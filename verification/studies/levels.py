@@ -62,6 +62,7 @@ def solve_on_levels(
                 f" at {shown_time(finest.details['least_converged_time'][name])}" if times else ""
             )
             finest.warnings.append(
-                f"{name}{when} is uncertain by {percent(worst.index)} ({worst.status} on refinement)"
+                f"{name}{when} is uncertain by {percent(worst.index)} ({worst.status} on "
+                "refinement)"
             )
     return finest

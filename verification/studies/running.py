@@ -60,5 +60,6 @@ def check_names(case: Case, methods: Sequence[str]) -> None:
     for name in methods:
         if name not in known:
             raise InputError(
-                f"{case.origin}: --method: a {case.kind} case has no method {name!r}; {suggest(name, known)}"
+                f"{case.origin}: --method: a {case.kind} case has no method {name!r}; "
+                f"{suggest(name, known)}"
             )

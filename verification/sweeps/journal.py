@@ -33,7 +33,8 @@ class Journal:
         with self.path.open("r+b") as file:
             if file.readline() != first:
                 raise InputError(
-                    f"--out {folder}: it holds another study, with a different case, range or methods; choose another folder"
+                    f"--out {folder}: it holds another study, with a different case, range or "
+                    "methods; choose another folder"
                 )
             start = file.tell()
             while (line := file.readline()).endswith(b"\n"):

@@ -88,7 +88,8 @@ def axis(name: str, values: str | Sequence[Any]) -> Axis:
         sizes = [in_si(f"1 {own}") for own in (low[1], unit)]
         if _dimension(low[1]) is not _dimension(unit) or isinstance(sizes[0], str):
             raise InputError(
-                f"--vary {name}: {low[1]!r} and {unit!r} do not measure the same thing; use one unit"
+                f"--vary {name}: {low[1]!r} and {unit!r} do not measure the same thing; use one "
+                "unit"
             )
         start *= sizes[0] / sizes[1]
     return Axis(name, (start, high[0]), unit, int(match[3]) if match[3] else None)
@@ -119,7 +120,8 @@ class Plan:
         self.size = samples or math.prod(self._counts)
         if self.size > MOST_POINTS:
             raise InputError(
-                f"--vary: {self.size:,} points are above the limit of {MOST_POINTS:,}; use fewer, or --samples"
+                f"--vary: {self.size:,} points are above the limit of {MOST_POINTS:,}; use fewer, "
+                "or --samples"
             )
         self._shares = None
         if samples:

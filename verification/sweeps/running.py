@@ -162,7 +162,8 @@ def sweep(
     )
     if quantity and not found.validity.values:
         raise InputError(
-            f"--quantity: no method gave {quantity!r}; choose another and run again, which solves nothing twice"
+            f"--quantity: no method gave {quantity!r}; choose another and run again, which solves "
+            "nothing twice"
         )
     return found
 

@@ -89,6 +89,7 @@ class Validity:
             )
         header = ["Method", "Points", *(f"Within {100 * band:.0f} %" for band in BANDS), "Errors"]
         caption = Text(
-            f"The error in {self.quantity} against {self.reference}; positive where the method gives more."
+            f"The error in {self.quantity} against {self.reference}; positive where the method "
+            "gives more."
         )
         return [caption, Table(header, rows)] if rows else []

@@ -30,7 +30,9 @@ ALL_ELASTIC = {**ELASTIC, "bolts.yield_strength": None}
 
 @entry("bolts-ring", f"{RECOMPUTED}, from the paper's printed E, μ and c")
 def ring(evidence: Evidence) -> None:
-    """The formula and the elements agree on the homogenised ring, also beyond the range that the paper covers."""
+    """The formula and the elements agree on the homogenised ring, also beyond the range that
+    the paper covers.
+    """
     methods = ("reinforced_body", "fem_homogenised")
     result = evidence.adopt(
         "the paper's ring", solve(BOLTED_CAVERN, {**PRINTED_RING, "mesh.levels": 1}, *methods)
@@ -46,20 +48,23 @@ def ring(evidence: Evidence) -> None:
             f"{name}: plastic radius (m)", solution.quantities["plastic_radius"], 4.8814, 5e-4
         )
     stiff = {"young_modulus": "2.5 GPa", "poisson_ratio": 0.28, "cohesion": "2 MPa"}
-    for name, changes in {
+    variants: dict[str, dict] = {
         "elastic ring": {"stress.in_situ": "1.5 MPa"},
         "plastic zone past the bolts, ψ = 15°": {
             "bolts.length": "1.2 m",
             "rock.dilation_angle": "15 deg",
         },
         "rock yields behind a strong ring": {"reinforced_ring": stiff, "bolts.length": "1.3 m"},
-    }.items():
+    }
+    for name, changes in variants.items():
         evidence.adopt(name, solve(BOLTED_CAVERN, {**changes, "mesh.levels": 1}, *methods))
 
 
 @entry("bolts-smeared", RECOMPUTED)
 def smeared(evidence: Evidence) -> None:
-    """Smeared grouted bolts in elastic rock meet their reference values, with a steel bar and with a rigid one."""
+    """Smeared grouted bolts in elastic rock meet their reference values, with a steel bar and
+    with a rigid one.
+    """
     for method in ("fem_axisymmetric", "fem_plane_strain"):
         for bar, modulus, force, closure in (
             ("steel", "210 GPa", 105.52, 20.718),
@@ -83,7 +88,9 @@ def smeared(evidence: Evidence) -> None:
 
 @entry("bolts-anchored", "the elastic solution for a ring of end-anchored bolts")
 def anchored(evidence: Evidence) -> None:
-    """Pretensioned end-anchored bolts meet their closed form, placed at once or after half of the release."""
+    """Pretensioned end-anchored bolts meet their closed form, placed at once or after half of
+    the release.
+    """
     changes = {
         **ALL_ELASTIC,
         "bolts.type": "end-anchored",
@@ -119,7 +126,9 @@ def anchored(evidence: Evidence) -> None:
 
 @entry("bolts-discrete", f"{RECOMPUTED}, for smeared bolts")
 def discrete(evidence: Evidence) -> None:
-    """Discrete bolts tend to the smeared result as they come closer, with the same steel for each m² of wall."""
+    """Discrete bolts tend to the smeared result as they come closer, with the same steel for
+    each m² of wall.
+    """
     rows, errors = [], []
     for spacing in (2.0, 1.0, 0.5, 0.25):  # none of these divides the circumference
         changes = {"bolts.ring_spacing": f"{spacing} m", "bolts.axial_spacing": f"{1 / spacing} m"}
@@ -151,7 +160,9 @@ def discrete(evidence: Evidence) -> None:
     "bolts-pull-test", f"the cable pull test of {FLAC3D}; the shear-lag closed form in rigid rock"
 )
 def pull_test(evidence: Evidence) -> None:
-    """A grouted cable first slips at 15.625 mm and then slides at 87.5 kN; a weaker bar yields first."""
+    """A grouted cable first slips at 15.625 mm and then slides at 87.5 kN; a weaker bar yields
+    first.
+    """
     cable = Bolt(Uniaxial(98.6e9 * 181e-6), Uniaxial(1.12e7, 1.75e5), face_plate=False)
 
     def pull(bolt: Bolt, distance: float) -> tuple[float, float]:

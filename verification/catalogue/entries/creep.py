@@ -40,7 +40,9 @@ ELASTIC_BOLT = {"bolts.viscosity": None}
 
 @entry("creep-exact", f"{RECOMPUTED}; Talbot's numerical inversion")
 def exact(evidence: Evidence) -> None:
-    """The exact inversion meets its reference values from 0+ to the final state, and a numerical inversion."""
+    """The exact inversion meets its reference values from 0+ to the final state, and a
+    numerical inversion.
+    """
     for bolt, changes, forces, closures in (
         (
             "Kelvin bolt",
@@ -90,7 +92,9 @@ def exact(evidence: Evidence) -> None:
 
 @entry("creep-elements", f"the exact solution, for the first case of {CREEP_PAPER}")
 def elements(evidence: Evidence) -> None:
-    """Both element models meet the exact solution from 0+ to the final state, when the rock is a fluid."""
+    """Both element models meet the exact solution from 0+ to the final state, when the rock is
+    a fluid.
+    """
     result = evidence.adopt("Kelvin bolt", solve(CREEP, TO_THE_END))
     evidence.adopt("elastic bolt", solve(CREEP, {**TO_THE_END, **ELASTIC_BOLT}))
     evidence.blocks += figures(result)[:1]
@@ -98,7 +102,9 @@ def elements(evidence: Evidence) -> None:
 
 @entry("creep-paper-cases", f"the exact solution, for Table 1 of {CREEP_PAPER}", full=True)
 def paper_cases(evidence: Evidence) -> None:
-    """Both element models meet the exact solution at every time, in all eight of the paper's cases."""
+    """Both element models meet the exact solution at every time, in all eight of the paper's
+    cases.
+    """
     evidence.adopt_worst(
         "worst of 8", [solve(CREEP, {**TO_THE_END, **changes}) for changes in PAPER_CASES]
     )
@@ -106,7 +112,9 @@ def paper_cases(evidence: Evidence) -> None:
 
 @entry("creep-realistic", "the exact solution")
 def realistic(evidence: Evidence) -> None:
-    """They also meet it over a century with viscosities of 1e15 to 1e19 Pa·s, and in Maxwell, Kelvin and standard rock."""
+    """They also meet it over a century with viscosities of 1e15 to 1e19 Pa·s, and in Maxwell,
+    Kelvin and standard rock.
+    """
     slow = {
         **A_CENTURY,
         **ELASTIC_BOLT,
@@ -114,12 +122,13 @@ def realistic(evidence: Evidence) -> None:
         "rock.kelvin_viscosity": "1e15 Pa*s",
         "rock.maxwell_viscosity": "1e19 Pa*s",
     }
-    for name, changes in {
+    variants: dict[str, dict] = {
         "Burgers": {"bolts.ring_spacing": "0.8 m"},
         "Maxwell": {**NO_KELVIN, "rock.maxwell_viscosity": "1e17 Pa*s"},
         "standard solid, no bolts": {"rock.maxwell_viscosity": None, "bolts": None},
         "Kelvin": {"rock.maxwell_viscosity": None, "rock.shear_modulus": None},
-    }.items():
+    }
+    for name, changes in variants.items():
         evidence.adopt(name, solve(CREEP, {**slow, **changes}))
 
 
@@ -174,7 +183,9 @@ def _creep_compliance(time: float) -> float:
     "the Burgers body's creep function, and its transform inverted by Talbot's method",
 )
 def one_element(evidence: Evidence) -> None:
-    """One element meets the creep, relaxation and oedometer tests, for output steps of 0.1, 1 and 10 time constants."""
+    """One element meets the creep, relaxation and oedometer tests, for output steps of 0.1, 1
+    and 10 time constants.
+    """
     for step in (0.1, 1.0, 10.0):
         times = [step, 2 * step, 3 * step]
         ground, settlement = _pure_shear()
@@ -211,7 +222,9 @@ def one_element(evidence: Evidence) -> None:
 
 @entry("creep-time-order", "the Burgers body's creep function")
 def time_order(evidence: Evidence) -> None:
-    """Time stepping is of second order, and one step a million time constants long is still accurate."""
+    """Time stepping is of second order, and one step a million time constants long is still
+    accurate.
+    """
 
     def error(steps: int, end: float) -> float:
         ground, settlement = _pure_shear()
@@ -230,11 +243,14 @@ def time_order(evidence: Evidence) -> None:
 
 @entry("creep-beyond", "closed forms for the limits described")
 def beyond(evidence: Evidence) -> None:
-    """Creep with plastic rock, with bolts that yield, and with bolts placed late each meet a closed form."""
+    """Creep with plastic rock, with bolts that yield, and with bolts placed late each meet a
+    closed form.
+    """
     maxwell = {**NO_KELVIN, **ELASTIC_BOLT, "times": ["500 s", "1000 s", "3000 s"]}
     times, incompressible = np.array([500, 1000, 3000]), {"rock.bulk_modulus": "1e5 GPa"}
     for method in ("fem_axisymmetric", "fem_plane_strain"):
-        # With no change of volume the stresses stay, and the plastic ring rides on the creeping rock.
+        # With no change of volume the stresses stay, and the plastic ring rides on the creeping
+        # rock.
         found = answer(
             CREEP,
             method,
@@ -264,7 +280,8 @@ def beyond(evidence: Evidence) -> None:
             1e-3,
         )
 
-        # From zero at 400 s, the force tends to 4 MN with the time constant of bolt and rock in series.
+        # From zero at 400 s, the force tends to 4 MN with the time constant of bolt and rock in
+        # series.
         late = {"bolts.installed_at": "400 s", "bolts.pretension": "0 kN"}
         constant = 2e11 * (1 / (1.5e7 * 0.5) + 1 / 1.5e9)
         force = answer(CREEP, method, {**maxwell, **incompressible, **late})["bolt_force"]

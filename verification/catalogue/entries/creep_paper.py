@@ -1,9 +1,8 @@
-"""The claims and figures of the bolted-creep paper."""
+"""The claims of the bolted-creep paper."""
 
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,9 @@ from verification.catalogue.audit import tally
 from verification.catalogue.cases import CREEP_PAPER
 from verification.catalogue.entry import Evidence, entry
 from verification.report.document import Text
-from verification.report.plots import picture
 
 TIMES = np.geomspace(0.01, 1e11, 80)
-END, FOUR_DAYS = math.inf, 4 * 86400.0
+END = math.inf
 History = Callable[[CreepSolution, float], float]
 FIRST_CASE = {"eta1": 5e10, "eta2": 2e11, "etab": 3e20, "pretension": 40e3, "in_situ": 2e6}
 VARIED = {
@@ -26,17 +24,10 @@ VARIED = {
     "pretension": (40e3, 50e3, 55e3),
     "in_situ": (2e6, 3e6),
 }
-SYMBOLS = {
-    "eta1": "η1 = {:.0e}",
-    "eta2": "η2 = {:.0e}",
-    "etab": "ηb = {:.0e}",
-    "pretension": "T0 = {:.2g} N",
-    "in_situ": "σ0 = {:.0e} Pa",
-}
 
 
 @cache
-def _case(**changes: float) -> CreepSolution:
+def paper_case(**changes: float) -> CreepSolution:
     values = FIRST_CASE | changes
     rock = BurgersRock(2.2e9, 1.5e9, 60e9, values["eta1"], values["eta2"])
     return CreepSolution(
@@ -57,13 +48,13 @@ INNER_HOOP, OUTER_HOOP = _field("hoop_stress", 6), _field("hoop_stress", 10)
 
 def _effect(history: History, key: str, time: float) -> int:
     """The sign of the change as an input goes from its least to its largest value."""
-    low, high = (history(_case(**{key: VARIED[key][end]}), time) for end in (0, -1))
+    low, high = (history(paper_case(**{key: VARIED[key][end]}), time) for end in (0, -1))
     return 0 if math.isclose(low, high, rel_tol=1e-13) else int(np.sign(high - low))
 
 
 def _trend(history: History, **changes: float) -> int:
     """The sign of the change from 0+ to the final state."""
-    return int(np.sign(history(_case(**changes), END) - history(_case(**changes), 0)))
+    return int(np.sign(history(paper_case(**changes), END) - history(paper_case(**changes), 0)))
 
 
 def _initial_rate(history: History, case: CreepSolution) -> float:
@@ -76,10 +67,12 @@ RISES = "under a step load the force only rises"
 
 
 def _claims() -> list[tuple[str, bool, bool, str]]:
-    """Each claim, whether the computation bears it out, whether it is listed as holding, and why."""
-    rates = [_initial_rate(WALL_STRESS, _case(eta1=value)) for value in VARIED["eta1"]]
-    gains = np.diff([FORCE(_case(pretension=value), 0) for value in (0, 100e3, 200e3)])
-    closures = _case().fields(np.array([9.0, 18.0]), 0).displacement
+    """Each claim, whether the computation bears it out, whether it is listed as holding, and
+    why.
+    """
+    rates = [_initial_rate(WALL_STRESS, paper_case(eta1=value)) for value in VARIED["eta1"]]
+    gains = np.diff([FORCE(paper_case(pretension=value), 0) for value in (0, 100e3, 200e3)])
+    closures = paper_case().fields(np.array([9.0, 18.0]), 0).displacement
     return [
         ("3.1: η1 changes the initial bolt force", _effect(FORCE, "eta1", 0) != 0, False, INSTANT),
         (
@@ -128,7 +121,7 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
         ("3.1: with ηb = 1e20 or 3e20 the force falls", _trend(FORCE, etab=1e20) < 0, False, RISES),
         (
             "3.1: with ηb = 5e20 the force passes through zero",
-            min(FORCE(_case(etab=5e20), t) for t in TIMES) <= 0,
+            min(FORCE(paper_case(etab=5e20), t) for t in TIMES) <= 0,
             False,
             RISES,
         ),
@@ -143,7 +136,8 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
             "3.1: a larger T0 gives a larger initial force",
             _effect(FORCE, "pretension", 0) > 0,
             False,
-            "a Kelvin bolt is rigid at 0+, so the rock sets its force; it holds for an elastic bolt",
+            "a Kelvin bolt is rigid at 0+, so the rock sets its force; it holds for an elastic "
+            "bolt",
         ),
         (
             "3.1: a larger T0 gives a larger stable force",
@@ -163,7 +157,12 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
             False,
             "the problem is linear in T0",
         ),
-        ("3.2: the radial stress jumps at the anchor ring", _case().stress_jump(0) > 0, True, ""),
+        (
+            "3.2: the radial stress jumps at the anchor ring",
+            paper_case().stress_jump(0) > 0,
+            True,
+            "",
+        ),
         (
             "3.2: at t = 0 that jump and the wall stress fall with η1 and η2",
             min(_effect(WALL_STRESS, key, 0) for key in ("eta1", "eta2")) < 0,
@@ -244,7 +243,7 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
         ),
         (
             "3.4: displacement grows to a fixed value",
-            _trend(CLOSURE) > 0 and math.isfinite(CLOSURE(_case(), END)),
+            _trend(CLOSURE) > 0 and math.isfinite(CLOSURE(paper_case(), END)),
             True,
             "",
         ),
@@ -262,7 +261,7 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
         ),
         (
             "4: bolt force and support pressure rise together",
-            math.isclose(FORCE(_case(), 100), WALL_STRESS(_case(), 100)),
+            math.isclose(FORCE(paper_case(), 100), WALL_STRESS(paper_case(), 100)),
             True,
             "P0 = T/(Sθ·Sz)",
         ),
@@ -271,7 +270,9 @@ def _claims() -> list[tuple[str, bool, bool, str]]:
 
 @entry("creep-paper-claims", CREEP_PAPER)
 def claims(evidence: Evidence) -> None:
-    """Each claim of the paper's sections 3 and 4 holds, does not hold for a stated reason, or lacks an input."""
+    """Each claim of the paper's sections 3 and 4 holds, does not hold for a stated reason, or
+    lacks an input.
+    """
     rows = []
     for claim, found, listed, reason in _claims():
         tally(evidence, claim, found == listed)
@@ -288,9 +289,11 @@ def claims(evidence: Evidence) -> None:
 
 @entry("creep-paper-impulse", CREEP_PAPER)
 def impulse(evidence: Evidence) -> None:
-    """The paper's curves are probably responses to an impulse, as if the 1/s of a step load had been dropped."""
+    """The paper's curves are probably responses to an impulse, as if the 1/s of a step load had
+    been dropped.
+    """
     viscosities = np.array([3, 4, 5, 6, 7])
-    rates = [_initial_rate(WALL_STRESS, _case(eta1=value * 1e10)) for value in viscosities]
+    rates = [_initial_rate(WALL_STRESS, paper_case(eta1=value * 1e10)) for value in viscosities]
     slope, intercept = np.polyfit(viscosities, rates, 1)
     evidence.close(
         "intercept over slope of the line through η1, for the initial rate",
@@ -301,84 +304,11 @@ def impulse(evidence: Evidence) -> None:
     evidence.close("R² of that line", np.corrcoef(viscosities, rates)[0, 1] ** 2, 0.936, 0.01)
     evidence.blocks.append(
         Text(
-            "The paper fits a line to the wall stress at t = 0 against η1. Under a step load that stress does not "
-            "depend on η1 at all, but its initial rate, which is the impulse response, does, and with the shape of "
-            "the printed line. Falling curves fit that reading too. It is likely, not certain: the sizes are not "
-            "reproduced, the spacing and the fitted points are not given, and the paper's curves run over days "
+            "The paper fits a line to the wall stress at t = 0 against η1. Under a step load "
+            "that stress does not depend on η1 at all, but its initial rate, which is the "
+            "impulse response, does, and with the shape of the printed line. Falling curves fit "
+            "that reading too. It is likely, not certain: the sizes are not reproduced, the "
+            "spacing and the fitted points are not given, and the paper's curves run over days "
             "although η2/G0 is 133 s."
         )
     )
-
-
-@entry("creep-paper-figures", CREEP_PAPER)
-def paper_figures(evidence: Evidence) -> None:
-    """Figures 6 to 9, drawn again with both loads as steps; every bolt force ends at σ0·Sθ·Sz/(1 − r/R)."""
-
-    def panel(axes: Any, history: History, name: str, size: float, *keys: str) -> None:
-        for key in keys:
-            for value in VARIED[key][key != keys[0] :]:
-                case = _case(**{key: value})
-                axes.semilogx(
-                    TIMES,
-                    [history(case, time) / size for time in TIMES],
-                    label=SYMBOLS[key].format(value),
-                )
-        axes.set(xlabel="Time (s)", ylabel=name)
-        axes.legend(fontsize=7)
-
-    with picture(
-        evidence.blocks, "Figure 6 again: bolt force. Viscosities are in Pa·s.", 2, 2, 5
-    ) as grid:
-        for axes, keys in zip(
-            grid.flat,
-            (("eta1", "in_situ"), ("eta2", "in_situ"), ("etab",), ("pretension",)),
-            strict=True,
-        ):
-            panel(axes, FORCE, "Bolt force (kN)", 1e3, *keys)
-    with picture(
-        evidence.blocks,
-        "Figure 7 again: radial stress. At 0+ the viscosities have no effect.",
-        2,
-        2,
-        5,
-    ) as grid:
-        for key, (top, bottom) in zip(("eta1", "eta2"), grid.T, strict=True):
-            for name, history in (
-                ("on the wall", WALL_STRESS),
-                ("jump at the anchors", CreepSolution.stress_jump),
-            ):
-                top.plot(
-                    VARIED[key],
-                    [history(_case(**{key: value}), 0) / 1e6 for value in VARIED[key]],
-                    "o-",
-                    label=name,
-                )
-            top.set(
-                xlabel=f"{SYMBOLS[key][:2]} (Pa·s)", ylabel="Radial stress at 0+ (MPa)", ylim=(0, 3)
-            )
-            top.legend(fontsize=7)
-            panel(bottom, WALL_STRESS, "Radial stress on the wall (MPa)", 1e6, key, "in_situ")
-    with picture(
-        evidence.blocks, "Figure 8 again: hoop stress among the bolts and beyond them.", 2, 2, 5
-    ) as grid:
-        for row, history, radius in zip(grid, (INNER_HOOP, OUTER_HOOP), (6, 10), strict=True):
-            for axes, key in zip(row, ("eta2", "eta1"), strict=True):
-                panel(axes, history, f"Hoop stress at {radius} m (MPa)", 1e6, key)
-    with picture(
-        evidence.blocks,
-        "Figure 9 again: displacement. At 0+ and after 4 days the cases coincide.",
-        1,
-        3,
-    ) as panels:
-        radii = np.linspace(4, 30, 131)
-        for axes, time, name in zip(panels, (0, FOUR_DAYS), ("at 0+", "after 4 d"), strict=False):
-            axes.plot(radii, 1e3 * _case().fields(radii, time).displacement)
-            axes.set(xlabel="Radius (m)", ylabel=f"Displacement {name} (mm)")
-        panel(panels[2], CLOSURE, "Displacement at 7 m (mm)", 1e-3, "eta2", "eta1")
-        panels[2].set_yscale("log")
-    finals = [
-        FORCE(_case(**{key: value}), END) / (FIRST_CASE | {key: value})["in_situ"]
-        for key in VARIED
-        for value in VARIED[key]
-    ]
-    evidence.close("final force over σ0 (m²), in every case drawn", finals, 2, 1e-12)

@@ -35,7 +35,9 @@ def overlaps(
 
 @entry("loosening-bracket", INDEPENDENT)
 def soft_over_hard(evidence: Evidence) -> None:
-    """In soft ground over hard, the default bracket is within 3 %, overlaps the reference, and lies above the blocks."""
+    """In soft ground over hard, the default bracket is within 3 %, overlaps the reference, and
+    lies above the blocks.
+    """
     result = evidence.adopt("order", solve(SOFT_OVER_HARD))
     low, high = bounds_of(result)
     overlaps(evidence, "roof pressure (kPa)", (low, high), (69.9, 71.2))
@@ -56,7 +58,9 @@ def tight(evidence: Evidence) -> None:
     "Prandtl's bearing capacity, (2 + π)·c and c·cot φ·(e^(π·tan φ)·tan²(45° + φ/2) − 1)",
 )
 def prandtl(evidence: Evidence) -> None:
-    """A strip load on weightless soil is bracketed: within 1 % without friction, and within 5 % at φ = 20°."""
+    """A strip load on weightless soil is bracketed: within 1 % without friction, and within 5 %
+    at φ = 20°.
+    """
     friction = math.radians(20)
     frictional = (
         math.exp(math.pi * math.tan(friction)) * math.tan(math.pi / 4 + friction / 2) ** 2 - 1
@@ -94,7 +98,9 @@ def circle(evidence: Evidence) -> None:
 
 @entry("loosening-wilson", WILSON, full=True)
 def wilson(evidence: Evidence) -> None:
-    """All four published brackets of the undrained circular tunnel are overlapped, and ours are no wider."""
+    """All four published brackets of the undrained circular tunnel are overlapped, and ours are
+    no wider.
+    """
     for cover, weight, lower, upper in WILSON_ROWS:
         width = _wilson(evidence, cover, weight, lower, upper, 0.9 * (upper - lower) / abs(upper))
         evidence.at_most(f"C/D = {cover}, γD/cu = {weight}: width", width, upper - lower)
@@ -105,12 +111,16 @@ def wilson(evidence: Evidence) -> None:
     "Coulomb's wedge and Rankine's pressure, which the blocks contain as special cases",
 )
 def blocks(evidence: Evidence) -> None:
-    """The blocks reach the mechanisms that can be solved by hand, and a given boundary never beats the optimised one."""
-    # Under a high wall ratio only the roof can fall: a wedge of half-angle φ, so q = γ·h/2 − c·cot φ.
+    """The blocks reach the mechanisms that can be solved by hand, and a given boundary never
+    beats the optimised one.
+    """
+    # Under a high wall ratio only the roof can fall: a wedge of half-angle φ, so q = γ·h/2 − c·cot
+    # φ.
     slope = math.tan(math.radians(35))
     roof = answer(layered(8, 2, 30, 5, (20, 5, 35)), "rigid_blocks")["roof_pressure"]
     evidence.close("roof wedge (Pa)", roof, (20e3 * 2 - 5e3) / slope, 1e-4)
-    # A high wall under almost no cover fails by Rankine's wedge; the roof's share of the power is slight.
+    # A high wall under almost no cover fails by Rankine's wedge; the roof's share of the power is
+    # slight.
     wall = answer(layered(1, 10, 0.02, 10, (20, 0, 30)), "rigid_blocks")["wall_pressure"]
     evidence.close("mean active pressure (Pa)", wall, 20e3 * (10 / 2 + 0.02) / 3, 0.02)
     best = answer(SOFT_OVER_HARD, "rigid_blocks")["roof_pressure"]
@@ -124,10 +134,13 @@ def blocks(evidence: Evidence) -> None:
 
 @entry(
     "loosening-formulas",
-    "two textbook exercises, second-hand; the equilibrium of each formula's own model, solved numerically",
+    "two textbook exercises, second-hand; the equilibrium of each formula's own model, solved "
+    "numerically",
 )
 def formulas(evidence: Evidence) -> None:
-    """The classical formulas meet two published exercises, and the balance of forces that each rests on."""
+    """The classical formulas meet two published exercises, and the balance of forces that each
+    rests on.
+    """
     height = answer(layered(8, 10, 18, 1, (22, 0, 30)), "railway_code", {"formulas.grade": 4})[
         "load_height"
     ]

@@ -21,7 +21,10 @@ UPPER_BOUND_ROWS = {
     "Table 4": ("368.97", "323.64", "284.36", "248.79", "220.56", "204.68"),
     "Table 5": ("379.56", "333.01", "294.76", "259.87", "231.51", "215.34"),
 }
-UNSTATED = "ours uses the rock strengths of Tables 1 and 2, averaged over the cover; the paper does not say what it used"
+UNSTATED = (
+    "ours uses the rock strengths of Tables 1 and 2, averaged over the cover; the paper does not "
+    "say what it used"
+)
 
 
 def zhifang(cover: float) -> dict[str, Any]:
@@ -43,7 +46,9 @@ def _stands(
 
 @entry("loosening-jiangxi-road", f"{LOOSENING_PAPER}; {INDEPENDENT}")
 def jiangxi_road(evidence: Evidence) -> None:
-    """With the printed rock strengths, Jiangxi Road stands unsupported, as a rectangle and with an arched roof."""
+    """With the printed rock strengths, Jiangxi Road stands unsupported, as a rectangle and with
+    an arched roof.
+    """
     overlaps(
         evidence,
         "rectangle (kPa)",
@@ -62,7 +67,9 @@ def jiangxi_road(evidence: Evidence) -> None:
 
 @entry("loosening-zhifang", f"{LOOSENING_PAPER}; {INDEPENDENT}")
 def both_sections(evidence: Evidence) -> None:
-    """With the printed rock strengths, both Zhifang sections stand unsupported. The second is 70 m deep in the text and 75 m in Table 5."""
+    """With the printed rock strengths, both Zhifang sections stand unsupported. The second is
+    70 m deep in the text and 75 m in Table 5.
+    """
     overlaps(evidence, "65 m (kPa)", _stands(evidence, "65 m", zhifang(65), 0.05), (-58.3, -55.6))
     for cover in (70, 75):
         _stands(evidence, f"{cover} m", zhifang(cover), 0.2)
@@ -70,7 +77,9 @@ def both_sections(evidence: Evidence) -> None:
 
 @entry("loosening-paper-tables", LOOSENING_PAPER)
 def tables(evidence: Evidence) -> None:
-    """Every row of the paper's Tables 3 to 5 is reproduced, differs for a stated reason, or lacks an input. Pressures are in kPa."""
+    """Every row of the paper's Tables 3 to 5 is reproduced, differs for a stated reason, or
+    lacks an input. Pressures are in kPa.
+    """
     audit = Audit(evidence)
 
     def roof(case: Mapping[str, Any], method: str) -> float:
@@ -159,7 +168,9 @@ def _trend(evidence: Evidence, axes: Any, table: str, printed: Sequence[float]) 
 
 @entry("loosening-paper-trend", LOOSENING_PAPER, full=True)
 def trend(evidence: Evidence) -> None:
-    """With a strength reduction inferred from the printed pressure at k = 1, the blocks' pressure falls with k, as the paper's does."""
+    """With a strength reduction inferred from the printed pressure at k = 1, the blocks'
+    pressure falls with k, as the paper's does.
+    """
     with picture(
         evidence.blocks, "The printed pressures, and ours at the inferred strength.", 1, 3
     ) as panels:
@@ -173,6 +184,7 @@ def trend(evidence: Evidence) -> None:
     )
     evidence.blocks.append(
         Text(
-            "The divisor is fitted to one printed number in each table. It is not a verification, and not the paper's joint strength."
+            "The divisor is fitted to one printed number in each table. It is not a "
+            "verification, and not the paper's joint strength."
         )
     )

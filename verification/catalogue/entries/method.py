@@ -52,7 +52,9 @@ def _waved(mesh: Mesh) -> Array:
 
 
 def _manufacture(displacement: list[sympy.Expr], axisymmetric: bool) -> Callable[[Array], Array]:
-    """Gives u (2), the strain (4) and the body force (2) at positions (..., 2), with tension positive."""
+    """Gives u (2), the strain (4) and the body force (2) at positions (..., 2), with tension
+    positive.
+    """
     u, v = displacement
     strain = [u.diff(X), v.diff(Y), u / X if axisymmetric else 0 * X, u.diff(Y) + v.diff(X)]
     xx, yy, hoop = (
@@ -67,7 +69,9 @@ def _manufacture(displacement: list[sympy.Expr], axisymmetric: bool) -> Callable
 def _errors(
     ground: Ground, exact: Callable[[Array], Array], creep: Callable[[Ground], float]
 ) -> list[float]:
-    """The L2 errors of displacement and strain. creep lets time pass and gives the factor of growth."""
+    """The L2 errors of displacement and strain. creep lets time pass and gives the factor of
+    growth.
+    """
     shapes, unknowns = cell_shapes(ground.mesh, 4), node_unknowns(ground.mesh.cells)
     weights, true = shapes.weights(ground.axisymmetric), exact(shapes.positions)
     force = np.einsum("cp,cpn,cpx->cnx", weights, shapes.values, true[..., 6:])
@@ -86,7 +90,9 @@ def _errors(
 
 
 def _creep(ground: Ground) -> float:
-    """Half a second under constant stress, in steps short enough to leave the mesh's error alone."""
+    """Half a second under constant stress, in steps short enough to leave the mesh's error
+    alone.
+    """
     stepper = TimeStepper(ground, float(np.linalg.norm(ground.load)))
     for _ in range(25):
         stepper.step(0.02)
@@ -98,7 +104,9 @@ def _creep(ground: Ground) -> float:
     "solutions chosen freely, with the body force that they need derived by sympy",
 )
 def manufactured(evidence: Evidence) -> None:
-    """On curved meshes, displacement converges at third order and strain at second, in elastic and in Burgers rock."""
+    """On curved meshes, displacement converges at third order and strain at second, in elastic
+    and in Burgers rock.
+    """
     bubble, rows = sympy.sin(sympy.pi * X) * sympy.sin(sympy.pi * Y), []
     for geometry, axisymmetric in GEOMETRIES.items():
         # Under constant stress a Burgers body keeps its volume, so its field has no divergence.
@@ -166,7 +174,9 @@ def patch(evidence: Evidence) -> None:
 
 @entry("method-prandtl", f"Prandtl's (2 + π)·c; {FLAC3D}, is 1.72 % high")
 def prandtl(evidence: Evidence) -> None:
-    """A smooth rigid footing pushed into frictionless soil reaches the limit load, so plastic flow does not lock."""
+    """A smooth rigid footing pushed into frictionless soil reaches the limit load, so plastic
+    flow does not lock.
+    """
     near = np.geomspace(1, 60, 13) - 1  # cells shrink towards the footing's edge at x = 1
     x = np.concatenate([1 - near[:0:-1] / 59, 1 + near / 59, [2.4, 2.8, 3.3, 4, 5]])
     y = np.concatenate([[-3, -2.2, -1.7, -1.3], -near[::-1] / 59])

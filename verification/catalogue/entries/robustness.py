@@ -191,7 +191,9 @@ def trial(task: tuple[str, int]) -> dict[str, Any]:
 
 @entry("robustness", "the exact solutions, and the order of the bounds", full=True)
 def robustness(evidence: Evidence) -> None:
-    """Of 300 seeded random cases of all kinds, 99 % are solved and pass, none passes with a wrong number, and the error estimate covers the true error 95 % of the time."""
+    """Of 300 seeded random cases of all kinds, 99 % are solved and pass, none passes with a
+    wrong number, and the error estimate covers the true error 95 % of the time.
+    """
     tasks = [(family, number) for family, count in FAMILIES.items() for number in range(count)]
     trials = sorted(
         in_parallel(trial, tasks[::-1], core_count()), key=lambda one: tasks.index(one["task"])

@@ -48,7 +48,9 @@ def ellipse(evidence: Evidence) -> None:
 
 @entry("section-gravity", "Kirsch's closed form, which holds in the limit of great depth")
 def gravity(evidence: Evidence) -> None:
-    """Under gravity and two layers, a deep circle has the stresses that the overburden at its centre gives."""
+    """Under gravity and two layers, a deep circle has the stresses that the overburden at its
+    centre gives.
+    """
     upper = {
         "thickness": "200 m",
         "unit_weight": "20 kN/m^3",

@@ -47,7 +47,9 @@ def exact(evidence: Evidence) -> None:
     "tunnel-hole", f"the exact solution; {FLAC3D}, reports errors of 2.1 to 4.6 % on this problem"
 )
 def hole(evidence: Evidence) -> None:
-    """On the Mohr-Coulomb hole the elements converge to the exact solution, and the closed form does not."""
+    """On the Mohr-Coulomb hole the elements converge to the exact solution, and the closed form
+    does not.
+    """
     rows = []
     for dilation in (30, 0):
         result = evidence.adopt(f"ψ = {dilation}°", solve(HOLE, _flow(dilation)))
@@ -59,7 +61,9 @@ def hole(evidence: Evidence) -> None:
 
 @entry("tunnel-elements", "the exact solution")
 def elements(evidence: Evidence) -> None:
-    """Both element models meet the exact solution for ψ from 0 to φ and b from 0 to 1, with and without support."""
+    """Both element models meet the exact solution for ψ from 0 to φ and b from 0 to 1, with and
+    without support.
+    """
     variants = [
         {**_flow(dilation, b), "tunnel.support_pressure": pressure, "mesh.levels": 1}
         for dilation, b, pressure in product((0, 30), (0, 0.5, 1), ("0 MPa", "0.5 MPa"))
@@ -71,20 +75,25 @@ def elements(evidence: Evidence) -> None:
 
 @entry("tunnel-limits", "the exact solution")
 def limits(evidence: Evidence) -> None:
-    """The elements also meet it in elastic, frictionless, cohesionless and nearly incompressible rock."""
-    for name, changes in {
+    """The elements also meet it in elastic, frictionless, cohesionless and nearly
+    incompressible rock.
+    """
+    variants: dict[str, dict] = {
         "elastic": ELASTIC,
         "φ = 0": {"rock.friction_angle": "0 deg", "rock.cohesion": "3 MPa"},
         "c = 0": {"rock.cohesion": "0 MPa", "tunnel.support_pressure": "1 MPa"},
         "ν = 0.4999": {"rock.poisson_ratio": 0.4999},
         "ν = 0.4999, elastic": {"rock.poisson_ratio": 0.4999, **ELASTIC},
-    }.items():
+    }
+    for name, changes in variants.items():
         evidence.adopt(name, solve(CAVERN, {**changes, "mesh.levels": 1}))
 
 
 @entry("tunnel-fine-mesh", f"{RECOMPUTED}, with traction at 50 m")
 def fine_mesh(evidence: Evidence) -> None:
-    """With ψ = 0 and 49,000 unknowns, where the flow can localise, the solve finishes and stays symmetric."""
+    """With ψ = 0 and 49,000 unknowns, where the flow can localise, the solve finishes and stays
+    symmetric.
+    """
     mesh = {
         "radial_cells": 144,
         "ring_cells": 56,
@@ -142,7 +151,9 @@ def textbooks(evidence: Evidence) -> None:
 
 @entry("tunnel-hoek-brown", f"{FLAC3D}; {RECOMPUTED}")
 def hoek_brown(evidence: Evidence) -> None:
-    """The hole in Hoek-Brown rock meets its reference values, and the elements meet the exact solution."""
+    """The hole in Hoek-Brown rock meets its reference values, and the elements meet the exact
+    solution.
+    """
     rock = {"model": "hoek-brown", "intact_strength": "30 MPa", "mb": 1.7, "s": 0.0039, "a": 0.5}
     case = tunnel("2 m", "30 MPa", bulk_modulus="3667 MPa", shear_modulus="2200 MPa", **rock)
     held = {"tunnel.support_pressure": "5 MPa", "mesh.levels": 1}

@@ -31,7 +31,9 @@ def _map(evidence: Evidence, case: Any, vary: Mapping[str, str], *methods: str) 
 
 @entry("validity-reinforced-body", SOURCE, full=True)
 def reinforced_body(evidence: Evidence) -> None:
-    """The reinforcement-body method always gives less wall displacement than bolted elements do: within 5 % for ordinary patterns in moderate stress."""
+    """The reinforcement-body method always gives less wall displacement than bolted elements
+    do: within 5 % for ordinary patterns in moderate stress.
+    """
     case = load_case(BOLTED_CAVERN, {"mesh.levels": 1})
     methods = "reinforced_body", "fem_plane_strain"
     by_stress = _map(
@@ -50,17 +52,21 @@ def reinforced_body(evidence: Evidence) -> None:
     )
     evidence.blocks.append(
         Text(
-            "Both maps vary the paper's cavern. Trust the method's displacement to 5 % where the bolts are a modest help: "
-            "a stress up to 9 times the cohesion, a spacing of 0.8 m or more, and bolts no longer than the radius. It errs on "
-            "the unsafe side, and more so the more it expects from the bolts, since it credits them with a shear strength that "
-            "trusses do not have and with an axial force above their yield force. Do not size the bar from its bolt force."
+            "Both maps vary the paper's cavern. Trust the method's displacement to 5 % where the "
+            "bolts are a modest help: a stress up to 9 times the cohesion, a spacing of 0.8 m or "
+            "more, and bolts no longer than the radius. It errs on the unsafe side, and more so "
+            "the more it expects from the bolts, since it credits them with a shear strength "
+            "that trusses do not have and with an axial force above their yield force. Do not "
+            "size the bar from its bolt force."
         )
     )
 
 
 @entry("validity-bolted-creep", SOURCE, full=True)
 def bolted_creep(evidence: Evidence) -> None:
-    """The viscoelastic solution is exact until the bolts yield, and gives too little displacement afterwards."""
+    """The viscoelastic solution is exact until the bolts yield, and gives too little
+    displacement afterwards.
+    """
     changes = {"mesh.levels": 1, "times": ["100 years"], "bolts.yield_strength": "500 MPa"}
     viscosities = ",".join(f"{value} Pa*s" for value in ("1e17", "3e17", "1e18", "3e18", "1e19"))
     case = load_case(tomllib.loads(template("creep")), changes)
@@ -76,9 +82,11 @@ def bolted_creep(evidence: Evidence) -> None:
     evidence.at_most("shortfall from 1e18 Pa·s", -errors[2:].min(), 0.05)
     evidence.blocks.append(
         Text(
-            "The map varies the creep template, after 100 years, with bolts that yield at 500 MPa. Trust the solution, with both "
-            "loads as steps, up to the time at which the bolts yield; every run states that time. It stays within 5 % while the "
-            "steady creep σ0·t/(2·η2) is below about 1 % of the radius. Beyond that it leans on a force that the bolts cannot carry."
+            "The map varies the creep template, after 100 years, with bolts that yield at 500 "
+            "MPa. Trust the solution, with both loads as steps, up to the time at which the "
+            "bolts yield; every run states that time. It stays within 5 % while the steady creep "
+            "σ0·t/(2·η2) is below about 1 % of the radius. Beyond that it leans on a force that "
+            "the bolts cannot carry."
         )
     )
 
@@ -100,9 +108,11 @@ def rigid_blocks(evidence: Evidence) -> None:
     evidence.at_most("largest shortfall", -errors.min(), 1 / 6)
     evidence.blocks.append(
         Text(
-            "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks are on the unsafe side by "
-            "construction. With an optimised boundary they are a good first estimate in weak ground, best under one to two spans "
-            "of cover; add a fifth before any factor of safety. A given boundary can be far lower, and so can strong ground, "
-            "whose roof falls as a plug that the fans cannot form. Terzaghi's formula is mapped for comparison."
+            "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
+            "are on the unsafe side by construction. With an optimised boundary they are a good "
+            "first estimate in weak ground, best under one to two spans of cover; add a fifth "
+            "before any factor of safety. A given boundary can be far lower, and so can strong "
+            "ground, whose roof falls as a plug that the fans cannot form. Terzaghi's formula is "
+            "mapped for comparison."
         )
     )

@@ -72,6 +72,6 @@ def _conclude(case: CreepCase, result: Result) -> None:
     if strains.max() > SMALL_STRAIN:
         since = shown_time(np.array(case.times)[strains > SMALL_STRAIN].min())
         result.warnings.append(
-            f"strain is no longer small: by {since} the wall has moved over {SMALL_STRAIN:.0%} of the "
-            "radius, and every method here assumes small strain"
+            f"strain is no longer small: by {since} the wall has moved over {SMALL_STRAIN:.0%} of "
+            "the radius, and every method here assumes small strain"
         )

@@ -47,7 +47,8 @@ def exact(case: CreepCase) -> Solution:
         {name: [at(time) for time in case.times] for name, at in histories.items()}, CASE_EQUATIONS
     )
     solution.assumptions = [
-        "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts that never yield."
+        "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts "
+        "that never yield."
     ]
     solution.details["time_constants"] = creep.time_constants
     main: list[str] = [name for name in ("wall_displacement", "bolt_force") if name in histories]

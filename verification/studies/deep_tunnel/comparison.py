@@ -117,26 +117,39 @@ def _findings(case: DeepTunnelCase, result: Result) -> Iterator[str]:
         if use and max(use.values()) <= 1 and name != "fem_homogenised":
             yield f"{name} meets the limits on {', '.join(use)}."
     if face := result.methods.get("fem_face"):
-        yield f"A plane model matches the face model with {face.quantities['release_share']:.0%} of the stress released before support."
+        yield (
+            f"A plane model matches the face model with {face.quantities['release_share']:.0%} of "
+            "the stress released before support."
+        )
 
 
 def _warnings(case: DeepTunnelCase, result: Result) -> Iterator[str]:
     bolts, lining = case.bolts, case.lining
     if bolts and (case.limits.bolt_force or 0) > bolts.yield_force:
-        yield f"limits.bolt_force is above the bar's yield force of {shown('force', bolts.yield_force)}"
+        yield (
+            "limits.bolt_force is above the bar's yield force of "
+            f"{shown('force', bolts.yield_force)}"
+        )
     for name, solution in result.methods.items():
         values = solution.quantities
         for quantity, use in case.limits.use(values).items():
             if use > 1 and name != "fem_homogenised":
                 limit = shown(quantity, case.limits.given()[quantity])
-                yield f"{name}: {quantity} {shown(quantity, values[quantity])} breaks its limit of {limit}"
+                yield (
+                    f"{name}: {quantity} {shown(quantity, values[quantity])} breaks its limit of "
+                    f"{limit}"
+                )
         strengths = (
             {"bolt_force": bolts.yield_force, "bond_stress": bolts.bond_strength} if bolts else {}
         )
         for quantity, strength in strengths.items():
             if strength and abs(values.get(quantity, 0)) > 0.999 * strength:
                 verb = "has reached" if is_elements(name) else "is past"
-                yield f"{name}: {quantity} {verb} the {'bar' if quantity == 'bolt_force' else 'bond'}'s strength of {shown(quantity, strength)}"
+                yield (
+                    f"{name}: {quantity} {verb} the "
+                    f"{'bar' if quantity == 'bolt_force' else 'bond'}'s strength of "
+                    f"{shown(quantity, strength)}"
+                )
         if (
             lining
             and lining.compressive_strength
@@ -148,10 +161,15 @@ def _warnings(case: DeepTunnelCase, result: Result) -> Iterator[str]:
                 + 6 * values.get("lining_moment", 0) / lining.thickness**2
             )
             if fibre > lining.compressive_strength:
-                yield f"{name}: the lining stays elastic in the model, but its stress of up to {shown('stress', fibre)} is past its strength"
+                yield (
+                    f"{name}: the lining stays elastic in the model, but its stress of up to "
+                    f"{shown('stress', fibre)} is past its strength"
+                )
     strain = (
         max((s.quantities.get("wall_displacement", 0) for s in result.methods.values()), default=0)
         / case.radius
     )
     if strain > SMALL_STRAIN:
-        yield f"the wall moves {strain:.0%} of the radius, and every method here assumes small strain"
+        yield (
+            f"the wall moves {strain:.0%} of the radius, and every method here assumes small strain"
+        )

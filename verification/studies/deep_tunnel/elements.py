@@ -99,8 +99,8 @@ def _on_levels(
     solution = solve_on_levels(partial(solve, smoothing), levels, estimated(case))
     if smoothing:
         solution.warnings.append(
-            f"with dilation below friction the rock can form shear bands, which were smoothed out over "
-            f'{smoothing:.3g} m; solver.smoothing_length = "0 m" lets them form'
+            "with dilation below friction the rock can form shear bands, which were smoothed "
+            f'out over {smoothing:.3g} m; solver.smoothing_length = "0 m" lets them form'
         )
     return solution
 
@@ -224,8 +224,8 @@ def _state_the_model(
     if case.stress.depth:
         x, y = ground.mesh.points.T
         assumptions.append(
-            f"{len(ground.mesh.cells):,} eight-node cells in a box on rollers, {x.max():.4g} m to the side "
-            f"and {-y.min():.4g} m below the centre. Heave grows with that depth."
+            f"{len(ground.mesh.cells):,} eight-node cells in a box on rollers, {x.max():.4g} m to "
+            f"the side and {-y.min():.4g} m below the centre. Heave grows with that depth."
         )
     else:
         assumptions.append(boundary_assumption(case.mesh, ground.mesh))
@@ -241,7 +241,8 @@ def _state_the_model(
     discrete = bool(state.bolts and state.bolts.layout.room)
     if discrete:
         assumptions.append(
-            "Each bolt is a line of trusses, which in plane strain stands for a row along the tunnel."
+            "Each bolt is a line of trusses, which in plane strain stands for a row along the "
+            "tunnel."
         )
     elif case.bolts:
         assumptions.append("The bolts are smeared round the tunnel.")

@@ -142,7 +142,8 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
         mesh=field_of(ground, None),
     )
     solution.assumptions = [
-        f"{rounds} rounds of {length:.3g} m in {len(ground.mesh.cells):,} cells; the wall's values are means over round {typical + 1}.",
+        f"{rounds} rounds of {length:.3g} m in {len(ground.mesh.cells):,} cells; the wall's "
+        f"values are means over round {typical + 1}.",
         *[f"Support is placed a round at a time, ending {lag * length:.3g} m behind the face."]
         * bool(supports_of(case)),
     ]

@@ -90,7 +90,8 @@ def own_mesh(case: DeepTunnelCase) -> tuple[Mesh, bool]:
         if name not in mesh.zones:
             raise KeyProblemError(
                 f"zones.{name}",
-                f"no such group of cells; {suggest(name, mesh.zones) if mesh.zones else 'the file has none'}",
+                "no such group of cells; "
+                f"{suggest(name, mesh.zones) if mesh.zones else 'the file has none'}",
             )
     if axisymmetric and case.departures() not in ([], ["the rock is not uniform"]):
         raise KeyProblemError("mesh.geometry", f"it is axisymmetric, but {case.departures()[0]}")

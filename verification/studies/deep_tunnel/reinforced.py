@@ -83,7 +83,8 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
         },
         HOMOGENISED if ring.solves_mohr_coulomb else "",
         assumptions=[
-            "Its total displacement includes the movement under the in-situ stress, before excavation."
+            "Its total displacement includes the movement under the in-situ stress, before "
+            "excavation."
         ],
     )
     formulas.with_profile(solution, ring.fields, radii)
@@ -101,7 +102,8 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "bond_stress": bolt.bond_stress[::10],
         }
         solution.assumptions.append(
-            "Bolt force and bond stress are those of a rigid bolt in the total displacement (eq. 40, 41)."
+            "Bolt force and bond stress are those of a rigid bolt in the total displacement (eq. "
+            "40, 41)."
         )
         causes.append("its bolt is rigid and never yields")
         if released_before(case)["bolts"]:
@@ -112,7 +114,8 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             elastic_bolt_force=elastic.peak_force, elastic_bond_stress=elastic.peak_bond_stress
         )
         solution.assumptions.append(
-            "The ring follows from a rigid bolt in the unbolted elastic displacement (the elastic_ values)."
+            "The ring follows from a rigid bolt in the unbolted elastic displacement (the "
+            "elastic_ values)."
         )
     if case.rock.name == "hoek-brown":
         solution.quantities.update(

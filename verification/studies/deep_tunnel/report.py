@@ -46,7 +46,10 @@ def figures(result: Result) -> list[Block]:
         ["thrust", "moment"],
         reference,
     )
-    caption = "Along the bolt that carries the most, from the wall. Positive bond stress drags it towards the opening."
+    caption = (
+        "Along the bolt that carries the most, from the wall. Positive bond stress drags it "
+        "towards the opening."
+    )
     overlay(blocks, caption, profiles_of(result, "bolt"), "distance", ["force", "bond_stress"])
     _ground_reaction(blocks, result)
     _face(blocks, result)

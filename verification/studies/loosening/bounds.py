@@ -52,8 +52,8 @@ def _bound(
         "violation": violation,
     }
     solution.assumptions = [
-        f"{meaning} Associated Mohr-Coulomb flow; {len(found.mesh.cells):,} triangles in a half model "
-        f"{problem.width:.4g} m wide and {problem.depth:.4g} m deep."
+        f"{meaning} Associated Mohr-Coulomb flow; {len(found.mesh.cells):,} triangles in a half "
+        f"model {problem.width:.4g} m wide and {problem.depth:.4g} m deep."
     ]
     return solution
 
@@ -102,15 +102,18 @@ def fem_static(case: LooseningCase) -> Solution:
     if case.opening.shape != "rectangle":
         sag = 1 - math.cos(CHORD_ANGLE / 2)
         solution.assumptions.append(
-            f"Curved walls are chords that turn by {math.degrees(CHORD_ANGLE):g}° on average. On an arc they lie within "
-            f"{sag:.3%} of its radius, and the bounds are those of that polygon."
+            f"Curved walls are chords that turn by {math.degrees(CHORD_ANGLE):g}° on average. On "
+            f"an arc they lie within {sag:.3%} of its radius, and the bounds are those of that "
+            "polygon."
         )
     if found.width > case.bounds.width:
         solution.warnings.append(
-            f"the bracket is {found.width:.1%} wide, not the {case.bounds.width:.1%} asked for; raise bounds.most_triangles"
+            f"the bracket is {found.width:.1%} wide, not the {case.bounds.width:.1%} asked for; "
+            "raise bounds.most_triangles"
         )
     if found.reaches_edge:
         solution.warnings.append(
-            "the mechanism reaches the edge of the enlarged model, so the ground may need more than this"
+            "the mechanism reaches the edge of the enlarged model, so the ground may need more "
+            "than this"
         )
     return solution

@@ -18,8 +18,9 @@ def compare(result: Result) -> None:
     }
     if any("no pressure at this wall ratio" in reason for reason in result.failures.values()):
         result.findings.append(
-            f"No pressure holds this ground at a wall ratio of {case.support.wall_ratio:g}: some mechanism "
-            "gains more from the support than it loses. Bring support.wall_ratio nearer to 1."
+            f"No pressure holds this ground at a wall ratio of {case.support.wall_ratio:g}: some "
+            "mechanism gains more from the support than it loses. Bring support.wall_ratio "
+            "nearer to 1."
         )
     low, high = roofs.get("fem_kinematic"), roofs.get("fem_static")
     if high is not None:
@@ -35,7 +36,8 @@ def compare(result: Result) -> None:
     between = f"between {shown('roof_pressure', low)} and {shown('roof_pressure', high)}"
     if high <= 0:
         result.findings.append(
-            f"The ground stands unsupported: it would take a pull on the roof, {between}, to bring it down."
+            f"The ground stands unsupported: it would take a pull on the roof, {between}, to "
+            "bring it down."
         )
     else:
         doubt = " It may stand unsupported, but only just." if low <= 0 else ""

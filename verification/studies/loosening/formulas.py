@@ -48,8 +48,9 @@ def rigid_blocks(case: LooseningCase) -> Solution:
         },
         simplification="its few rigid blocks cannot take the worst mechanism's shape",
         assumptions=[
-            f"{len(found.velocities)} blocks in each half, in a loose zone that is {zone}; its boundary is "
-            f"{'optimised' if boundary is None else 'as given'}. Any mechanism underestimates the pressure."
+            f"{len(found.velocities)} blocks in each half, in a loose zone that is {zone}; its "
+            f"boundary is {'optimised' if boundary is None else 'as given'}. Any mechanism "
+            "underestimates the pressure."
         ],
         details={
             "zone": zone,
