@@ -58,12 +58,12 @@ def percent(share: float, signed: bool = False) -> str:
 
 
 def time_unit(seconds: float) -> tuple[str, float]:
-    """The largest usual unit in which this time is at least two."""
-    fitting = [item for item in TIME.common.items() if seconds >= 2 * item[1] and item[0] != "min"]
+    """The largest usual unit in which this time is at least one."""
+    fitting = [item for item in TIME.common.items() if seconds >= item[1] and item[0] != "min"]
     name, size = fitting[-1] if fitting else ("s", 1.0)
     return name.replace("year", "years"), size
 
 
 def shown_time(seconds: float) -> str:
     name, size = time_unit(seconds)
-    return f"{seconds / size:.4g} {name}"
+    return f"{seconds / size:.4g} {name}".replace("1 years", "1 year", seconds == size)

@@ -26,6 +26,8 @@ STEEL_DENSITY = 7850.0
 MOST_PATTERNS = 20_000
 # The reinforcement-body paper's rule against falls of rock between the bolts.
 SPACINGS_IN_A_LENGTH = 2.0
+# A bar tensioned beyond this share of its yield force has little left for the rock.
+MOST_PRETENSION = 0.7
 
 
 @dataclass(frozen=True)
@@ -251,6 +253,10 @@ def _patterns(case: DeepTunnelCase) -> list[Pattern]:
     every = product(lengths, choices.spacings, choices.diameters, choices.pretensions)
     patterns = [
         Pattern(*values) for values in every if values[0] >= SPACINGS_IN_A_LENGTH * values[1] - 1e-9
+    ]
+    strength = MOST_PRETENSION * ((case.bolts and case.bolts.yield_strength) or math.inf)
+    patterns = [
+        one for one in patterns if one.pretension <= strength * math.pi * one.diameter**2 / 4
     ]
     if not 0 < len(patterns) <= MOST_PATTERNS:
         raise InputError(
