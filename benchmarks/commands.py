@@ -79,6 +79,6 @@ if __name__ == "__main__":
             )
             row(
                 name,
-                f"{timing.seconds:.3g}" + " (status not 0)" * (not timing.succeeded),
+                f"{timing.seconds:.3g}" + (" (status not 0)" if not timing.succeeded else ""),
                 f"{timing.megabytes:.0f}",
             )

@@ -43,7 +43,8 @@ def time_to_accuracy(folder: Path) -> None:
                 if not reached or radial == reached[0][1].radial_cells:
                     hole = Hole(radial, ring, dilation, steps)
                     timing, displacement = run(hole, folder, 1)
-                    reached += [(timing.seconds, hole)] * bool(hole.error(displacement) <= ACCURACY)
+                    if hole.error(displacement) <= ACCURACY:
+                        reached.append((timing.seconds, hole))
             seconds, best = min(reached, key=lambda pair: pair[0], default=(0, None))
             cells.append(
                 f"{seconds:.2g} s ({best.radial_cells} × {best.ring_cells}, {best.steps} steps)"

@@ -66,4 +66,4 @@ def time_unit(seconds: float) -> tuple[str, float]:
 
 def shown_time(seconds: float) -> str:
     name, size = time_unit(seconds)
-    return f"{seconds / size:.4g} {name}".replace("1 years", "1 year", seconds == size)
+    return "1 year" if seconds == TIME.common["year"] else f"{seconds / size:.4g} {name}"

@@ -71,7 +71,9 @@ def bierbaumer(opening: Opening) -> Pressures:
     roof = weight + opening.surcharge - (cover.cohesion + thrust * friction) * opening.cover / half
     too_deep = opening.cover * slope**2 * friction > half
     return _with_rankine_walls(
-        opening, roof, caution="at this depth it gives less pressure for more cover" * too_deep
+        opening,
+        roof,
+        caution=("at this depth it gives less pressure for more cover" if too_deep else ""),
     )
 
 
@@ -91,7 +93,7 @@ def xie_jiaxiao(opening: Opening, side_friction_share: float = 0.6) -> Pressures
     top = weight + opening.surcharge
     bottom = top + opening.weighted(0, opening.height).unit_weight * opening.height
     roof = weight * (1 - relief) + opening.surcharge * (1 - 2 * relief)
-    caution = "at this depth it gives less pressure for more cover" * (relief > 0.5)
+    caution = "at this depth it gives less pressure for more cover" if relief > 0.5 else ""
     return Pressures(roof, thrust * top, thrust * bottom, caution=caution)
 
 
@@ -102,7 +104,7 @@ def protodyakonov(opening: Opening, firmness: float | None = None) -> Pressures:
     if not firmness:
         raise OutOfRangeError("no arch forms with φ = 0; give formulas.firmness")
     height = _loaded_half_width(opening) / firmness
-    caution = "the cover is less than twice the arch's height" * (opening.cover < 2 * height)
+    caution = "the cover is less than twice the arch's height" if opening.cover < 2 * height else ""
     return _with_rankine_walls(opening, cover.unit_weight * height, height, caution)
 
 
@@ -119,7 +121,7 @@ def railway_code(opening: Opening, grade: int) -> Pressures:
     height = 0.45 * 2 ** (grade - 1) * (1 + (0.2 if opening.span < 5 else 0.1) * (opening.span - 5))
     roof, (least, most) = _cover(opening).unit_weight * height, WALL_SHARES[grade]
     deep = deep_cover(height, grade)
-    caution = f"it is meant for a cover above {deep:.3g} m" * (opening.cover < deep)
+    caution = f"it is meant for a cover above {deep:.3g} m" if opening.cover < deep else ""
     return Pressures(roof, least * roof, most * roof, height, caution)
 
 
@@ -150,5 +152,5 @@ def fraldi_guarracino(opening: Opening, envelope: CurvedEnvelope | None = None) 
     height *= (cover.unit_weight / envelope.compressive_strength) ** (1 / exponent - 1)
     roof = cover.unit_weight * height * exponent / (1 + exponent) - envelope.tensile_strength
     return _with_rankine_walls(
-        opening, roof, height, "its block reaches the surface" * (height > opening.cover)
+        opening, roof, height, ("its block reaches the surface" if height > opening.cover else "")
     )

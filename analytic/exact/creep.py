@@ -124,6 +124,11 @@ class CreepSolution:
     def wall_displacement(self, time: float) -> float:
         return float(self._histories.at(time)[1]) * self.tunnel.radius
 
+    def history(self, times: Array) -> tuple[Array, Array]:
+        """The wall displacement and the bolt force at many finite times."""
+        pressure, closure = self._histories.history(times).T[:2]
+        return closure * self.tunnel.radius, pressure * self.bolts.wall_area
+
     def fields(self, radii: Array, time: float) -> Fields:
         """The state at radii (n,) in m. The anchor ring itself counts as inside."""
         pressure, closure, swelling, sheared = self._histories.at(time)

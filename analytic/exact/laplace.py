@@ -53,6 +53,17 @@ class RationalTransforms:
         growth = [precise.exp(pole * time) for pole in self._poles]
         return np.array([float(precise.re(precise.fdot(row, growth))) for row in self._residues])
 
+    def history(self, times: Array) -> Array:
+        """(times, functions) for many finite times: in double precision, where that is enough."""
+        poles, residues = np.array(self._poles, complex), np.array(self._residues, complex)
+        terms = residues * np.expm1(poles * times[:, None])[:, None]
+        values = self.at(0) + terms.sum(axis=2).real
+        if (
+            np.abs(terms).sum(axis=2) > 1e6 * np.abs([self.at(0), self.at(times.max())]).max(axis=0)
+        ).any():
+            return np.array([self.at(time) for time in times])
+        return values
+
     def _final_value(self, numerator: list[Any]) -> float:
         """The limit of s·N/D as s goes to zero."""
         if not any(numerator):

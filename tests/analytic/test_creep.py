@@ -14,8 +14,21 @@ def test_repeated_and_complex_poles_are_inverted():
     assert RationalTransforms([polynomial(1)], polynomial(2, 2, 1)).at(1.0)[0] == pytest.approx(
         math.sin(1) / math.e, rel=1e-14
     )
+    assert triple.history(np.array([2.0, 3.0]))[:, 0] == pytest.approx(
+        [2 * math.exp(-2), 4.5 * math.exp(-3)]
+    )
     ramp = RationalTransforms([polynomial(3), polynomial(0, 2)], polynomial(0, 0, 1))
     assert [*ramp.at(1e12), *ramp.at(math.inf)] == pytest.approx([3e12, 2, math.inf, 2])
+
+
+def test_a_quick_history_equals_the_precise_values():
+    creep, times = (
+        CreepSolution(Tunnel(4, 2e6), BurgersRock(2e9, 1e9, 3e9, 6e15, 1e18)),
+        np.geomspace(1, 1e12, 9),
+    )
+    assert creep.history(times)[0] == pytest.approx(
+        [creep.wall_displacement(time) for time in times], rel=1e-10
+    )
 
 
 def test_without_bolts_the_wall_follows_the_creep_function():

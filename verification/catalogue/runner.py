@@ -85,7 +85,8 @@ class Verification(Presentable):
         for outcome in self.outcomes:
             if failed := [check for check in outcome.evidence.checks if not check.passed]:
                 blocks += [Heading(outcome.name), checks_table(failed)]
-            blocks += [Text(f"{outcome.name}: {outcome.failure}")] * bool(outcome.failure)
+            if outcome.failure:
+                blocks.append(Text(f"{outcome.name}: {outcome.failure}"))
         return [*blocks, self._verdict()]
 
     def report(self, command: str = "") -> list[Block]:
@@ -97,7 +98,8 @@ class Verification(Presentable):
         ]
         for outcome in self.outcomes:
             blocks += [Heading(outcome.name), Text(f"{outcome.claim} Source: {outcome.source}.")]
-            blocks += [Text(outcome.failure, "fail")] * bool(outcome.failure)
+            if outcome.failure:
+                blocks.append(Text(outcome.failure, "fail"))
             blocks += [_checks(outcome.evidence), *outcome.evidence.blocks]
         return [*blocks, *common.provenance(command)]
 

@@ -63,7 +63,7 @@ def number(cell: str, mark: str) -> float:
     whole, _, fraction = match[1].partition(mark)
     if not re.fullmatch(r"\d*|[1-9]\d{0,2}([,. ']\d{3})+", whole):
         raise ValueError(cell)
-    sign, exponent = "-" * text.startswith("-"), (match[2] or "0").lstrip("ed")
+    sign, exponent = ("-" if text.startswith("-") else ""), (match[2] or "0").lstrip("ed")
     return float(f"{sign}{re.sub(r'[^0-9]', '', whole)}.{fraction}e{exponent}")
 
 

@@ -132,7 +132,11 @@ class Reader:
             raise InputError(
                 f"{self.path}: {header!r}: {error}; give --unit {quantity}=UNIT"
             ) from None
-        assumed = f" (assumed; --unit {group if what else quantity}=UNIT sets another)" * (not unit)
+        assumed = (
+            f" (assumed; --unit {group if what else quantity}=UNIT sets another)"
+            if not unit
+            else ""
+        )
         self.notes.append(
             f"{what or f'{header!r} is {quantity}'} in {unit or dimension.si}{assumed}."
         )
@@ -170,7 +174,8 @@ class Reader:
             )
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
-        self.notes += ["The decimal mark is a comma."] * (mark == ",")
+        if mark == ",":
+            self.notes.append("The decimal mark is a comma.")
         if "time" in found:
             found.pop("date", None)
         factors = {
@@ -315,7 +320,7 @@ class Reader:
         for header, values in data.items():
             values = np.asarray(values, dtype=float).reshape(len(values), -1)
             name, unit = next(names.readings(header))
-            suffix, size = f" ({unit})" * bool(unit), values.shape[1]
+            suffix, size = (f" ({unit})" if unit else ""), values.shape[1]
             if size == 1:
                 arrays[header] = values[:, 0]
             elif size <= 3 and (

@@ -98,9 +98,9 @@ class Comparison(Presentable):
             if failed
             else f"Passed: every value is within {tolerance}."
         )
-        causes = [mistake.text for mistake in self.diagnosis] or [
-            "No known mistake explains the difference."
-        ] * bool(failed)
+        causes = [mistake.text for mistake in self.diagnosis] or (
+            ["No known mistake explains the difference."] if failed else []
+        )
         rows = []
         for one in self.differences:
             name, found = one.series.quantity, one.as_json()
@@ -121,7 +121,7 @@ class Comparison(Presentable):
         return [
             Heading(f"{self.path.name} against {self.reference.method}", 1),
             Text(verdict, "fail" if failed else "pass"),
-            *[Bullets(causes)] * bool(causes),
+            *([Bullets(causes)] if causes else []),
             Table(
                 [
                     "Quantity",
@@ -216,9 +216,10 @@ def _is_known(series: Series, reference: Reference, notes: list[str]) -> bool:
         else np.array([[1.5 * reference.case.radius, 0], [5 * reference.case.radius, 0]])
     )
     known = not np.isnan(reference.at(Series(series.quantity, np.zeros(len(probe)), probe))).all()
-    notes += [f"{series.quantity} is not compared: {reference.method} does not give it there."] * (
-        not known
-    )
+    if not known:
+        notes.append(
+            f"{series.quantity} is not compared: {reference.method} does not give it there."
+        )
     return known
 
 

@@ -96,9 +96,10 @@ class Frame:
         times = columns.get("time")
         if times is None:
             start = np.nanmin(columns["date"], initial=np.inf) if self.start is None else self.start
-            self.notes += [
-                "Excavation is taken to be at the first date; --start DATE sets another."
-            ] * (self.start is None)
+            if self.start is None:
+                self.notes.append(
+                    "Excavation is taken to be at the first date; --start DATE sets another."
+                )
             times = columns["date"] - start
         if (times < 0).any():
             raise InputError(

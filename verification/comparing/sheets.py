@@ -51,8 +51,10 @@ def read_sheet(
     delimiter = max(
         ["\t", ";", ",", "|", " "], key=lambda candidate: _score(path, sample, candidate)
     )
-    notes = [f"The text was read as {encoding}; --encoding sets another."] * (
-        not encoding.startswith("utf")
+    notes = (
+        [f"The text was read as {encoding}; --encoding sets another."]
+        if not encoding.startswith("utf")
+        else []
     )
     found = _with_header(
         path, _split(path, _lines(text), delimiter), is_known, delimiter, notes, sample

@@ -33,4 +33,4 @@ def provenance(command: str) -> list[Block]:
         Heading("To repeat this"),
         Text(f"Python {platform.python_version()}, {packages}."),
     ]
-    return blocks + [Text(command, "code")] * bool(command)
+    return blocks + ([Text(command, "code")] if command else [])

@@ -20,6 +20,12 @@ from verification.studies.registry import is_elements
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777"]
+FORMULA_COLOURS = [COLOURS[i] for i in (0, 1, 6, 5)]
+ELEMENT_COLOURS = {
+    "fem_axisymmetric": COLOURS[2],
+    "fem_plane_strain": COLOURS[3],
+    "fem_homogenised": COLOURS[4],
+}
 STYLE: Any = {
     "axes.grid": True,
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -62,18 +68,19 @@ def picture(
     blocks.append(Picture(caption, text.getvalue()[text.getvalue().index("<svg") :]))
 
 
-def curve(axes: Any, name: str, number: int, x: Array, y: Array) -> None:
+def colour_of(name: str, number: int) -> str:
+    """The element models keep their colours from figure to figure; formulas take theirs in turn."""
+    return ELEMENT_COLOURS.get(name, FORMULA_COLOURS[number % len(FORMULA_COLOURS)])
+
+
+def curve(axes: Any, name: str, number: int, x: Array, y: Array, joined: bool = False) -> None:
     """Formulas are lines and finite elements are markers, so that both show where they agree."""
-    style: dict[str, Any] = {"label": name, "color": COLOURS[number % len(COLOURS)]}
+    style: dict[str, Any] = {"label": name, "color": colour_of(name, number)}
     if is_elements(name):
-        style |= {
-            "marker": "os^v"[number % 4],
-            "linestyle": "",
-            "markerfacecolor": "none",
-            "markeredgewidth": 0.8,
-        }
-        if len(x) > 40:
-            style |= {"markevery": (0.011 * (number % 3), 0.035)}
+        style |= {"marker": "s" if name == "fem_plane_strain" else "o", "linewidth": 0.7 * joined}
+        style |= {"markerfacecolor": "none", "markeredgewidth": 0.8}
+        if len(x) > 24:
+            style["markevery"] = (0.011 * (number % 3), 0.035)
     axes.plot(x, y, **style)
 
 
@@ -106,20 +113,28 @@ def overlay(
                 continue
             near, (unit, size) = columns[x] <= until, unit_of(quantity)
             along, values = columns[x][near], columns[quantity][near]
-            curve(grid[0, panel], name, number, along / x_unit, values / size)
+            has_twin = reference not in (None, name) and quantity in profiles.get(
+                reference or "", {}
+            )
+            curve(grid[0, panel], name, number, along / x_unit, values / size, joined=not has_twin)
             grid[0, panel].set_ylabel(label(quantity))
             grid[-1, panel].set(xlabel=x_label, xscale="log" if x == "time" else "linear")
-            if compared and name != reference and quantity in (base := profiles[reference or ""]):
+            if has_twin:
+                base = profiles[reference or ""]
                 scale = np.log if x == "time" else np.asarray
                 true = np.interp(scale(along), scale(base[x]), base[quantity], np.nan, np.nan)
                 grid[1, panel].plot(
                     along / x_unit,
                     (values - true) / size,
-                    color=COLOURS[number % len(COLOURS)],
+                    color=colour_of(name, number),
                     linewidth=1,
                 )
                 grid[1, panel].set_ylabel(f"Less {reference}\n({unit})")
-        grid[0, 0].legend()
+        for axes in (axes for axes in grid.flat if not axes.lines):
+            axes.set_yticks([])
+        grid[0, 0].figure.legend(
+            *grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4
+        )
 
 
 def draw_field(axes: Any, field: Field, values: Array, name: str, colours: str = "OrRd") -> None:

@@ -52,7 +52,7 @@ def _coordinates(validity: Validity) -> list[tuple[str, Array]]:
         values, unit = as_plotted(column)
         found.append(
             (
-                (axis.name + f" ({unit})" * bool(unit)).replace("$", r"\$"),
+                (axis.name + (f" ({unit})" if unit else "")).replace("$", r"\$"),
                 np.array([v.replace("$", r"\$") if isinstance(v, str) else v for v in values]),
             )
         )
@@ -64,8 +64,10 @@ def figures(validity: Validity, values_too: bool = True) -> list[Block]:
     axes_of_plan, quantity = _coordinates(validity), validity.quantity
     for name, errors in validity.errors.items():
         caption = f"Validity map of {name}: its error in {quantity} against {validity.reference}."
-        caption += " Each place shows its worst error over the other inputs." * (
-            len(axes_of_plan) > 2
+        caption += (
+            " Each place shows its worst error over the other inputs."
+            if len(axes_of_plan) > 2
+            else ""
         )
         with picture(blocks, caption, height=3.8) as axes:
             if len(axes_of_plan) == 1:

@@ -81,9 +81,8 @@ class Sweep(Presentable):
         ]
 
     def summary(self) -> list[Block]:
-        done = (
-            f"{self.plan.size:,} points"
-            + f", of which {self.resumed:,} were solved earlier" * bool(self.resumed)
+        done = f"{self.plan.size:,} points" + (
+            f", of which {self.resumed:,} were solved earlier" if self.resumed else ""
         )
         blocks: list[Block] = [
             Heading(f"Sweep of {self.case.title or self.case.origin}", 1),
@@ -91,7 +90,7 @@ class Sweep(Presentable):
         ]
         return [
             *blocks,
-            *[Bullets(self._warnings())] * bool(self._troubles),
+            *([Bullets(self._warnings())] if self._troubles else []),
             *self.validity.table(),
         ]
 

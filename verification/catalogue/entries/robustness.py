@@ -217,8 +217,9 @@ def robustness(evidence: Evidence) -> None:
         for name, count in FAMILIES.items()
     ]
     evidence.table(["Family", "Cases", "Failed", "Shown to have no pressure that holds them"], rows)
-    evidence.blocks += [
-        Bullets(
-            [f"{one['task'][0]} {one['task'][1]}: {'; '.join(one['failed'])}" for one in failed]
+    if failed:
+        evidence.blocks.append(
+            Bullets(
+                [f"{one['task'][0]} {one['task'][1]}: {'; '.join(one['failed'])}" for one in failed]
+            )
         )
-    ] * bool(failed)

@@ -197,7 +197,7 @@ def _follow(case: CreepCase, tunnel: _Tunnel, tolerance: float) -> Solution:
         solution.profiles["history"] = {
             name: np.array([row[name] for row in history]) for name in history[0]
         }
-    solution.warnings = [
-        "plastic flow became unstable; the result depends on the mesh"
-    ] * tunnel.relaxed
+    solution.warnings = (
+        ["plastic flow became unstable; the result depends on the mesh"] if tunnel.relaxed else []
+    )
     return solution

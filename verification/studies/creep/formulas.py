@@ -65,8 +65,8 @@ def exact(case: CreepCase) -> Solution:
 
     if last := max(case.times):
         first = min([last / 1e3, *(time / 10 for time in case.times if time)])
-        times = np.geomspace(first, last, 150)
-        columns = {name: np.array([histories[name](time) for time in times]) for name in main}
+        times = np.geomspace(first, last, 800)
+        columns = dict(zip(main, creep.history(times), strict=False))
         solution.profiles["history"] = {"time": times, **columns}
     radii = np.unique(
         np.append(np.geomspace(radius, 3 * case.reach, 300), [case.reach, case.reach * (1 + 1e-9)])

@@ -64,10 +64,13 @@ def _on_own_mesh(case: DeepTunnelCase) -> Solution:
     solution.assumptions.append(
         f"The file's cells, as quadratic quadrilaterals, were split in four {levels - 1} times."
     )
-    solution.assumptions += [f"The {found} boundary was found from the mesh's shape."] * bool(found)
-    solution.warnings += [
-        "the mesh is too large to refine by default, so it has no error estimate; set mesh.levels"
-    ] * (levels == 1 and "levels" not in case.mesh.model_fields_set)
+    if found:
+        solution.assumptions.append(f"The {found} boundary was found from the mesh's shape.")
+    if levels == 1 and "levels" not in case.mesh.model_fields_set:
+        solution.warnings.append(
+            "the mesh is too large to refine by default, so it has no error estimate; set "
+            "mesh.levels"
+        )
     return solution
 
 

@@ -1,6 +1,7 @@
 """The method with a face, and the share of release that stands for it in a plane model."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import scipy
@@ -8,6 +9,7 @@ import scipy
 from analytic.convergence_confinement.face_profiles import panet, vlachopoulos_diederichs
 from fem import recovery
 from fem.bolts import Bolts
+from fem.equilibrium import ConvergenceError
 from fem.face import Heading
 from fem.linings import BeamLining, SolidLining
 from meshes.rings import graded_radii
@@ -44,17 +46,18 @@ def fem_face(case: DeepTunnelCase) -> Solution:
     quantities, profile = solution.quantities, solution.profiles["longitudinal"]
     closure = quantities["wall_displacement"]
     if not supports_of(case):
-        bare = _plane(case, [Stage.model_construct(release=1.0)])
-        distance, final = profile["distance"] / case.radius, bare.ground.wall_displacement()
-        front = (recovery.plastic_front(bare.ground) or case.radius) / case.radius
+        closure = np.interp(
+            case.face.support_distance, profile["distance"], profile["displacement"]
+        )
+    with suppress(ConvergenceError):  # the published fits have no support, which it may need
+        bare = _plane(case, [Stage.model_construct(release=1.0)]).ground
+        distance, final = profile["distance"] / case.radius, bare.wall_displacement()
+        front = (recovery.plastic_front(bare) or case.radius) / case.radius
         profile["panet_displacement"] = final * np.where(
             distance >= 0, panet(np.abs(distance)), np.nan
         )
         profile["vlachopoulos_diederichs_displacement"] = final * vlachopoulos_diederichs(
             distance, front
-        )
-        closure = np.interp(
-            case.face.support_distance, profile["distance"], profile["displacement"]
         )
     quantities["release_share"] = _equivalent_share(case, closure)
     return solution
@@ -144,8 +147,13 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
     solution.assumptions = [
         f"{rounds} rounds of {length:.3g} m in {len(ground.mesh.cells):,} cells; the wall's "
         f"values are means over round {typical + 1}.",
-        *[f"Support is placed a round at a time, ending {lag * length:.3g} m behind the face."]
-        * bool(supports_of(case)),
+        *(
+            [f"Support is placed a round at a time, ending {lag * length:.3g} m behind the face."]
+            if supports_of(case)
+            else []
+        ),
     ]
-    solution.warnings = ["plastic flow became unstable; the result depends on the mesh"] * relaxed
+    solution.warnings = (
+        ["plastic flow became unstable; the result depends on the mesh"] if relaxed else []
+    )
     return solution

@@ -46,13 +46,15 @@ def with_profile(solution: Solution, fields: Callable[[Array], Fields], radii: A
 
 def circle_simplification(case: DeepTunnelCase) -> list[str]:
     departures = listed(case.departures())
-    return [f"it takes the circle of equal area under the mean stress, but {departures}"] * bool(
-        departures
+    return (
+        [f"it takes the circle of equal area under the mean stress, but {departures}"]
+        if departures
+        else []
     )
 
 
 def _of_cavity(cavity: Cavity, equations: str = "") -> Solution:
-    outside = [cavity.tunnel.outer_radius] * math.isfinite(cavity.tunnel.outer_radius)
+    outside = [cavity.tunnel.outer_radius] if math.isfinite(cavity.tunnel.outer_radius) else []
     radii = profile_radii(cavity.tunnel.radius, cavity.plastic_radius, *outside)
     radii = radii[radii <= cavity.tunnel.outer_radius]
     quantities = {

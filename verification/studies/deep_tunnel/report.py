@@ -116,7 +116,8 @@ def _face(blocks: list[Block], result: Result) -> None:
         }
         overlay(
             blocks,
-            "The wall's displacement against the distance behind the face.",
+            "The wall's displacement against the distance behind the face. The fits have no "
+            "support.",
             curves,
             "distance",
             ["displacement"],

@@ -73,7 +73,7 @@ def _classical(pressures: loosening.Pressures, mechanism: str, use: str) -> Solu
     }
     if pressures.load_height:
         quantities["load_height"] = pressures.load_height
-    warnings = [f"outside its range: {pressures.caution}"] * bool(pressures.caution)
+    warnings = [f"outside its range: {pressures.caution}"] if pressures.caution else []
     return Solution(
         quantities, "", f"it assumes {mechanism}", [f"It assumes {mechanism}. {use}"], warnings
     )

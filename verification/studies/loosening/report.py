@@ -70,9 +70,8 @@ def _pressures(blocks: list[Block], result: Result) -> None:
         for name, solution in result.methods.items()
     }
     bounds = [value for name, value in roofs.items() if is_elements(name)]
-    caption = (
-        "Every method's roof pressure."
-        + " The band is the bracket; left of it is the unsafe side." * (len(bounds) == 2)
+    caption = "Every method's roof pressure." + (
+        " The band is the bracket; left of it is the unsafe side." if len(bounds) == 2 else ""
     )
     with picture(blocks, caption, height=0.8 + 0.27 * len(roofs)) as axes:
         if bounds:
@@ -92,12 +91,16 @@ def _blocks(section: Any, diagram: Any, case: LooseningCase, rigid: Solution) ->
             str(number), np.unique(block, axis=0).mean(axis=0), ha="center", va="center", fontsize=7
         )
         diagram.plot(*np.array([[0, 0], velocity]).T, color=COLOURS[0], linewidth=0.8)
-        diagram.annotate(
-            str(number), velocity, (-3, -7), textcoords="offset points", ha="right", fontsize=7
-        )
+        alike = np.flatnonzero(np.linalg.norm(velocities - velocity, axis=1) < 0.02) + 1
+        if number == alike[0]:
+            text = ", ".join(map(str, alike))
+            diagram.annotate(
+                text, velocity, (-3, -9), textcoords="offset points", ha="right", fontsize=7
+            )
     diagram.plot(
         *velocities[:-1].T, "o-", color=COLOURS[1], linewidth=0.8, label="jumps between blocks"
     )
+    diagram.plot(*velocities[[case.mechanism.m, -1]].T, "o-", color=COLOURS[1], linewidth=0.8)
     diagram.set(xlabel="Horizontal velocity", ylabel="Vertical velocity", xmargin=0.1, ymargin=0.1)
     diagram.set_aspect("equal", adjustable="datalim")
     diagram.legend()
