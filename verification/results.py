@@ -18,6 +18,7 @@ FORMAT = 1
 
 # The equations of the case as it is written, in infinite rock.
 CASE_EQUATIONS = "the case"
+FINITE_BOUNDARY = "the case inside a finite boundary"
 
 
 @dataclass

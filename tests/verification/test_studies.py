@@ -4,6 +4,7 @@ import tomllib
 import numpy as np
 import pytest
 
+from fem import recovery
 from verification import InputError, load_case, run, template
 from verification.catalogue.cases import (
     BOLTED_CAVERN,
@@ -14,7 +15,6 @@ from verification.catalogue.cases import (
     layered,
     solve,
 )
-from verification.studies.deep_tunnel import elements
 
 ONE_MESH = {"mesh.levels": 1}
 
@@ -78,7 +78,7 @@ def test_a_bolted_report_warns_of_strengths_and_limits():
 
 
 def test_a_loss_of_symmetry_is_said(monkeypatch):
-    monkeypatch.setattr(elements.recovery, "asymmetry", lambda _: 0.02)
+    monkeypatch.setattr(recovery, "asymmetry", lambda _: 0.02)
     assert "lost its symmetry" in solve(CAVERN, ONE_MESH, "fem_plane_strain").warnings[0]
 
 

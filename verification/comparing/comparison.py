@@ -2,146 +2,29 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fem.arrays import Array
+from meshes.files import FIELD_SUFFIXES
 from verification import units
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.comparing import cells
-from verification.comparing.columns import Reader
-from verification.comparing.diagnosis import Mistake, diagnose, error_scale
+from verification.comparing.diagnosis import diagnose, error_scale
+from verification.comparing.fields import read_fields
+from verification.comparing.headers import Headers
 from verification.comparing.observations import Frame, Series
+from verification.comparing.outcome import Comparison, Difference
 from verification.comparing.reference import Reference, reference_for
+from verification.comparing.tables import read_table
 from verification.errors import InputError
-from verification.quantities import percent, shown, shown_time
-from verification.report.document import Block, Bullets, Heading, Table, Text
-from verification.report.presentable import Presentable
-from verification.results import FORMAT, Check, plain
-
-
-@dataclass(frozen=True, eq=False)
-class Difference:
-    """A series and the reference at its rows; scale is what the errors are shares of."""
-
-    series: Series
-    expected: Array
-    scale: float
-
-    @property
-    def errors(self) -> Array:
-        return np.abs(self.series.values - self.expected) / self.scale
-
-    def as_json(self) -> dict[str, Any]:
-        worst = int(self.errors.argmax())
-        place = self.series.places[worst]
-        where = (
-            {"time": place}
-            if self.series.in_time
-            else {"radius": np.hypot(*place), "x": place[0], "y": place[1]}
-        )
-        return {
-            "points": len(self.expected),
-            "largest_error": self.errors[worst],
-            "rms_error": np.sqrt(np.mean(self.errors**2)),
-            "scale": self.scale,
-            "at": where,
-            "value": self.series.values[worst],
-            "reference": self.expected[worst],
-        }
-
-
-@dataclass(repr=False)
-class Comparison(Presentable):
-    """readings: how the file was understood. diagnosis: known mistakes that explain a failure."""
-
-    path: Path
-    reference: Reference
-    differences: list[Difference]
-    checks: list[Check]
-    readings: list[str]
-    diagnosis: list[Mistake]
-
-    @property
-    def passed(self) -> bool:
-        return all(check.passed for check in self.checks)
-
-    def as_json(self) -> dict[str, Any]:
-        return plain(
-            {
-                "format": FORMAT,
-                "kind": self.reference.case.kind,
-                "file": str(self.path),
-                "reference": self.reference.method,
-                "passed": self.passed,
-                "quantities": {one.series.quantity: one.as_json() for one in self.differences},
-                "checks": [check.as_json() for check in self.checks],
-                "diagnosis": [asdict(mistake) for mistake in self.diagnosis],
-                "readings": self.readings,
-                "warnings": self.reference.solution.warnings,
-            }
-        )
-
-    def summary(self) -> list[Block]:
-        tolerance, failed = (
-            percent(self.checks[0].tolerance),
-            [check.name for check in self.checks if not check.passed],
-        )
-        verdict = (
-            f"Failed: {', '.join(failed)}."
-            if failed
-            else f"Passed: every value is within {tolerance}."
-        )
-        causes = [mistake.text for mistake in self.diagnosis] or (
-            ["No known mistake explains the difference."] if failed else []
-        )
-        rows = []
-        for one in self.differences:
-            name, found = one.series.quantity, one.as_json()
-            where = (
-                shown_time(found["at"]["time"])
-                if one.series.in_time
-                else "({x:.4g} m, {y:.4g} m)".format(**found["at"])
-            )
-            errors = (
-                percent(found["largest_error"]),
-                where,
-                percent(found["rms_error"]),
-                shown(name, one.scale),
-            )
-            rows.append(
-                [name, f"{found['points']:,}", *errors, "FAIL" if name in failed else "pass"]
-            )
-        return [
-            Heading(f"{self.path.name} against {self.reference.method}", 1),
-            Text(verdict, "fail" if failed else "pass"),
-            *([Bullets(causes)] if causes else []),
-            Table(
-                [
-                    "Quantity",
-                    "Points",
-                    "Largest error",
-                    "At",
-                    "RMS error",
-                    "As shares of",
-                    f"Within {tolerance}",
-                ],
-                rows,
-            ),
-            Heading("How the file was read"),
-            Bullets([*self.readings, *self.reference.solution.warnings]),
-        ]
-
-    def files(self, command: str) -> Mapping[str, Any]:
-        from verification.comparing.report import files
-
-        return files(self, command)
+from verification.quantities import shown_time
+from verification.results import FINITE_BOUNDARY, Check
 
 
 def compare(
@@ -169,10 +52,14 @@ def compare(
         raise InputError(
             f"--sign: {sign!r} is not known; give compression-positive or tension-positive"
         )
-    reader = Reader(path, columns or {}, units or {}, sheet, encoding, date_order)
-    notes, tension = reader.notes, sign == "tension-positive"
+    headers = Headers(path, columns or {}, units or {})
+    notes, tension = headers.notes, sign == "tension-positive"
     frame = Frame(path, case.radius, tension, _centre(centre), _start(start, date_order), notes)
-    series = [one for found in reader.read() for one in frame.series(found)]
+    if path.suffix.lower() in FIELD_SUFFIXES:
+        sets = read_fields(headers)
+    else:
+        sets = [read_table(headers, sheet, encoding, date_order)]
+    series = [one for found in sets for one in frame.series(found)]
     notes.append(
         "Tension and outward movement are positive."
         if tension
@@ -185,15 +72,8 @@ def compare(
             f"The values are taken to be at the case's last time, {shown_time(max(case.times))}."
         )
     reference = reference_for(case, series, method)
-    if (
-        reference.method == "exact"
-        and case.mesh.outer_boundary == "traction"
-        and case.kind == "deep-tunnel"
-        and case.mesh.outer_radius
-    ):
-        notes.append(
-            f"The reference has the case's own outer boundary, at {case.mesh.outer_radius:g} m."
-        )
+    if reference.solution.equations == FINITE_BOUNDARY:
+        notes.append("The reference has the case's own finite outer boundary.")
 
     series = [one for one in series if _is_known(one, reference, notes)]
     if not series:

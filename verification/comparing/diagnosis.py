@@ -20,7 +20,7 @@ from verification.cases.rocks.model import ElasticKeys
 from verification.comparing.observations import Series
 from verification.comparing.reference import Reference, along_radius, reference_for
 from verification.errors import InputError, NotApplicableError, UnsolvedError
-from verification.studies.deep_tunnel.formulas import profile_radii, radial_profile
+from verification.studies.deep_tunnel.profiles import profile_radii, radial_profile
 
 SAMPLE = 1500
 # A sound model on a coarse mesh is about this far off, so a mending may leave that much.

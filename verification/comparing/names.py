@@ -77,7 +77,7 @@ def key_of(name: str) -> str:
 
 def readings(header: str) -> Iterator[tuple[str, str]]:
     """Each way to read a header as a name and a unit, the likeliest first."""
-    header = unicodedata.normalize("NFKC", header).strip()
+    header = unicodedata.normalize("NFKC", header[:200]).strip()
     if match := re.fullmatch(r"(.*?)\s*[(\[{]([^()\[\]{}]*)[)\]}]", header):
         yield match[1], match[2].strip()
     yield header, ""
@@ -89,7 +89,7 @@ def readings(header: str) -> Iterator[tuple[str, str]]:
 
 def recognise(header: str) -> tuple[str, str] | None:
     """The quantity that a header names, and its unit, which may be empty."""
-    for name, unit in readings(header[:200]):
+    for name, unit in readings(header):
         if quantity := _BY_NAME.get(key_of(name)):
             in_name = quantity == "time" and key_of(name).rstrip("s") in ("day", "hour", "year")
             return quantity, unit or name.strip() * in_name

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fem.arrays import Array
-from verification.comparing.columns import Columns
+from verification.comparing.headers import Columns
 from verification.errors import InputError
 
 POLAR_STRESSES = ("radial_stress", "hoop_stress", "axial_stress")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.comparing.comparison import Comparison, Difference
+from verification.comparing.outcome import Comparison, Difference
 from verification.quantities import label, time_unit, unit_of
 from verification.report import common
 from verification.report.document import Heading, Text

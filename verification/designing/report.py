@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.designing.search import Design
+from verification.designing.outcome import Design
 from verification.quantities import label, unit_of
 from verification.report import common, run_report
 from verification.report.document import Heading

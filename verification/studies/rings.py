@@ -23,6 +23,8 @@ from verification.results import Field
 
 # In tunnel radii. A plastic zone larger than this counts as a collapse.
 LARGEST_PLASTIC_ZONE = 100.0
+# Where a traction boundary stands by default, in radii of the wall or of the bolts' ends.
+TRACTION_RADII = 100.0
 
 
 class MeshTooSmallError(ConvergenceError):
@@ -75,7 +77,9 @@ def ring_radii(
     A front inside a cell makes the error jump about from mesh to mesh, and ten times larger.
     """
     busy = max(reach, front or 0)
-    outer = settings.outer_radius or (3 if settings.outer_boundary == "infinite" else 50) * busy
+    outer = settings.outer_radius or (
+        3 * busy if settings.outer_boundary == "infinite" else TRACTION_RADII * reach
+    )
     if settings.radial_cells and reach == radius:
         return graded_radii([radius, outer], [round(settings.radial_cells * fineness)])
     breaks = [radius, reach, outer]

@@ -1,7 +1,14 @@
 """The deep-tunnel study."""
 
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.studies.deep_tunnel import comparison, elements, face, formulas, reinforced
+from verification.studies.deep_tunnel import (
+    comparison,
+    elements,
+    face,
+    formulas,
+    reinforced,
+    support_curves,
+)
 from verification.studies.registry import Study
 
 
@@ -14,7 +21,7 @@ STUDY = Study(
     methods={
         "closed_form": formulas.closed_form,
         "exact": formulas.exact,
-        "convergence_confinement": formulas.convergence_confinement,
+        "convergence_confinement": support_curves.convergence_confinement,
         "reinforced_body": reinforced.reinforced_body,
         "fem_homogenised": reinforced.fem_homogenised,
         "fem_axisymmetric": elements.fem_axisymmetric,

@@ -15,7 +15,7 @@ from verification.cases.meshing import MOST_CELLS
 from verification.errors import KeyProblemError
 from verification.studies.deep_tunnel.excavation import excavate, undisturbed
 from verification.studies.registry import once_per_case
-from verification.studies.rings import pilot_front, ring_cells, ring_radii
+from verification.studies.rings import TRACTION_RADII, pilot_front, ring_cells, ring_radii
 from verification.text import suggest
 
 # By default a mesh file is refined for the error estimate only while it stays below this.
@@ -101,6 +101,18 @@ def own_mesh(case: DeepTunnelCase) -> tuple[Mesh, bool]:
         )
     _check_wall(case, mesh, axisymmetric)
     return mesh, axisymmetric
+
+
+def traction_radius(case: DeepTunnelCase) -> float | None:
+    """The radius of a round tunnel's traction boundary; None if it has none, or no round one."""
+    if case.mesh.outer_boundary != "traction":
+        return None
+    if not case.mesh.file:
+        return case.mesh.outer_radius or TRACTION_RADII * case.radius
+    mesh, axisymmetric = own_mesh(case)
+    points = mesh.points[mesh.nodes_on("outer")]
+    radii = points[:, 0] if axisymmetric else np.linalg.norm(points, axis=1)
+    return float(radii.mean()) if np.ptp(radii) < 0.02 * radii.mean() else None
 
 
 def own_levels(case: DeepTunnelCase, mesh: Mesh) -> int:

@@ -17,9 +17,14 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.errors import NotApplicableError
 from verification.results import Solution
 from verification.studies.deep_tunnel import formulas
-from verification.studies.deep_tunnel.elements import describe, estimated
 from verification.studies.deep_tunnel.excavation import STEPS, Excavation, given_ring, material_of
-from verification.studies.deep_tunnel.staging import circle_of, released_before
+from verification.studies.deep_tunnel.profiles import profile_radii, with_profile
+from verification.studies.deep_tunnel.readout import describe, estimated
+from verification.studies.deep_tunnel.staging import (
+    circle_of,
+    circle_simplification,
+    released_before,
+)
 from verification.studies.levels import solve_on_levels
 from verification.studies.rings import banded_radii
 from verification.text import listed
@@ -68,7 +73,7 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
     ring = ReinforcedRing(circle_of(case), body.rock, body.ring, case.ring_thickness)
     wall, radii = (
         ring.fields(radius),
-        formulas.profile_radii(radius, ring.front, ring.outer_radius, ring.plastic_radius),
+        profile_radii(radius, ring.front, ring.outer_radius, ring.plastic_radius),
     )
     solution = Solution(
         {
@@ -87,8 +92,8 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "excavation."
         ],
     )
-    formulas.with_profile(solution, ring.fields, radii)
-    causes = [*formulas.circle_simplification(case), RING_CAUSE]
+    with_profile(solution, ring.fields, radii)
+    causes = [*circle_simplification(case), RING_CAUSE]
     if body.bolts:
         bolt = RigidBolt(body.bolts, radius, ring.total_displacement)
         solution.quantities.update(

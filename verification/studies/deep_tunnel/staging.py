@@ -1,4 +1,4 @@
-"""When each support is installed, for the models that have no face."""
+"""A case as the plane methods see it: its equivalent circle, and when each support acts."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from analytic.problem import Tunnel
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.supports import Stage
 from verification.studies.registry import once_per_case
+from verification.text import listed
 
 
 def supports_of(case: DeepTunnelCase) -> tuple[str, ...]:
@@ -54,3 +55,12 @@ def staging_assumptions(case: DeepTunnelCase) -> list[str]:
     return [
         f"[{name}] acts after {share:.0%} of the stress release{source}." for name, share in shares
     ]
+
+
+def circle_simplification(case: DeepTunnelCase) -> list[str]:
+    departures = listed(case.departures())
+    return (
+        [f"it takes the circle of equal area under the mean stress, but {departures}"]
+        if departures
+        else []
+    )
