@@ -55,6 +55,7 @@ class Cavity(ABC):
 
     def _solve(self, tunnel: Tunnel) -> None:
         self.tunnel, self._ring = tunnel, None
+        self.wall_pressure = tunnel.support_pressure
         radius = self.plastic_radius = tunnel.radius
         relief = 1 - self._boundary_effect(radius)
         self.critical_pressure = float(tunnel.in_situ - self._yield_amplitude(radius) * relief)
@@ -112,6 +113,9 @@ class Cavity(ABC):
         inside = radii < self.plastic_radius
         if self._ring and inside.any():
             state[:, inside] = self._ring.state(np.log(self.plastic_radius / radii[inside]))
+        if push := self.wall_pressure - self.tunnel.support_pressure:
+            rebound = np.array([1, -1, 0, -1 / (2 * self._elasticity.shear_modulus)])
+            state += np.outer(rebound, push * (self.tunnel.radius / radii) ** 2)
         return Fields(state[0], state[1], state[2], state[3] * radii)
 
     @property
@@ -126,4 +130,12 @@ class Cavity(ABC):
         """The same tunnel at another point of its ground reaction curve."""
         other = copy.copy(self)
         other._solve(replace(self.tunnel, support_pressure=support_pressure))
+        return other
+
+    def then_under(self, support_pressure: float) -> Self:
+        """As `under`, but after this state: a wall in infinite rock is pushed back elastically."""
+        if support_pressure <= self.tunnel.support_pressure:
+            return self.under(support_pressure)
+        other = copy.copy(self)
+        other.wall_pressure = support_pressure
         return other

@@ -38,9 +38,12 @@ class Layout:
 
 def smeared(ground: Ground, pattern: Pattern, edges: Indices | None = None) -> Layout:
     """A thin bolt at every Gauss point of the wall's edges."""
+    behind_a_face = edges is not None
     edges = ground.mesh.boundaries["wall"] if edges is None else edges
     shapes = edge_shapes(ground.mesh.points[edges])
     heads, axes = shapes.positions.reshape(-1, 2), -shapes.normals.reshape(-1, 2)
+    if behind_a_face:  # the mesh still has the excavated cells, and no head may be found in one
+        heads = heads + 1e-7 * pattern.length * axes
     wall = shapes.weights(ground.axisymmetric).ravel()
     tips = heads + pattern.length * axes
     radii = np.linalg.norm(ground.mesh.points[edges], axis=2)

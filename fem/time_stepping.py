@@ -5,7 +5,7 @@ twice the halves minus the whole is second order and damps stiff modes for any s
 the difference between the two estimates the error. It needs nothing more from a material.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from fem.materials.interface import State
 from fem.model import Model
 
 MOST_STEPS = 5000
+# The step in which an event happens is at most this share of the time so far.
+EVENT_PRECISION = 2e-4
 
 
 class TimeStepper:
@@ -28,14 +30,20 @@ class TimeStepper:
         self._allowed, self._tolerance = 10 * TOLERANCE * force_scale, tolerance
         self._length = np.inf
 
-    def march(self, end: float) -> Iterator[float]:
-        """Step until exactly `end`, in s, yielding the time after each step."""
+    def march(self, end: float, happened: Callable[[], bool] = bool) -> Iterator[float]:
+        """Step until exactly `end`, in s, yielding the time after each step.
+
+        happened: whether the model is past an event, such as yield. The error estimate cannot see
+        one that lies early in a step, so the steps close in on it.
+        """
         rejections = 0
         while self.time < end:
             left = end - self.time
             length = left if left < 1.2 * self._length else self._length
-            start = self.model.snapshot()
+            start, before = self.model.snapshot(), happened()
             error = self.step(length) / self._tolerance
+            if happened() and not before and length > EVENT_PRECISION * self.time:
+                error = max(error, 9.0)
             factor = 0.9 / np.sqrt(max(error, 0.05))
             if error > 1:
                 self.model.restore(start)
@@ -45,7 +53,7 @@ class TimeStepper:
                 self._length = max(length * factor, self._length if length == left else 0)
                 self.steps, rejections = self.steps + 1, 0
                 yield self.time
-            if rejections > 40 or self.steps > MOST_STEPS:
+            if rejections > 80 or self.steps > MOST_STEPS:
                 raise ConvergenceError(f"the time steps became too short at {self.time:.4g} s")
 
     def step(self, length: float) -> float:

@@ -38,7 +38,7 @@ class Interaction:
         self, ground: Cavity, supports: Sequence[Support], final_pressure: float = 0
     ) -> None:
         self.supports, self.final_pressure = supports, final_pressure
-        self.ground = ground
+        self.ground = ground.under(ground.tunnel.in_situ)
         self.installed_at: dict[int, float] = {}
         for number in np.argsort([support.released_before for support in supports]):
             self._settle(supports[number].released_before)
@@ -54,18 +54,18 @@ class Interaction:
 
         if excess(held) < 0:
             held = scipy.optimize.brentq(excess, held, in_situ - min(excess(in_situ), 0) * in_situ)
-        self.ground = self.ground.under(held)
+        self.ground = self.ground.then_under(held)
 
     def _displacement(self, pressure: float) -> float:
         try:
-            return self.ground.under(pressure).wall_displacement
+            return self.ground.then_under(pressure).wall_displacement
         except UnstableGroundError:
             return 1e6 * self.ground.tunnel.radius
 
     def pressures(self, displacement: Array | float) -> dict[int, Array]:
         """What each installed support carries at a wall displacement."""
         return {
-            number: self.supports[number].pressure(displacement - start) * (displacement >= start)
+            number: self.supports[number].pressure(displacement - start)
             for number, start in self.installed_at.items()
         }
 
@@ -74,9 +74,11 @@ class Interaction:
 
     @property
     def factor_of_safety(self) -> float:
-        """The supports' capacity over the pressure that they carry."""
-        carried = self.support_pressure(self.ground.wall_displacement)
-        return sum(support.capacity for support in self.supports) / carried if carried else math.inf
+        """The least ratio of a support's capacity to the pressure that it carries."""
+        carried = self.pressures(self.ground.wall_displacement).items()
+        return min(
+            (self.supports[n].capacity / float(p) for n, p in carried if p), default=math.inf
+        )
 
 
 def share_released_at(unsupported: Cavity, displacement: float) -> float:

@@ -11,6 +11,7 @@ from verification.catalogue.cases import (
     CAVERN,
     CREEP,
     ELASTIC,
+    SOFT_OVER_HARD,
     answer,
     layered,
     solve,
@@ -102,16 +103,57 @@ def test_a_square_gets_the_equivalent_circle_as_a_gap():
     assert "rectangle" in result.skipped["exact"]
 
 
-def test_the_face_models_share_makes_the_plane_model_agree(examples):
-    case = load_case(
-        examples / "face.toml",
-        {**ONE_MESH, **ELASTIC, "rock.dilation_angle": None, "face.round_length": "4 m"},
-    )
+@pytest.mark.parametrize(
+    ("support", "load"),
+    [({}, "lining_thrust"), ({"lining": None, "bolts": BOLTED_CAVERN["bolts"]}, "bolt_force")],
+)
+def test_the_face_models_share_gives_a_plane_model_the_same_load(examples, support, load):
+    elastic = {**ONE_MESH, **ELASTIC, "rock.dilation_angle": None, "face.round_length": "4 m"}
+    case = load_case(examples / "face.toml", elastic | support)
     face = run(case, ["fem_face"]).methods["fem_face"].quantities
-    stages = [{"release": face["release_share"]}, {"install": ["lining"]}]
-    plane = run(load_case(case, {"stages": stages}), ["exact"]).methods["exact"].quantities
-    assert 0.25 < face["release_share"] < 1
-    assert plane["wall_displacement"] == pytest.approx(face["wall_displacement"], rel=1e-3)
+    stages = [{"release": face["release_share"]}, {"install": ["bolts" if support else "lining"]}]
+    plane = answer(case.source, "fem_axisymmetric", {"stages": stages})
+    assert 0.8 < face["release_share"] < 1  # Panet's fit has 0.86 one radius behind the face
+    assert plane[load] == pytest.approx(face[load], rel=0.01)
+
+
+def test_formulas_take_the_layer_that_the_tunnel_lies_in():
+    soft = {
+        "thickness": "200 m",
+        "unit_weight": "20 kN/m3",
+        "young_modulus": "0.4 GPa",
+        "poisson_ratio": 0.25,
+    }
+    changes = {"stress": {"depth": "100 m"}, "layers": [soft], "rock.unit_weight": "25 kN/m3"}
+    assert answer(CAVERN, "closed_form", changes)["wall_displacement"] == pytest.approx(
+        2e6 * 3 * 1.25 / 0.4e9
+    )
+
+
+def test_pretension_after_the_release_pushes_the_wall_back_elastically():
+    bolts = {key: value for key, value in CREEP["bolts"].items() if key != "viscosity"}
+    found = answer(
+        CAVERN,
+        "convergence_confinement",
+        {"bolts": bolts, "stages": [{"release": 1}, {"install": ["bolts"]}]},
+    )
+    rock, bolt = 1.5e9 / 1.3 / 3, 200e9 * 3e-4 / 4  # two springs side by side, in N/m for each m²
+    assert found["bolt_force"] == pytest.approx(40e3 * rock / (rock + bolt))
+    assert found["wall_displacement"] == pytest.approx(41.4796e-3 - 40e3 / (rock + bolt), rel=1e-5)
+
+
+def test_the_limit_on_displacement_holds_for_the_crown():
+    changes = {
+        **ELASTIC,
+        "stress.horizontal_ratio": 0.5,
+        "limits": {"wall_displacement": "20 mm", "bolt_force": "1 kN"},
+    }
+    result = solve(CAVERN, changes, "exact")
+    assert result.methods["exact"].quantities["wall_displacement"] < 0.02
+    assert ["not checked" in result.warnings[0], "breaks its limit" in result.warnings[1]] == [
+        True,
+        True,
+    ]
 
 
 def test_creep_times_come_back_in_the_order_given():
@@ -133,12 +175,12 @@ def test_creep_says_when_the_bolts_yield_and_when_strain_is_large():
         "bolts.yield_strength": f"{202.6296 / 0.3} MPa",
     }  # the force at 1000 s
     result = solve(
-        CREEP, {**strength, "times": ["100 s", "2e4 s"], **ONE_MESH}, "exact", "fem_axisymmetric"
+        CREEP, {**strength, "times": ["100 s", "1e8 s"], **ONE_MESH}, "exact", "fem_axisymmetric"
     )
     assert result.passed
     assert "yield force of 202.6 kN after 1000 s" in result.findings[0]
     assert result.methods["fem_axisymmetric"].quantities["yield_time"] == pytest.approx(
-        1000, rel=0.02
+        1000, rel=1e-3
     )
     assert result.gaps[0].cause == "its bolts never yield"
     assert "no longer small" in result.warnings[0]
@@ -173,6 +215,20 @@ def test_the_loosening_verdict_is_put_in_words(ratio, layer, words):
             "fem_static",
             "fraldi_guarracino",
         ).findings
+    )
+
+
+def test_a_formula_with_too_little_on_the_walls_is_not_called_safe():
+    result = solve(
+        SOFT_OVER_HARD,
+        {"formulas.grade": 4, "bounds.width": 0.2},
+        "fem_kinematic",
+        "fem_static",
+        "railway_code",
+    )
+    assert (
+        result.findings[-1]
+        == "On the unsafe side for the walls, though not for the roof: railway_code."
     )
 
 

@@ -1,5 +1,6 @@
 """The deep-tunnel case."""
 
+import math
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -10,7 +11,7 @@ import verification.cases.rocks  # noqa: F401  (registers the models)
 from fem.arrays import Array
 from meshes import Section
 from verification.cases.meshing import Solver, TunnelMesh
-from verification.cases.rocks.model import TunnelRock
+from verification.cases.rocks.model import RockModel, TunnelRock
 from verification.cases.section import SectionKeys
 from verification.cases.supports import (
     DesignChoices,
@@ -101,6 +102,23 @@ class DeepTunnelCase(Case):
         """The layer's number from zero; one more than the last means [rock]."""
         bottoms = np.cumsum([layer.thickness for layer in self.layers])
         return np.searchsorted(bottoms, (self.stress.depth or 0) - y)
+
+    @property
+    def host_rock(self) -> RockModel:
+        """The rock at the tunnel's centre, which is the one that formulas use."""
+        rocks = [*(layer.rock for layer in self.layers), self.rock]
+        return rocks[self.layer_at(np.zeros(1))[0]]
+
+    @property
+    def round_length(self) -> float:
+        return (self.face and self.face.round_length) or self.radius / 2
+
+    @property
+    def unsupported_rounds(self) -> int:
+        """The whole rounds between the face and the support."""
+        return math.ceil(
+            (self.face.support_distance if self.face else 0) / self.round_length - 1e-9
+        )
 
     @cached_property
     def centre_stress(self) -> Array:
@@ -193,18 +211,26 @@ class DeepTunnelCase(Case):
                     "reinforced_ring",
                     "it needs a circle in uniform, yielding rock under hydrostatic stress",
                 )
-        if self.face and (reasons := self.departures()):
+        return self
+
+    @model_validator(mode="after")
+    def _sound_face(self) -> Self:
+        if not self.face:
+            return self
+        if reasons := self.departures():
             raise KeyProblemError(
                 "face", f"the face model is axisymmetric, but {reasons[0]}; remove it"
             )
-        if (
-            self.face
-            and self.face.round_length
-            and not 1 / 8 <= self.face.round_length / self.radius <= 2
-        ):
+        if not 1 / 8 <= self.round_length / self.radius <= 2:
             raise KeyProblemError(
                 "face.round_length", "give from an eighth of the radius to twice the radius"
             )
+        if self.unsupported_rounds * self.round_length > 4.001 * self.radius:
+            raise KeyProblemError(
+                "face.support_distance", "give at most four radii, in whole rounds"
+            )
+        for key in {"file", "outer_boundary", "outer_radius"} & self.mesh.model_fields_set:
+            raise KeyProblemError(f"mesh.{key}", "the face model is in infinite rock; remove it")
         return self
 
     @model_validator(mode="after")

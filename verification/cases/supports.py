@@ -162,15 +162,24 @@ class Limits(Table):
     def given(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
+    def values(self, quantities: dict[str, float]) -> dict[str, float]:
+        """What each limit applies to. For displacement, that is the largest known round the
+        wall.
+        """
+        places = [f"{place}_displacement" for place in ("wall", "crown", "sidewall", "invert")]
+        moves = [quantities[place] for place in places if place in quantities]
+        known = quantities | ({"wall_displacement": max(moves)} if moves else {})
+        return {name: known[name] for name in self.given() if name in known}
+
     def use(self, quantities: dict[str, float]) -> dict[str, float]:
         """The share of each limit that is used up; above one it is broken."""
-        return {
-            name: limit / max(quantities[name], 1e-9)
-            if name == "stability_coefficient"
-            else quantities[name] / limit
-            for name, limit in self.given().items()
-            if name in quantities
-        }
+        shares = {}
+        for name, value in self.values(quantities).items():
+            limit = self.given()[name]
+            shares[name] = (
+                limit / max(value, 1e-9) if name == "stability_coefficient" else value / limit
+            )
+        return shares
 
 
 Choices = Field(min_length=1, max_length=40)

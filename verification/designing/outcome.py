@@ -104,6 +104,7 @@ class Design(Presentable):
             )
             return [title, Text(verdict, "fail"), Table(["", "Limit", "Best reached", "By"], rows)]
         pattern, methods = self.winner.pattern, self.check.methods
+        judged = [self.case.limits.values(one.quantities) for one in methods.values()]
         outcome = (
             "Finite elements confirm it." if self.passed else "Finite elements do not confirm it."
         )
@@ -115,10 +116,7 @@ class Design(Presentable):
             [
                 label(name),
                 number(name, limit),
-                *(
-                    number(name, s.quantities[name]) if name in s.quantities else ""
-                    for s in methods.values()
-                ),
+                *(number(name, values[name]) if name in values else "" for values in judged),
             ]
             for name, limit in limits.items()
         ]

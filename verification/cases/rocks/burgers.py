@@ -25,6 +25,10 @@ class BurgersModel(StrengthKeys, RockModel, name="burgers", kind="creep"):
             self.one_of(("kelvin_shear_modulus", "kelvin_viscosity"))
         elif not self.shear_modulus:
             raise KeyProblemError("shear_modulus", "missing; give it, or a Kelvin unit, or both")
+        if self.cohesion is not None and not self.shear_modulus:
+            raise KeyProblemError(
+                "shear_modulus", "missing; rock that yields at once needs a spring"
+            )
         return self
 
     def constants(self) -> dict[str, float]:

@@ -21,6 +21,7 @@ from verification.catalogue.entry import Evidence, entry
 
 SECOND_SCHEME = {**spaced(1.2), "bolts.pretension": "100 kN"}
 COHESION = "k follows the ring's cohesion, for which the paper has less than its own eq. 22 gives"
+PRETENSION = "no cause found: pretension raises k more in the paper than its equations give"
 ITS_FLAC3D = (
     "the FLAC3D model's bolt and grout inputs; bolts-table-4 has our own elements beside it"
 )
@@ -158,7 +159,7 @@ def _worked_example(audit: Audit) -> None:
         "scheme 2: wall displacement (mm)", "47.36", 1e3 * second["total_wall_displacement"]
     )
     audit.differs(
-        "scheme 2: stability coefficient", "0.218", second["stability_coefficient"], COHESION
+        "scheme 2: stability coefficient", "0.218", second["stability_coefficient"], PRETENSION
     )
     audit.differs(
         "scheme 2: peak bolt force (kN)", "190.48", second["bolt_force"] / 1e3, "as in scheme 1"
@@ -201,7 +202,7 @@ def _parameter_study(audit: Audit) -> None:
         "5.2.1: k, pretension from 0 to 100 kN (%)",
         "12.65",
         100 * _change("bolts.pretension", "0 kN", "100 kN"),
-        COHESION,
+        PRETENSION,
     )
     audit.differs(
         "5.2.1: k, diameter from 18 to 22 mm (%)",

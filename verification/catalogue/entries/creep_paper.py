@@ -62,7 +62,7 @@ def _initial_rate(history: History, case: CreepSolution) -> float:
 
 
 INSTANT = "at 0+ the dashpots of the rock have not moved"
-FINAL = "the final state is σ0·Sθ·Sz/(1 − r/R), whatever T0 and the viscosities are"
+FINAL = "the final force is σ0·Sθ·Sz/(1 − r/R), and no final value depends on a viscosity"
 RISES = "under a step load the force only rises"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from fem.arrays import Array
 from verification.cases.reading import load_case
 from verification.cases.templates import template
-from verification.catalogue.cases import BOLTED_CAVERN, layered
+from verification.catalogue.cases import BOLTED_CAVERN, answer, layered, spaced
 from verification.catalogue.entry import Evidence, entry
 from verification.report.document import Text
 from verification.sweeps.report import figures
@@ -31,8 +31,8 @@ def _map(evidence: Evidence, case: Any, vary: Mapping[str, str], *methods: str) 
 
 @entry("validity-reinforced-body", SOURCE, full=True)
 def reinforced_body(evidence: Evidence) -> None:
-    """The reinforcement-body method always gives less wall displacement than bolted elements
-    do: within 5 % for ordinary patterns in moderate stress.
+    """The reinforcement-body method gives less wall displacement than bolted elements do, by 1
+    to 12 % in these maps.
     """
     case = load_case(BOLTED_CAVERN, {"mesh.levels": 1})
     methods = "reinforced_body", "fem_plane_strain"
@@ -46,18 +46,20 @@ def reinforced_body(evidence: Evidence) -> None:
         *methods,
     )
     evidence.at_most("highest error", max(by_stress.max(), by_length.max()), 0)
-    evidence.at_most("shortfall up to 9 MPa, from 0.8 m spacing", -by_stress[:3, 1:].min(), 0.05)
-    evidence.at_most(
-        "shortfall with bolts up to 2.4 m, at any dilation", -by_length[:2].min(), 0.05
+    evidence.at_most("largest shortfall", -min(by_stress.min(), by_length.min()), 0.12)
+    corner = {"stress.in_situ": "7 MPa", "rock.dilation_angle": "10 deg", **spaced(0.8)}
+    formula, elements = (
+        answer(BOLTED_CAVERN, method, corner)["wall_displacement"] for method in methods
     )
+    evidence.at_most("shortfall at the corner of the range below", 1 - formula / elements, 0.05)
     evidence.blocks.append(
         Text(
-            "Both maps vary the paper's cavern. Trust the method's displacement to 5 % where the "
-            "bolts are a modest help: a stress up to 9 times the cohesion, a spacing of 0.8 m or "
-            "more, and bolts no longer than the radius. It errs on the unsafe side, and more so "
-            "the more it expects from the bolts, since it credits them with a shear strength "
-            "that trusses do not have and with an axial force above their yield force. Do not "
-            "size the bar from its bolt force."
+            "Both maps vary the paper's cavern, and their effects add up. Trust the method's "
+            "displacement to 5 % where the bolts are a modest help: a stress up to 7 times the "
+            "cohesion, dilation up to 10°, a spacing of 0.8 m or more, and bolts up to 0.8 radii "
+            "long. It errs on the unsafe side, and more so the more it expects from the bolts, "
+            "since it credits them with a shear strength that trusses do not have and with an "
+            "axial force above their yield force. Do not size the bar from its bolt force."
         )
     )
 
@@ -93,7 +95,9 @@ def bolted_creep(evidence: Evidence) -> None:
 
 @entry("validity-rigid-blocks", SOURCE, full=True)
 def rigid_blocks(evidence: Evidence) -> None:
-    """The optimised blocks always give less than the true roof pressure, by up to a sixth."""
+    """In weak, uniform ground the optimised blocks give less than the true roof pressure, by up
+    to a sixth.
+    """
     vary = {"opening.cover": "5 m,10 m,20 m,40 m", "layers.1.friction_angle": "15 deg..39 deg:4"}
     errors = _map(
         evidence,
@@ -110,9 +114,9 @@ def rigid_blocks(evidence: Evidence) -> None:
         Text(
             "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
             "are on the unsafe side by construction. With an optimised boundary they are a good "
-            "first estimate in weak ground, best under one to two spans of cover; add a fifth "
-            "before any factor of safety. A given boundary can be far lower, and so can strong "
-            "ground, whose roof falls as a plug that the fans cannot form. Terzaghi's formula is "
-            "mapped for comparison."
+            "first estimate in weak, uniform ground; add a fifth before any factor of safety. "
+            "They can be far lower with a given boundary, in layers of very different friction, "
+            "and in strong ground, whose roof falls as a plug that the fans cannot form. "
+            "Terzaghi's formula is mapped for comparison."
         )
     )

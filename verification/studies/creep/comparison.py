@@ -33,6 +33,18 @@ def compare(result: Result) -> None:
                         f"{name} against {other}: {quantity} {scope}", float(error.max()), tolerance
                     )
                 )
+        if (
+            case.bolts
+            and (time := elements.quantities.get("yield_time"))
+            and "history" in exact.profiles
+        ):
+            history = exact.profiles["history"]
+            force = np.interp(np.log(time), np.log(history["time"]), history["bolt_force"])
+            if time >= history["time"][0]:
+                check = f"{name} against {other}: bolt_force at its yield_time"
+                result.checks.append(
+                    Check(check, abs(force / case.bolts.yield_force - 1), tolerance)
+                )
     formula = result.methods.get("exact")
     if formula and formula.quantities.get("yield_time", math.inf) <= times.max():
         formula.equations, formula.simplification = (
@@ -65,7 +77,9 @@ def _conclude(case: CreepCase, result: Result) -> None:
         else:
             when = f"after {shown_time(time)}" if time else "at once, on excavation"
             result.findings.append(f"The bolts reach their yield force of {force} {when} ({name}).")
-    if name == "exact" and "final_wall_displacement" not in first.quantities:
+    if getattr(case.rock, "maxwell_viscosity", None) and (
+        not case.bolts or "yield_time" in first.quantities
+    ):
         result.findings.append("The tunnel never stops closing.")
     last = list(result.methods.values())[-1]
     strains = np.array(last.quantities["wall_displacement"]) / case.tunnel.radius

@@ -24,6 +24,7 @@ from verification.studies.registry import once_per_case
 
 # How much stiffer than the rock a dashpot is under a sudden load, in place of rigid.
 RIGID = 1e6
+AT_YIELD = 1 - 1e-4
 
 
 def fem_axisymmetric(case: CreepCase) -> Solution:
@@ -92,6 +93,10 @@ class _Tunnel:
             )
         return values
 
+    def has_yielded(self) -> bool:
+        table = self.case.bolts
+        return bool(table and self.state()["bolt_force"] >= AT_YIELD * table.yield_force)
+
     def creep(self, stepper: TimeStepper, end: float) -> Iterator[float]:
         """Step to a time, installing the bolts on the way if they are due."""
         due = self.case.bolts.installed_at if self.case.bolts and not self.bolts else None
@@ -99,7 +104,7 @@ class _Tunnel:
             yield from stepper.march(due)
             self.install()
             apply_load(self.ground, 1, duration=_instant(self.case))
-        yield from stepper.march(end)
+        yield from stepper.march(end, self.has_yielded)
 
 
 @once_per_case
@@ -142,28 +147,17 @@ def _on_levels(case: CreepCase, axisymmetric: bool) -> Solution:
     return solution
 
 
-def _time_of_force(recent: list[tuple[float, float]], force: float, latest: float) -> float:
-    """Within the last step, by carrying on the line through the two times and forces before it."""
-    if len(recent) < 2 or recent[1][1] <= recent[0][1]:
-        return latest
-    (early, low), (late, high) = recent
-    return min(late + (force - high) * (late - early) / (high - low), latest)
-
-
 def _follow(case: CreepCase, tunnel: _Tunnel, tolerance: float) -> Solution:
     ground, stepper = tunnel.ground, TimeStepper(tunnel.ground, tunnel.force_scale, tolerance)
-    capacity = case.bolts.yield_force * (1 - tolerance) if case.bolts else math.inf
-    yield_time = 0.0 if tunnel.state().get("bolt_force", 0) >= capacity else None
+    yield_time = 0.0 if tunnel.has_yielded() else None
     history: list[dict[str, float]] = []
-    recent: list[tuple[float, float]] = []
     at_times = {}
     for end in sorted(set(case.times)):
         for time in tunnel.creep(stepper, end):
             progress.note(f"{len(ground.mesh.cells):,} cells, {shown_time(time)}")
             state = {"time": time, **tunnel.state()}
-            if yield_time is None and state.get("bolt_force", 0) >= capacity:
-                yield_time = _time_of_force(recent, capacity, time)
-            recent = [*recent[-1:], (time, state.get("bolt_force", 0))]
+            if yield_time is None and tunnel.has_yielded():
+                yield_time = time
             if (
                 not history or time > 1.3 * history[-1]["time"] or time == end
             ):  # a few for each decade

@@ -62,6 +62,8 @@ def exact(case: CreepCase) -> Solution:
         and math.isfinite(time := creep.time_to_reach(case.bolts.yield_force))
     ):
         solution.quantities["yield_time"] = time
+        for name in main:  # the final state is that of bolts which never yield
+            del solution.quantities[f"final_{name}"]
 
     if last := max(case.times):
         first = min([last / 1e3, *(time / 10 for time in case.times if time)])

@@ -30,15 +30,20 @@ def findings(case: DeepTunnelCase, result: Result) -> Iterator[str]:
         uses = case.limits.use(values)
         if uses and max(uses.values()) <= 1:
             yield f"{name} meets the limits on {', '.join(uses)}."
-    if face := result.methods.get("fem_face"):
-        share = face.quantities["release_share"]
-        yield f"A plane model matches the face model with {share:.0%} released before support."
+    if (face := result.methods.get("fem_face")) and "release_share" in face.quantities:
+        yield (
+            "To stand for the face, a plane model should release "
+            f"{face.quantities['release_share']:.0%} before support."
+        )
 
 
 def warnings(case: DeepTunnelCase, result: Result) -> Iterator[str]:
     if case.bolts and (case.limits.bolt_force or 0) > case.bolts.yield_force:
         force = shown("force", case.bolts.yield_force)
         yield f"limits.bolt_force is above the bar's yield force of {force}"
+    judged = {name for _, values in _answers(result) for name in case.limits.values(values)}
+    for name in (name for name in case.limits.given() if name not in judged and result.methods):
+        yield f"limits.{name} is not checked, since no method here gives that quantity"
     for name, values in _answers(result):
         for text in (*_broken_limits(case, values), *_strengths(case, values, is_elements(name))):
             yield f"{name}: {text}"
@@ -61,7 +66,10 @@ def _broken_limits(case: DeepTunnelCase, values: dict[str, float]) -> Iterator[s
     for name, use in case.limits.use(values).items():
         if use > 1:
             limit = shown(name, case.limits.given()[name])
-            yield f"{name} {shown(name, values[name])} breaks its limit of {limit}"
+            yield (
+                f"{name} {shown(name, case.limits.values(values)[name])} breaks its limit of "
+                f"{limit}"
+            )
 
 
 def _strengths(case: DeepTunnelCase, values: dict[str, float], by_elements: bool) -> Iterator[str]:

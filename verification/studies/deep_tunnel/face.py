@@ -1,7 +1,6 @@
 """The method with a face, and the share of release that stands for it in a plane model."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 import scipy
@@ -9,7 +8,6 @@ import scipy
 from analytic.convergence_confinement.face_profiles import panet, vlachopoulos_diederichs
 from fem import recovery
 from fem.bolts import Bolts
-from fem.equilibrium import ConvergenceError
 from fem.face import Heading
 from fem.linings import BeamLining, SolidLining
 from meshes.rings import graded_radii
@@ -44,12 +42,7 @@ def fem_face(case: DeepTunnelCase) -> Solution:
         {"wall_displacement": 0},
     )
     quantities, profile = solution.quantities, solution.profiles["longitudinal"]
-    closure = quantities["wall_displacement"]
-    if not supports_of(case):
-        closure = np.interp(
-            case.face.support_distance, profile["distance"], profile["displacement"]
-        )
-    with suppress(ConvergenceError):  # the published fits have no support, which it may need
+    if case.rock.stands_unsupported():  # the published fits are for a bare tunnel
         bare = _plane(case, [Stage.model_construct(release=1.0)]).ground
         distance, final = profile["distance"] / case.radius, bare.wall_displacement()
         front = (recovery.plastic_front(bare) or case.radius) / case.radius
@@ -59,7 +52,12 @@ def fem_face(case: DeepTunnelCase) -> Solution:
         profile["vlachopoulos_diederichs_displacement"] = final * vlachopoulos_diederichs(
             distance, front
         )
-    quantities["release_share"] = _equivalent_share(case, closure)
+    if (share := _equivalent_share(case, solution)) is None:
+        solution.warnings.append(
+            "no share of release gives a plane model the same load on the support"
+        )
+    else:
+        quantities["release_share"] = share
     return solution
 
 
@@ -67,28 +65,38 @@ def _plane(case: DeepTunnelCase, stages: list[Stage]) -> Excavation:
     return excavate(case, undisturbed(case, strip_mesh(case, 0.25), True), 0.5, stages)
 
 
-def _equivalent_share(case: DeepTunnelCase, closure: float) -> float:
-    """The share before support at which the plane model ends with this wall displacement.
+def _equivalent_share(case: DeepTunnelCase, face: Solution) -> float | None:
+    """The share before support at which the plane model's support carries the same load.
 
-    Without support, the share at which it passes that displacement.
+    Displacement would be a poor guide, since bolts change it by less than the tunnel's finite
+    length does. Without support, it is the share at which the wall has moved as far as it has at
+    the support distance.
     """
+    profile, distance = face.profiles["longitudinal"], case.unsupported_rounds * case.round_length
 
     def excess(share: float) -> float:
-        stages = stages_after(case, share)
-        return (
-            _plane(case, stages if supports_of(case) else stages[:1]).ground.wall_displacement()
-            - closure
-        )
+        if not supports_of(case):
+            closure = _plane(case, stages_after(case, share)[:1]).ground.wall_displacement()
+            return (
+                float(np.interp(distance, profile["distance"], profile["displacement"])) - closure
+            )
+        plane = _plane(case, stages_after(case, share))
+        if plane.lining:
+            return plane.lining.section_forces().thrust.mean() - face.quantities["lining_thrust"]
+        assert plane.bolts
+        return plane.bolts.forces().max() - face.quantities["bolt_force"]
 
-    if excess(0) >= 0 or excess(1) <= 0:
-        return float(excess(0) < 0)
-    return scipy.optimize.brentq(excess, 0, 1, xtol=1e-4)
+    last = 1.0 if case.rock.stands_unsupported() else 0.99
+    if not excess(0) > 0 > excess(last):
+        return None
+    return scipy.optimize.brentq(excess, 0, last, xtol=1e-4)
 
 
 def _heading(case: DeepTunnelCase, length: float, fineness: float) -> tuple[Heading, int]:
     radius, split = case.radius, max(1, round(4 * fineness))
     busy = max(expected_front(case) or radius, radius + case.ring_thickness)
-    rounds = min(math.ceil(max(DRIVEN_RADII * radius, 4 * busy) / length), MOST_ROUNDS)
+    driven_length = max(DRIVEN_RADII * radius, 4 * busy) + case.unsupported_rounds * length
+    rounds = min(math.ceil(driven_length / length), MOST_ROUNDS)
     core = radius * (1 - np.linspace(1, 0, 2 * split + 1) ** 1.5)
     outer = graded_radii([radius, max(1.5 * radius, busy), 4 * busy], [3 * split, 2 * split])
     driven = np.linspace(0, rounds * length, rounds * split + 1)
@@ -106,10 +114,9 @@ def _heading(case: DeepTunnelCase, length: float, fineness: float) -> tuple[Head
 
 
 def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
-    assert case.face
-    length = case.face.round_length or case.radius / 2
+    length = case.round_length
     heading, rounds = _heading(case, length, fineness)
-    ground, lag = heading.ground, math.ceil(case.face.support_distance / length - 1e-9)
+    ground, lag = heading.ground, case.unsupported_rounds
     linings: list[BeamLining | SolidLining] = []
     bolts: list[Bolts] = []
 

@@ -24,9 +24,9 @@ def _unsupported(cavity: Cavity, equations: str = "") -> Solution:
 
 
 def unbolted_closed_form(case: DeepTunnelCase) -> Solution:
-    solution = _unsupported(case.rock.closed_form(circle_of(case)))
+    solution = _unsupported(case.host_rock.closed_form(circle_of(case)))
     causes = circle_simplification(case) or ["it leaves out plastic flow along the tunnel's axis"]
-    if getattr(case.rock, "b", 0):
+    if getattr(case.host_rock, "b", 0):
         causes.append("its m and n fix σz = ν(σr + σθ) and use one branch of the strength")
     solution.simplification = "; ".join(causes)
     solution.assumptions = [
@@ -49,10 +49,10 @@ def exact(case: DeepTunnelCase) -> Solution:
     if case.lining:
         return exact_lined(case)
     circle = circle_of(case)
-    solution = _unsupported(case.rock.exact(circle), CASE_EQUATIONS)
-    solution.assumptions = [f"Infinite {case.rock.name} rock, plane strain, small strain."]
+    solution = _unsupported(case.host_rock.exact(circle), CASE_EQUATIONS)
+    solution.assumptions = [f"Infinite {case.host_rock.name} rock, plane strain, small strain."]
     if outer_radius := traction_radius(case):
-        finite = case.rock.exact(replace(circle, outer_radius=outer_radius))
+        finite = case.host_rock.exact(replace(circle, outer_radius=outer_radius))
         solution.companion = solution_of(finite, FINITE_BOUNDARY)
         solution.details["finite_boundary"] = solution.companion.quantities
     return solution

@@ -45,7 +45,7 @@ def _body(case: DeepTunnelCase) -> _Body:
     table, ring = case.bolts, given_ring(case)
     if case.lining or (table and table.type != "grouted"):
         raise NotApplicableError("it is for fully grouted bolts alone")
-    rock = case.rock.coulomb(case.mean_stress)
+    rock = case.host_rock.coulomb(case.mean_stress)
     if table is None:
         if ring is None:
             raise NotApplicableError("there are no bolts")
@@ -122,7 +122,7 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "The ring follows from a rigid bolt in the unbolted elastic displacement (the "
             "elastic_ values)."
         )
-    if case.rock.name == "hoek-brown":
+    if case.host_rock.name == "hoek-brown":
         solution.quantities.update(
             equivalent_cohesion=body.rock.cohesion,
             equivalent_friction_angle=body.rock.friction_angle,

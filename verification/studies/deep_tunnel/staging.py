@@ -4,9 +4,10 @@ import numpy as np
 
 from analytic.convergence_confinement.face_profiles import vlachopoulos_diederichs
 from analytic.convergence_confinement.interaction import share_released_at
-from analytic.problem import Tunnel
+from analytic.problem import Tunnel, UnstableGroundError
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.supports import Stage
+from verification.errors import KeyProblemError, NotApplicableError
 from verification.studies.registry import once_per_case
 from verification.text import listed
 
@@ -30,8 +31,12 @@ def stages_after(case: DeepTunnelCase, share: float) -> list[Stage]:
 def stages_of(case: DeepTunnelCase) -> list[Stage]:
     """Stages that install every support and release all of the stress."""
     if case.face and supports_of(case) and not case.stages:
-        bare = case.rock.exact(circle_of(case))
-        distance = np.array(case.face.support_distance / case.radius)
+        try:
+            bare = case.rock.exact(circle_of(case))
+        except (UnstableGroundError, NotApplicableError):
+            problem = "no profile of the bare tunnel says when this support acts; add [[stages]]"
+            raise KeyProblemError("face", problem) from None
+        distance = np.array(case.unsupported_rounds * case.round_length / case.radius)
         share = vlachopoulos_diederichs(distance, bare.plastic_radius / case.radius)
         return stages_after(case, share_released_at(bare, float(share) * bare.wall_displacement))
     named = {name for stage in case.stages for name in stage.install}
@@ -60,7 +65,10 @@ def staging_assumptions(case: DeepTunnelCase) -> list[str]:
 def circle_simplification(case: DeepTunnelCase) -> list[str]:
     departures = listed(case.departures())
     return (
-        [f"it takes the circle of equal area under the mean stress, but {departures}"]
+        [
+            "it takes the circle of equal area, with the rock and the mean stress at its centre, "
+            f"but {departures}"
+        ]
         if departures
         else []
     )

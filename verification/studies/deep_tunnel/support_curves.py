@@ -30,7 +30,7 @@ def ring_of(case: DeepTunnelCase) -> Ring:
 
 def _interaction(case: DeepTunnelCase, supports: list[Support]) -> Interaction:
     at_rest = replace(circle_of(case), support_pressure=case.mean_stress)
-    return Interaction(case.rock.exact(at_rest), supports, case.tunnel.support_pressure)
+    return Interaction(case.host_rock.exact(at_rest), supports, case.tunnel.support_pressure)
 
 
 def exact_lined(case: DeepTunnelCase) -> Solution:
@@ -39,7 +39,7 @@ def exact_lined(case: DeepTunnelCase) -> Solution:
     )
     ground = _interaction(case, [spring]).ground
     solution = solution_of(ground, CASE_EQUATIONS)
-    pressure = ground.tunnel.support_pressure - case.tunnel.support_pressure
+    pressure = ground.wall_pressure - case.tunnel.support_pressure
     solution.quantities.update(lining_pressure=pressure, lining_thrust=pressure * case.radius)
     solution.assumptions = [
         "An elastic ring on the exact ground reaction curve.",
@@ -100,9 +100,14 @@ def convergence_confinement(case: DeepTunnelCase) -> Solution:
     except UnstableGroundError:
         reaction = reaction_curve(balance.ground.under(balance.ground.tunnel.support_pressure / 3))
     span = np.linspace(
-        min(balance.installed_at.values()), max(reaction["wall_displacement"][-1], closure), 2000
+        min(closure, *balance.installed_at.values()),
+        max(reaction["wall_displacement"][-1], closure),
+        2000,
     )
-    line = sum(balance.pressures(span).values()) + np.full(len(span), case.tunnel.support_pressure)
+    line = sum(
+        p * (span >= min(closure, balance.installed_at[n]))
+        for n, p in balance.pressures(span).items()
+    ) + np.full(len(span), case.tunnel.support_pressure)
     solution.profiles["ground_reaction"] = reaction
     solution.profiles["support_reaction"] = {"support_pressure": line, "wall_displacement": span}
     return solution

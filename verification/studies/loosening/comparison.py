@@ -45,12 +45,11 @@ def compare(result: Result) -> None:
             f"The least roof pressure that holds the ground lies {between}.{doubt}"
         )
     others = {name: value for name, value in roofs.items() if not is_elements(name)}
-    sides = {
-        "On the unsafe side, below the bracket": [n for n, q in others.items() if max(q, 0) < low],
-        "Inside the bracket": [n for n, q in others.items() if low <= max(q, 0) < high],
-        "On the safe side": [n for n, q in others.items() if max(q, 0) >= high],
-    }
-    result.findings += [f"{side}: {', '.join(names)}." for side, names in sides.items() if names]
+    sides: dict[str, list[str]] = {}
+    for name in others:
+        side = _side(result.methods[name].quantities, low, high, case.support.wall_ratio)
+        sides.setdefault(side, []).append(name)
+    result.findings += [f"{side}: {', '.join(names)}." for side, names in sides.items()]
     for name, value in others.items():
         if value * (low + high) > 0:
             cause = result.methods[name].simplification
@@ -63,3 +62,15 @@ def compare(result: Result) -> None:
                     cause,
                 )
             )
+
+
+def _side(pressures: dict[str, float], low: float, high: float, wall_ratio: float) -> str:
+    """Where a method stands. A negative pressure means no support at all."""
+    roof, wall = (max(pressures.get(name, 0), 0) for name in ("roof_pressure", "wall_pressure"))
+    if roof < low:
+        return "On the unsafe side, below the bracket"
+    if wall < wall_ratio * low:
+        return "On the unsafe side for the walls, though not for the roof"
+    if roof < high or wall < wall_ratio * high:
+        return "Inside the bracket"
+    return "On the safe side"

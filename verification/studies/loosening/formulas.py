@@ -64,7 +64,9 @@ def rigid_blocks(case: LooseningCase) -> Solution:
     )
 
 
-def _classical(pressures: loosening.Pressures, mechanism: str, use: str) -> Solution:
+def _classical(
+    case: LooseningCase, pressures: loosening.Pressures, mechanism: str, use: str
+) -> Solution:
     quantities = {
         "roof_pressure": pressures.roof,
         "wall_pressure": pressures.wall,
@@ -73,15 +75,21 @@ def _classical(pressures: loosening.Pressures, mechanism: str, use: str) -> Solu
     }
     if pressures.load_height:
         quantities["load_height"] = pressures.load_height
-    warnings = [f"outside its range: {pressures.caution}"] if pressures.caution else []
-    return Solution(
-        quantities, "", f"it assumes {mechanism}", [f"It assumes {mechanism}. {use}"], warnings
-    )
+    solution = Solution(quantities, simplification=f"it assumes {mechanism}")
+    solution.assumptions = [f"It assumes {mechanism}. {use}"]
+    if case.opening.shape != "rectangle":
+        solution.assumptions.append("It takes the rectangle round the section.")
+    if pressures.caution:
+        solution.warnings.append(f"outside its range: {pressures.caution}")
+    if pressures.load_height and case.opening.surcharge:
+        solution.warnings.append("its loose zone ends below the surface, so it has no surcharge")
+    return solution
 
 
 def terzaghi(case: LooseningCase) -> Solution:
     pressures = loosening.terzaghi(opening_of(case), case.formulas.lateral_ratio)
     return _classical(
+        case,
         pressures,
         "a column that hangs on two upright planes",
         "For soil and crushed rock, at any depth.",
@@ -91,21 +99,21 @@ def terzaghi(case: LooseningCase) -> Solution:
 def bierbaumer(case: LooseningCase) -> Solution:
     pressures = loosening.bierbaumer(opening_of(case))
     return _classical(
-        pressures, "a column with active earth pressure on its sides", "For shallow cover."
+        case, pressures, "a column with active earth pressure on its sides", "For shallow cover."
     )
 
 
 def xie_jiaxiao(case: LooseningCase) -> Solution:
     pressures = loosening.xie_jiaxiao(opening_of(case), case.formulas.side_friction_share)
     return _classical(
-        pressures, "a column between two wedges, with no cohesion", "For shallow cover."
+        case, pressures, "a column between two wedges, with no cohesion", "For shallow cover."
     )
 
 
 def protodyakonov(case: LooseningCase) -> Solution:
     pressures = loosening.protodyakonov(opening_of(case), case.formulas.firmness)
     return _classical(
-        pressures, "that only the ground under a natural arch is loose", "For deep cover."
+        case, pressures, "that only the ground under a natural arch is loose", "For deep cover."
     )
 
 
@@ -114,7 +122,7 @@ def railway_code(case: LooseningCase) -> Solution:
         raise NotApplicableError("it needs the rock grade, formulas.grade")
     pressures = loosening.railway_code(opening_of(case), case.formulas.grade)
     return _classical(
-        pressures, "the height of past roof falls in this grade of rock", "For deep cover."
+        case, pressures, "the height of past roof falls in this grade of rock", "For deep cover."
     )
 
 
@@ -123,5 +131,5 @@ def fraldi_guarracino(case: LooseningCase) -> Solution:
     envelope = loosening.CurvedEnvelope(**vars(given)) if given else None
     pressures = loosening.fraldi_guarracino(opening_of(case), envelope)
     return _classical(
-        pressures, "that a block falls from the roof while the walls hold", "For deep cover."
+        case, pressures, "that a block falls from the roof while the walls hold", "For deep cover."
     )
