@@ -9,7 +9,7 @@ from verification import units
 from verification.cases.table import Coordinate, Count, Length, Table
 from verification.errors import KeyProblemError
 
-# About 900,000 unknowns, which take some 4 GB.
+# About 900,000 unknowns, which take some 5 GB.
 MOST_CELLS = 150_000
 FILE_KEYS = ("unit", "wall", "outer", "centre", "geometry")
 
