@@ -7,6 +7,7 @@ import numpy as np
 from fem.arrays import Array, Indices
 from fem.continuum import Shapes, cell_shapes, edge_force, edge_shapes, node_unknowns
 from fem.elements import Elements
+from fem.equilibrium import ConvergenceError
 from fem.far_field import DECAY_TERMS, far_shapes
 from fem.materials.elastic import UNIT
 from fem.materials.interface import Material
@@ -110,7 +111,13 @@ class Ground(Model):
         """Take the wall a share of the way from its in-situ traction to the support pressure."""
         wall = self.mesh.boundaries["wall"]
         positions = edge_shapes(self.mesh.points[wall], 3).positions
+        before = self.load
         self.press(wall, share * (support_pressure * UNIT - self.in_situ_stress(positions)))
+        if np.linalg.norm(self.load - before) < 1e-7 * share * np.linalg.norm(before):
+            raise ConvergenceError(
+                "the mesh reaches so far that the opening's load is lost in round-off; make it "
+                "smaller"
+            )
 
     def node_displacements(self) -> Array:
         """(nodes, 2) in m, along the axes."""

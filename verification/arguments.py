@@ -86,7 +86,6 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--full", action="store_true", help="include the heavy entries")
     add("--markdown", action="store_true", help="write Markdown and SVG in place of HTML")
-    add("--jobs", metavar="N", type=count, help="processes to use (default: one a core)")
 
     add = command("compare", "compare another program's result, or readings, with the case")
     add(
@@ -126,6 +125,12 @@ def parser() -> argparse.ArgumentParser:
         metavar="X,Y",
         help="the tunnel's centre in the file, in m; write --centre=-5,0 for a minus",
     )
+    add(
+        "--radial",
+        choices=["inward", "outward"],
+        help="positive radial displacement (default: outward if tension is positive)",
+    )
+    add("--plane", choices=["xy", "xz", "rz"], help="of the section; rz is an axisymmetric model")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="the text's encoding, if it is not recognised")
     add("--start", metavar="DATE", help="the date of excavation, for dated readings")
@@ -158,8 +163,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="what the report draws (default: wall_displacement or roof_pressure)",
     )
-    add("--jobs", metavar="N", type=count, help="processes to use (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
-    command("design", "find the bolt pattern with the least steel that meets the case's limits")
+    command("design", "find the lightest bolt pattern that meets the case's limits")
+    for name in ("verify", "sweep", "design"):
+        commands.choices[name].add_argument(
+            "--jobs", metavar="N", type=count, help="processes to use (default: one a core)"
+        )
     return top

@@ -6,6 +6,7 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +52,10 @@ def _perform(options: argparse.Namespace, command: str) -> int:
     from verification import progress, workers
     from verification.report.output import check_folder, json_text
 
-    workers.load_plugins(options.plugin)
     if options.out:
         check_folder(options.out)
-    with progress.showing():
+    with progress.showing(), redirect_stdout(sys.stderr):  # a plug-in may print
+        workers.load_plugins(options.plugin)
         outcome = ACTIONS[options.command](options)
     print(json_text(outcome.as_json()) if options.json else f"{outcome!r}\n", end="")
     failures = getattr(outcome, "failures", {})
@@ -104,6 +105,8 @@ def _compare(options: argparse.Namespace) -> Any:
         "columns",
         "units",
         "sign",
+        "radial",
+        "plane",
         "centre",
         "sheet",
         "encoding",
@@ -125,7 +128,7 @@ def _sweep(options: argparse.Namespace) -> Any:
 def _design(options: argparse.Namespace) -> Any:
     from verification.designing.search import design
 
-    return design(options.case)
+    return design(options.case, jobs=options.jobs)
 
 
 ACTIONS = {"run": _run, "verify": _verify, "compare": _compare, "sweep": _sweep, "design": _design}

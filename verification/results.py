@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from verification.errors import UnsolvedError
 from verification.report.document import Block
 from verification.report.presentable import Presentable
 
@@ -158,6 +159,8 @@ class Result(Presentable):
     def files(self, command: str) -> Mapping[str, Any]:
         from verification.report.run_report import files
 
+        if self.failures:
+            raise UnsolvedError(f"{self.verdict} Nothing was written, so earlier output is whole.")
         return files(self, command)
 
 

@@ -84,6 +84,8 @@ def quantity(text: Any, dimension: Dimension) -> float:
 
 def factor(unit: str, dimension: Dimension) -> float:
     """The SI value of one unit. Raises ValueError if it is not a unit of this dimension."""
+    if scaled := re.fullmatch(r"\s*(?:10\^|1e)([+-]?\d{1,2})\s*\*?\s*(\D.*)", normalise(unit)):
+        return 10.0 ** int(scaled[1]) * factor(scaled[2], dimension)
     if re.search(r"\b(mPa|mN|Mm)\b", unit):
         raise ValueError(f"{unit!r} could mean milli or mega: use MPa, MN or mm")
     plain = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?\d)\b", r"^\1", normalise(unit))

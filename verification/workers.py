@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -30,7 +31,18 @@ def load_plugins(files: Sequence[str | Path] = ()) -> None:
         if not (path.is_file() and spec and spec.loader):
             raise InputError(f"--plugin {path}: there is no such Python file; check the path")
         sys.modules[name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(sys.modules[name])
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except Exception as error:
+            frames = [
+                frame
+                for frame in traceback.extract_tb(error.__traceback__)
+                if frame.filename == str(path)
+            ]
+            line = f"line {frames[-1].lineno}: " if frames else ""
+            raise InputError(
+                f"--plugin {path}: {line}{type(error).__name__}: {error}; mend that file"
+            ) from None
         _loaded.append(str(path))
 
 
@@ -57,6 +69,7 @@ def _start_worker(plugins: Sequence[str]) -> None:
             os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()  # so that a kill leaves no orphans
+    sys.stdout = sys.stderr  # standard output is the parent's, for its result
     prepare_worker(plugins)
 
 

@@ -23,10 +23,11 @@ COMMANDS = [
     "run a --method b --json --out c --plugin d",
     "verify a b --full --markdown --jobs 1 --json --out c",
     "compare a b --method c --tolerance 1% --column d=e --unit f=g --sign tension-positive "
-    "--centre 0,0 --sheet h --encoding i --start j --date-order dmy --json --out k",
+    "--centre 0,0 --radial inward --plane xz --sheet h --encoding i --start j --date-order dmy "
+    "--json --out k",
     "sweep a --vary b=0..1:2 --method c --samples 2 --seed 1 --quantity d --jobs 1 --scheduler e "
     "--json --out f",
-    "design a --json --out b",
+    "design a --jobs 1 --json --out b",
 ]
 KEYS = (
     "format kind title case passed methods checks gaps convergence details assumptions skipped "

@@ -6,7 +6,7 @@ import sys
 import meshio
 import pytest
 
-from verification import template
+from verification import UnsolvedError, run, template
 from verification.report.output import csv_lines, publish
 
 
@@ -110,6 +110,25 @@ def test_ground_that_cannot_stand_gives_no_number_and_keeps_earlier_output(
     assert snapshot(tmp_path / "out") == before
 
 
+def test_a_failed_result_is_not_saved_from_python_either(tmp_path):
+    result = run(case_file(tmp_path, ('"1 MPa"', '"0 MPa"')), "exact")
+    with pytest.raises(UnsolvedError):
+        result.save(tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_load_lost_in_round_off_is_a_failure_and_not_zero(tmp_path):
+    path = case_file(tmp_path, ("[stress]", "[mesh]\nouter_radius = '1e9 m'\n[stress]"))
+    assert "round-off" in run(path, "fem_axisymmetric").failures["fem_axisymmetric"]
+
+
+def test_a_broken_plugin_is_bad_input(rockproof, examples, tmp_path):
+    (tmp_path / "mine.py").write_text("print('hello')\n1 / 0\n")
+    status, out, err = rockproof("run", examples / "hole.toml", "--plugin", tmp_path / "mine.py")
+    assert (status, out) == (2, "")
+    assert "line 2: ZeroDivisionError" in err
+
+
 def test_a_mesh_too_coarse_fails_its_check(rockproof, tmp_path):
     coarse = "[mesh]\nradial_cells = 4\nouter_radius = '300 m'\nlevels = 1\n[stress]"
     status, out, _ = rockproof("run", case_file(tmp_path, ("[stress]", coarse)))
@@ -136,13 +155,14 @@ def test_writing_replaces_our_own_files_whole_or_not_at_all(tmp_path):
         yield "half"
         raise RuntimeError
 
-    publish(tmp_path, {"a.csv": "1", "b.csv": "2"})
+    publish(tmp_path, {"a.csv": "1", "b.csv": "2"}, "result")
     (tmp_path / "mine.txt").write_text("keep")
     before = snapshot(tmp_path)
     with pytest.raises(RuntimeError):
-        publish(tmp_path, {"a.csv": "3", "c.csv": breaking()})
+        publish(tmp_path, {"a.csv": "3", "c.csv": breaking()}, "result")
     assert snapshot(tmp_path) == before
-    publish(tmp_path, {"a.csv": "3"})
+    publish(tmp_path, {"a.csv": "3"}, "result")
+    publish(tmp_path, {}, "comparison")
     assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["a.csv", "mine.txt"]
 
 

@@ -12,7 +12,7 @@ from analytic import Rock, SelfSimilar, Tunnel
 from analytic.exact.elastic import kirsch
 from analytic.problem import ElasticRock
 from meshes import quarter_ring
-from verification import InputError, compare, load_case
+from verification import InputError, compare, load_case, run
 from verification.catalogue.cases import CREEP, ELASTIC, HOLE
 
 ROCK = Rock(9 * 3.9e9 * 2.8e9 / 14.5e9, 6.1 / 29, 3.45e6, np.radians(30))
@@ -167,7 +167,22 @@ def test_a_field_file_with_cartesian_components(tmp_path, plane, at_cells):
         tolerance=1e-3,
     )
     assert found.passed
-    assert len(found.checks) == 4
+    assert len(found.differences) == 4
+
+
+def test_sideways_movement_fails(tmp_path):
+    found = compared(tmp_path, "x,y,u_x [10^-3 m],uy (mm)\n1,0,-12.27,5\n")
+    assert [check.name for check in found.checks if not check.passed] == ["tangential displacement"]
+
+
+def test_our_own_axisymmetric_field_passes_as_an_r_z_model(tmp_path):
+    run(load_case(HOLE, {"mesh.levels": 1}), "fem_axisymmetric").save(tmp_path)
+    assert compare(HOLE, tmp_path / "fem_axisymmetric.vtu", plane="rz", tolerance=5e-3).passed
+
+
+def test_columns_can_be_named_by_number_under_a_title(tmp_path):
+    content = "Table 1 disp\n1 0.01227\n4 0.002417\n"
+    assert compared(tmp_path, content, columns={"radius": "1", "displacement": "2"}).passed
 
 
 def test_unequal_stress_is_compared_point_by_point(tmp_path):
@@ -202,6 +217,11 @@ def test_dated_readings_that_start_after_excavation(tmp_path, form):
     assert found.passed
     assert "counted from that reading" in " ".join(found.readings)
     assert not compared(tmp_path, content, CREEP, tolerance=1e-3).passed
+
+
+def test_a_loggers_date_and_time_of_day_are_joined(tmp_path):
+    content = "Date,Time,u (mm)\n2024-03-25,08:01:40,2.100585\n2024-03-25,08:16:40,4.839674\n"
+    assert compared(tmp_path, content, CREEP, start=START.isoformat(), tolerance=1e-5).passed
 
 
 def test_a_spreadsheets_day_numbers_are_dates(tmp_path):
@@ -254,6 +274,8 @@ def test_a_workbook_with_named_columns_and_a_hostile_title(tmp_path):
         ("a.csv", text().replace("1.250000", "inf"), "infinite"),
         ("a.csv", "r\tu\n1,000\t12,272\n2,000\t5,161\n", "thousands or decimals"),
         ("a.csv", "r (m),u (m)\nm,mm\n1,2\n", "one of the two units"),
+        ("a.csv", "x,y,u,sxx,syy\n3,4,0.001,9e9,9e9\n", "stress_xy"),
+        ("a.csv", "r (m),u (mm)\n1,12\nr (m),u (m)\n1,12\n", "second table"),
         ("a.csv", "time,u\n1,2\n2,3\n", "--unit time=d"),
         ("a.csv", "date,u\n01/02/2024,2\n02/02/2024,3\n", "--date-order"),
         ("a.xlsx", "PK\3\4 and no more", "cut off"),

@@ -53,4 +53,4 @@ def test_with_no_winner_the_binding_limit_is_named(case, tmp_path):
 @pytest.mark.parametrize("missing", ["limits", "bolts"])
 def test_design_needs_bolts_and_limits(case, missing):
     with pytest.raises(InputError, match=f": {missing}: "):
-        design(load_case(case, {missing: None}))
+        design(load_case(case, {missing: None, "design": None}))

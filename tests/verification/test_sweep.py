@@ -89,7 +89,7 @@ def test_a_latin_hypercube_is_seeded_and_has_one_point_in_each_slice():
 def test_lists_of_tables_and_histories_can_be_swept(tmp_path):
     found = sweep(
         SOFT_OVER_HARD,
-        {"layers.1.unit_weight+layers.2.unit_weight": ["10 kN/m3", "20 kN/m3"]},
+        {"layers.1.unit_weight+layers.2.unit_weight": "10,20 kN/m3"},
         tmp_path / "a",
         methods=["xie_jiaxiao"],
         jobs=1,
@@ -108,6 +108,7 @@ def test_lists_of_tables_and_histories_can_be_swept(tmp_path):
     ("vary", "message"),
     [
         ({"rock.cohesoin": "1 MPa..2 MPa:3"}, "did you mean cohesion"),
+        ({"rock.b": "0...1:3"}, "not a range"),
         ({"rock.cohesion": "1..2:3"}, "no unit"),
         ({"rock.cohesion": "1 m..2 MPa:3"}, "same thing"),
         ({"rock.cohesion": "1 MPa..2 MPa"}, "number of values"),

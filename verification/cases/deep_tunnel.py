@@ -177,6 +177,8 @@ class DeepTunnelCase(Case):
     def _sound_supports(self) -> Self:
         if sum(stage.release for stage in self.stages) > 1 + 1e-9:
             raise KeyProblemError("stages", "their releases add up to more than 1; lower one")
+        if not self.bolts:
+            self.refuse(("design",), "there are no [bolts] to design")
         installed: list[str] = []
         for number, stage in enumerate(self.stages, 1):
             for name in stage.install:

@@ -1,11 +1,13 @@
 """From a file or a dictionary to a validated case, or to one message that says what to mend."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from verification.cases.table import Case
@@ -50,7 +52,7 @@ def load_case(
 def case_from(data: Mapping[str, Any], origin: str, changes: Mapping[str, Any]) -> Case:
     """origin: the file that messages name, and beside which a mesh file is looked for."""
     try:
-        return _validate(_in_lower_case(_changed(dict(data), changes)), origin)
+        return _validate(_in_lower_case(_changed(_in_lower_case(data), changes)), origin)
     except KeyProblemError as error:
         raise input_error(origin, error) from None
 
@@ -65,19 +67,23 @@ def _read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         mend = 'a value with a unit needs straight quotes, as in radius = "3 m"'
+        if re.search("escape|hex", str(error)):
+            mend = "write a path with / in place of \\"
         raise InputError(f"{path}: not valid TOML: {error}; {mend}") from None
 
 
 def _changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    data = copy.deepcopy(data)
+    """The data itself, with the changes made in it."""
     for key, value in changes.items():
         place: Any = data
-        *path, last = key.split(".")
+        *path, last = (key if key.startswith("zones.") else key.lower()).split(".")
         for name in path:
             slot = _slot(place, name, key)
             place = place[slot] if isinstance(place, list) else place.setdefault(slot, {})
         if value is not None:
-            place[_slot(place, last, key)] = copy.deepcopy(value)
+            place[_slot(place, last, key)] = (
+                value.item() if isinstance(value, np.generic) else copy.deepcopy(value)
+            )
         elif isinstance(place, list) or last in place:
             del place[_slot(place, last, key)]
     return data
@@ -133,6 +139,8 @@ def _first_problem(error: ValidationError) -> KeyProblemError:
         "model_type": "write it as a table, under a heading in [brackets]",
         "tuple_type": "write it as a list, or as tables under [[double brackets]]",
         "float_type": "write a plain number, with no quotes and no unit",
+        "too_short": "give more values",
+        "too_long": "give fewer values",
         "int_type": "write a whole number, with no quotes",
     }.get(first["type"], first["msg"].replace("Input should", "it must"))
     return KeyProblemError(

@@ -142,7 +142,7 @@ def verify(
     jobs: int | None = None,
 ) -> Verification:
     """Run the named entries, or the whole catalogue, on all cores."""
-    chosen, entries = select(names, full), all_entries()
+    chosen, entries = select([names] if isinstance(names, str) else names, full), all_entries()
     heavy_first = sorted(chosen, key=lambda name: not entries[name].full)
     outcomes = {}
     for outcome in in_parallel(run_entry, heavy_first, min(jobs or core_count(), len(chosen))):

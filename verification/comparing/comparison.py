@@ -18,13 +18,14 @@ from verification.comparing import cells
 from verification.comparing.diagnosis import diagnose, error_scale
 from verification.comparing.fields import read_fields
 from verification.comparing.headers import Headers
-from verification.comparing.observations import Frame, Series
+from verification.comparing.observations import RENAMINGS, Frame, Series
 from verification.comparing.outcome import Comparison, Difference
 from verification.comparing.reference import Reference, reference_for
 from verification.comparing.tables import read_table
 from verification.errors import InputError
 from verification.quantities import shown_time
 from verification.results import FINITE_BOUNDARY, Check
+from verification.text import suggest
 
 
 def compare(
@@ -36,6 +37,8 @@ def compare(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     sign: str | None = None,
+    radial: str | None = None,
+    plane: str | None = None,
     centre: str | tuple[float, float] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -48,23 +51,34 @@ def compare(
         raise InputError(
             f"{case.origin}: kind: only deep-tunnel and creep cases have fields to compare"
         )
-    if sign not in (None, "compression-positive", "tension-positive"):
-        raise InputError(
-            f"--sign: {sign!r} is not known; give compression-positive or tension-positive"
-        )
+    for flag, value, choices in (
+        ("--sign", sign, ("compression-positive", "tension-positive")),
+        ("--radial", radial, ("inward", "outward")),
+        ("--plane", plane, tuple(RENAMINGS)),
+    ):
+        if value and value not in choices:
+            raise InputError(f"{flag}: {value!r} is not known; {suggest(value, choices)}")
     headers = Headers(path, columns or {}, units or {})
     notes, tension = headers.notes, sign == "tension-positive"
-    frame = Frame(path, case.radius, tension, _centre(centre), _start(start, date_order), notes)
+    outward = radial == "outward" if radial else tension
+    signs = (-1 if tension else 1), (-1 if outward else 1)
+    frame = Frame(
+        path, case.radius, *signs, plane, _centre(centre), _start(start, date_order), notes
+    )
     if path.suffix.lower() in FIELD_SUFFIXES:
         sets = read_fields(headers)
     else:
         sets = [read_table(headers, sheet, encoding, date_order)]
     series = [one for found in sets for one in frame.series(found)]
     notes.append(
-        "Tension and outward movement are positive."
-        if tension
-        else "Compression and inward movement of the wall are positive; --sign sets the opposite."
+        f"{'Tension' if tension else 'Compression'} and {'outward' if outward else 'inward'} "
+        "radial movement are positive; --sign and --radial set others."
     )
+    for flag, given, column in (("--centre", centre, "x"), ("--start", start, "date")):
+        if given and not any(column in found for found in sets):
+            raise InputError(
+                f"{path}: {flag} needs a column for {column}, and none is used; drop it"
+            )
     if isinstance(case, DeepTunnelCase) and series[0].in_time:
         raise InputError(f"{path}: its values run against time; compare them with a creep case")
     if isinstance(case, CreepCase) and not series[0].in_time:
@@ -75,18 +89,33 @@ def compare(
     if reference.solution.equations == FINITE_BOUNDARY:
         notes.append("The reference has the case's own finite outer boundary.")
 
-    series = [one for one in series if _is_known(one, reference, notes)]
+    series = [one for one in series if _is_known(one, reference, frame.omissions)]
     if not series:
         raise InputError(
             f"{path}: {reference.method} gives none of its quantities; check --column and --method"
         )
-    differences = [found for one in series if (found := _difference(one, reference, notes))]
+    differences = [
+        found for one in series if (found := _difference(one, reference, frame.omissions))
+    ]
     checks = [Check(one.series.quantity, float(one.errors.max()), limit) for one in differences]
     if len(differences) < len(series):
         checks.append(Check("no row lies in the rock", 1.0 + limit, limit))
+    if sideways := max(one.sideways for one in series):
+        if reference.solution.sample:
+            frame.omissions.append("Only the radial part of the displacement is compared.")
+        else:
+            checks.append(Check("tangential displacement", sideways, limit))
     worst = max(check.error for check in checks)
     mistakes = diagnose(series, reference, limit, worst) if worst > limit else []
-    return Comparison(path, reference, differences, checks, list(dict.fromkeys(notes)), mistakes)
+    return Comparison(
+        path,
+        reference,
+        differences,
+        checks,
+        list(dict.fromkeys(notes)),
+        list(dict.fromkeys(frame.omissions)),
+        mistakes,
+    )
 
 
 def _is_known(series: Series, reference: Reference, notes: list[str]) -> bool:

@@ -61,7 +61,11 @@ def diagnose(
             ]
             left = max(rest for _, rest in mendings)
             found = mistakes + [mistake for own, _ in mendings for mistake in own]
-            if found and left <= enough:
+            # Far from the tunnel, an offset and a wrong place together would explain anything.
+            offset = mistakes and {"stress_change", "initial_displacement"} & {
+                one.name for one in found
+            }
+            if found and left <= enough and not offset:
                 explanations.append(
                     (len({mistake.name for mistake in found}), len(found), left, found)
                 )
@@ -101,10 +105,7 @@ def _signs(kind: str) -> list[tuple[list[Mistake], int]]:
     meaning = (
         "counts outward movement as positive" if kind == "displacement" else "has the opposite sign"
     )
-    text = (
-        f"The {kind} {meaning}, as where tension is positive. Set or remove --sign "
-        "tension-positive."
-    )
+    text = f"The {kind} {meaning}, as where tension is positive. Check --sign and --radial."
     return [([], 1), ([Mistake("tension_positive", text)], -1)]
 
 

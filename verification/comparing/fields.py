@@ -42,6 +42,10 @@ def read_fields(headers: Headers) -> list[Columns]:
                 columns[quantity] = arrays[column.header] * headers.factor(
                     quantity, column, subject
                 )
+        for quantity in (name for name, values in columns.items() if not np.isfinite(values).all()):
+            raise headers.error(
+                f"its {quantity} is not finite everywhere; check that the model converged"
+            )
         if columns:
             sets.append(columns | dict(zip("xyz", positions.T * scale, strict=True)))
         taken |= columns.keys()

@@ -43,13 +43,17 @@ class Headers:
         ):
             for wrong in given.keys() - known:
                 raise self.error(f"{flag}: there is no quantity {wrong!r}; {suggest(wrong, known)}")
+        for dimension, group in UNIT_GROUPS.items():
+            if not units.is_unit(self.given_units.get(group, dimension.si), dimension):
+                raise self.error(f"--unit: give a unit of {group}, such as {group}={dimension.si}")
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.path}: {problem}")
 
     def named_as(self, header: str, place: int = -1) -> str | None:
         """The quantity that --column gives to this header, or to this place counted from one."""
-        keys = {str(place + 1), *(names.key_of(name) for name, _ in names.readings(header))}
+        keys = {names.key_of(name) for name, _ in names.readings(header)}
+        keys = {key for key in keys if not key.isdigit()} | {str(place + 1)}
         return next((q for q, name in self.named.items() if names.key_of(name) in keys), None)
 
     def is_known(self, header: str) -> bool:

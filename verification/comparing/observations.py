@@ -1,6 +1,6 @@
 """From columns to values in the project's conventions, against a position or a time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,24 @@ from verification.comparing.headers import Columns
 from verification.errors import InputError
 
 POLAR_STRESSES = ("radial_stress", "hoop_stress", "axial_stress")
+_SWAPPED = {
+    "y": "z",
+    "displacement_y": "displacement_z",
+    "stress_yy": "stress_zz",
+    "stress_xy": "stress_xz",
+}
+# In an r-z model x is the radius, y runs along the tunnel, and z round it. "" drops a column.
+RENAMINGS = {
+    "xy": {},
+    "xz": _SWAPPED | {after: before for before, after in _SWAPPED.items()},
+    "rz": {
+        "stress_yy": "stress_zz",
+        "stress_zz": "stress_yy",
+        "y": "",
+        "displacement_y": "",
+        "stress_xy": "",
+    },
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +35,14 @@ class Series:
     """One quantity's values (n,), at positions (n, 2) from the tunnel's centre or at times (n,).
 
     since_first: whether the values count from the earliest reading, not from excavation.
+    sideways: for a displacement vector, its largest tangential part over its largest radial one.
     """
 
     quantity: str
     values: Array
     places: Array
     since_first: bool = False
+    sideways: float = 0.0
 
     @property
     def in_time(self) -> bool:
@@ -43,17 +63,24 @@ class Series:
 
 @dataclass
 class Frame:
-    """How the file's numbers relate to the tunnel. centre and radius are in m, start in s."""
+    """How the file's numbers relate to the tunnel. centre and radius are in m, start in s.
+
+    stress_sign, radial_sign: what makes compression, and movement inwards, positive.
+    omissions: what was in the file but is not compared.
+    """
 
     path: Path
     radius: float
-    tension_positive: bool
+    stress_sign: int
+    radial_sign: int
+    plane: str | None
     centre: Array
     start: float | None
     notes: list[str]
+    omissions: list[str] = field(default_factory=list)
 
     def series(self, columns: Columns) -> list[Series]:
-        columns = _in_xy_plane(dict(columns), self.notes)
+        columns = self._in_xy_plane(columns)
         in_time = "time" in columns or "date" in columns
         places = self._times(columns) if in_time else self._positions(columns)
         found = self._values(columns, None if in_time else places)
@@ -70,14 +97,39 @@ class Frame:
                 else values > 0
             )
             if not kept.all():
-                self.notes.append(
-                    f"{quantity}: {np.sum(~kept)} rows with a missing value were passed over."
+                self.omissions.append(
+                    f"{quantity}: {np.sum(~kept):,} of {len(kept):,} rows have no value."
                 )
             if kept.any():
-                series.append(self._zeroed(Series(quantity, values, places).only(kept)))
+                sideways = (
+                    _sideways(columns, places)
+                    if quantity == "displacement" and not in_time
+                    else 0.0
+                )
+                series.append(
+                    self._zeroed(Series(quantity, values, places, sideways=sideways).only(kept))
+                )
         if not series:
             raise InputError(f"{self.path}: no row has both a place and a value; fill them in")
         return series
+
+    def _in_xy_plane(self, columns: Columns) -> Columns:
+        """The columns under the names that they would have for a section in the x-y plane."""
+
+        def varies(name: str) -> bool:
+            values = columns.get(name, np.zeros(0))
+            return len(np.unique(values[np.isfinite(values)].round(9))) > 1
+
+        upright = "z" in columns and not varies("y") and (varies("z") or "y" not in columns)
+        plane = self.plane or ("xz" if upright else "xy")
+        if "x" in columns and not self.plane:
+            self.notes.append(
+                f"The section is taken to lie in the {plane} plane; --plane sets another."
+            )
+        names = RENAMINGS[plane]
+        renamed = {names.get(name, name): values for name, values in columns.items()}
+        renamed.pop("", None)
+        return renamed
 
     def _zeroed(self, series: Series) -> Series:
         if not (series.in_time and series.quantity == "displacement"):
@@ -140,13 +192,13 @@ class Frame:
         return np.column_stack([radii, 0 * radii])
 
     def _values(self, columns: Columns, places: Array | None) -> Columns:
-        sign = -1 if self.tension_positive else 1
-        found = {
-            name: sign * columns[name]
-            for name in (*POLAR_STRESSES, "displacement")
-            if name in columns
+        sign = self.stress_sign
+        signs = {
+            **dict.fromkeys(POLAR_STRESSES, sign),
+            "displacement": self.radial_sign,
+            "bolt_force": 1,
         }
-        found |= {name: columns[name] for name in ("bolt_force",) if name in columns}
+        found = {name: own * columns[name] for name, own in signs.items() if name in columns}
         if "diameter_closure" in columns:
             found.setdefault("displacement", columns["diameter_closure"] / 2)
         if "stress_zz" in columns:
@@ -154,6 +206,15 @@ class Frame:
         if places is not None:
             for name, values in _polar(columns, places, sign).items():
                 found.setdefault(name, values)
+        for parts, polar in (
+            (("stress_xx", "stress_yy", "stress_xy"), {"radial_stress", "hoop_stress"}),
+            (("displacement_x", "displacement_y"), {"displacement"}),
+        ):
+            if columns.keys() & set(parts) and not found.keys() & polar:
+                raise InputError(
+                    f"{self.path}: Cartesian components need positions, and off the axes all of "
+                    f"{', '.join(parts)}; add what is missing, or remove them"
+                )
         if "total_displacement" in columns:
             found.setdefault("displacement", columns["total_displacement"])
             if found["displacement"] is columns["total_displacement"]:
@@ -161,33 +222,6 @@ class Frame:
                     "The size of the displacement is taken as movement straight towards the centre."
                 )
         return found
-
-
-def _in_xy_plane(columns: Columns, notes: list[str]) -> Columns:
-    """Swap y and z if the section lies in the x-z plane."""
-
-    def varies(name: str) -> bool:
-        values = columns.get(name, np.zeros(0))
-        return len(np.unique(values[np.isfinite(values)].round(9))) > 1
-
-    if "z" not in columns or varies("y") or not (varies("z") or "y" not in columns):
-        return columns
-    notes.append("The section lies in the x-z plane.")
-    swap = str.maketrans("yz", "zy")
-    cartesian = (
-        "y",
-        "z",
-        "displacement_y",
-        "displacement_z",
-        "stress_yy",
-        "stress_zz",
-        "stress_xy",
-        "stress_xz",
-    )
-    return {
-        name.translate(swap) if name in cartesian else name: values
-        for name, values in columns.items()
-    }
 
 
 def _polar(columns: Columns, places: Array, sign: int) -> Columns:
@@ -215,3 +249,11 @@ def _polar(columns: Columns, places: Array, sign: int) -> Columns:
         if mix.keys() & columns.keys()
         and all(part in columns or not (np.abs(share) > 1e-6).any() for part, share in mix.items())
     }
+
+
+def _sideways(columns: Columns, places: Array) -> float:
+    if not {"displacement_x", "displacement_y"} <= columns.keys():
+        return 0.0
+    vectors = columns["displacement_x"] + 1j * columns["displacement_y"]
+    turned = np.nan_to_num(vectors * np.exp(-1j * np.arctan2(places[:, 1], places[:, 0])))
+    return float(np.abs(turned.imag).max() / (np.abs(turned.real).max() or 1))

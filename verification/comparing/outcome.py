@@ -50,13 +50,17 @@ class Difference:
 
 @dataclass(repr=False)
 class Comparison(Presentable):
-    """readings: how the file was understood. diagnosis: known mistakes that explain a failure."""
+    """readings: how the file was understood. omissions: what of it was not compared.
+
+    diagnosis: known mistakes that explain a failure.
+    """
 
     path: Path
     reference: Reference
     differences: list[Difference]
     checks: list[Check]
     readings: list[str]
+    omissions: list[str]
     diagnosis: list[Mistake]
 
     @property
@@ -75,7 +79,7 @@ class Comparison(Presentable):
                 "checks": [check.as_json() for check in self.checks],
                 "diagnosis": [asdict(mistake) for mistake in self.diagnosis],
                 "readings": self.readings,
-                "warnings": self.reference.solution.warnings,
+                "warnings": self.omissions + self.reference.solution.warnings,
             }
         )
 
@@ -87,11 +91,12 @@ class Comparison(Presentable):
         verdict = (
             f"Failed: {', '.join(failed)}."
             if failed
-            else f"Passed: every value is within {tolerance}."
+            else f"Passed: every compared value is within {tolerance}."
         )
         causes = [mistake.text for mistake in self.diagnosis] or (
             ["No known mistake explains the difference."] if failed else []
         )
+        causes = [*causes, *self.omissions]
         rows = []
         for one in self.differences:
             name, found = one.series.quantity, one.as_json()

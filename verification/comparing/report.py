@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.comparing.observations import Series
 from verification.comparing.outcome import Comparison, Difference
 from verification.quantities import label, time_unit, unit_of
 from verification.report import common
@@ -66,9 +67,11 @@ def _draw(top: Any, bottom: Any, difference: Difference, comparison: Comparison)
         "rasterized": len(rows) > 300,
     }
     line = {"linestyle": "", "marker": "_"} if comparison.reference.solution.sample else {}
-    top.plot(
-        along / unit, difference.expected[rows] / size, label=comparison.reference.method, **line
-    )
+    x, y = along, difference.expected[rows]
+    if not (series.in_time or line):  # the curve between the file's points too
+        x = np.geomspace(along.min(), along.max(), 400)
+        y = comparison.reference.at(Series(series.quantity, x, np.column_stack([x, 0 * x])))
+    top.plot(x / unit, y / size, label=comparison.reference.method, **line)
     top.plot(along / unit, series.values[rows] / size, label="the file", **dots)
     bottom.plot(
         along / unit, 100 * (series.values - difference.expected)[rows] / difference.scale, **dots

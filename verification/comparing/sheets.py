@@ -43,8 +43,7 @@ def read_sheet(
         return _with_header(path, rows, is_known, "", [f"The sheet is {name!r}."])
     if path.suffix.lower() in (".xls", ".ods") or sheet:
         raise InputError(
-            f"{path}: only an .xlsx workbook has sheets that can be read; save it as that, or as "
-            "CSV"
+            f"{path}: of workbooks and their sheets, only .xlsx is read; save it as that or CSV"
         )
     text, encoding = read_text(path, MOST_TEXT_BYTES, encoding)
     sample = list(islice(_lines(text), SAMPLE_ROWS))
@@ -127,6 +126,8 @@ def _with_header(
         else [""] * len(sample[0][1])
     )
     body = sample[at + 1 :]
+    if max(known) < 2 and body and len(header) != len(body[0][1]):  # a title, not a header
+        header = [""] * len(body[0][1])
     if (
         body
         and not any(map(is_value, body[0][1]))

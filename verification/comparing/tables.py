@@ -10,6 +10,7 @@ import numpy as np
 from fem.arrays import Array
 from verification.comparing import cells
 from verification.comparing.headers import Column, Columns, Headers, quoted
+from verification.comparing.names import key_of
 from verification.comparing.sheets import Row, Sheet, read_sheet
 
 MOST_ROWS = 3_000_000
@@ -32,6 +33,9 @@ def read_table(
     def sample(column: Column) -> list[str]:
         return [row[column.place] for _, row in sheet.sample if len(row) > column.place]
 
+    clock = None
+    if "date" in found and "time" in found and any(":" in text for text in sample(found["time"])):
+        clock = found.pop("time").place
     if "time" in found and any(map(cells.is_date, sample(found["time"]))):
         found["date"] = found.pop("time")
     elif "time" in found:
@@ -46,7 +50,7 @@ def read_table(
         headers.notes.append("The decimal mark is a comma.")
 
     factors = {name: headers.factor(name, found[name]) for name in found if name != "date"}
-    values = _Body(headers, sheet, found, mark, order).read()
+    values = _Body(headers, sheet, found, mark, order, clock).read()
     return {name: row * factors.get(name, 1) for name, row in zip(found, values, strict=True)}
 
 
@@ -57,6 +61,7 @@ class _Body:
     columns: dict[str, Column]
     decimal_mark: str
     date_order: str
+    clock: int | None  # the place of a time of day that belongs to the date
 
     def read(self) -> Array:
         """(columns, rows), read in chunks so that little text is held at a time."""
@@ -94,11 +99,18 @@ class _Body:
         )
         if cells.is_value(first):
             return False
+        if sum(map(self.headers.is_known, texts)) > 1 and not self._repeats_header(texts):
+            raise self.headers.error(
+                f"a second table starts at {quoted(texts)}; keep one in a file"
+            )
         if first.lower() not in cells.MISSING:
             wanted = any(column.place == place for column in self.columns.values())
             if first[0] in "#%" or (wanted and first.replace(" ", "").rstrip(":.").isalpha()):
                 return True
         return not any(map(cells.is_value, texts))
+
+    def _repeats_header(self, texts: list[str]) -> bool:
+        return key_of("".join(texts)) == key_of("".join(self.sheet.header))
 
     def _one_row(self, row: Row) -> list[float]:
         (line, texts), width = row, len(self.sheet.header)
@@ -110,6 +122,8 @@ class _Body:
         values = []
         for name, column in self.columns.items():
             text = texts[column.place] if column.place < len(texts) else ""
+            if name == "date" and text.strip() and self.clock is not None:
+                text = " ".join([text, *texts[self.clock : self.clock + 1]])
             try:
                 values.append(self._parser(name)(text))
             except ValueError:

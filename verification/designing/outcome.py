@@ -108,6 +108,8 @@ class Design(Presentable):
         outcome = (
             "Finite elements confirm it." if self.passed else "Finite elements do not confirm it."
         )
+        if any("bolts yield" in finding for finding in self.check.findings):
+            outcome += " Its bars yield."
         verdict = (
             f"The lightest pattern by {self.formula} is {pattern}: {pattern.steel:.3g} kg of "
             f"steel for each m² of wall. {outcome}"

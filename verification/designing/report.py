@@ -12,7 +12,7 @@ from verification.report import common, run_report
 from verification.report.document import Heading
 from verification.report.html import as_page
 from verification.report.output import csv_lines, json_text
-from verification.report.plots import COLOURS, picture
+from verification.report.plots import COLOURS, legend_above, picture
 
 
 def files(design: Design, command: str) -> Mapping[str, Any]:
@@ -57,9 +57,7 @@ def files(design: Design, command: str) -> Mapping[str, Any]:
                 )
             axes.axhline(limit / size, color="black", linestyle="--", linewidth=0.8)
             axes.set(xlabel="Steel (kg/m²)", ylabel=label(name))
-        grid[0, 0].figure.legend(
-            *grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3
-        )
+        legend_above(grid[0, 0])
     if design.check:
         blocks += [
             Heading("The winner by finite elements"),

@@ -16,7 +16,7 @@ from verification.sweeps.points import Point, solve_point
 from verification.workers import core_count, in_parallel
 
 
-def design(case: str | Path | Mapping[str, Any] | Case, jobs: int | None = None) -> Design:
+def design(case: str | Path | Mapping[str, Any] | Case, *, jobs: int | None = None) -> Design:
     """Try every pattern of the case's [design] table by formula, and the winner by elements."""
     case = load_case(case)
     if not isinstance(case, DeepTunnelCase) or case.bolts is None:

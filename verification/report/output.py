@@ -14,9 +14,6 @@ from verification.errors import InputError
 from verification.results import plain
 from verification.text import spreadsheet_cell
 
-# Lists what was written, so that the next run removes those files and no others.
-MANIFEST = ".rockproof-files"
-
 
 def check_folder(folder: Path) -> None:
     """Refuse a place that cannot be written, before any time is spent on a solve."""
@@ -27,16 +24,20 @@ def check_folder(folder: Path) -> None:
         )
 
 
-def publish(folder: str | Path, files: Mapping[str, bytes | Iterable[str]]) -> None:
-    """Write everything aside first, then move it into place."""
+def publish(folder: str | Path, files: Mapping[str, bytes | Iterable[str]], work: str) -> None:
+    """Write everything aside first, then move it into place.
+
+    A hidden file lists what was written, so that the next work of the same kind removes what is
+    left of those files, and no others.
+    """
     folder = Path(folder)
     check_folder(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        manifest = folder / MANIFEST
+        manifest = folder / f".rockproof-{work}"
         earlier = manifest.read_text("utf-8", "replace").splitlines() if manifest.is_file() else []
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
-            everything = {**files, MANIFEST: "\n".join(files) + "\n"}
+            everything = {**files, manifest.name: "\n".join(files) + "\n"}
             for number, (name, content) in enumerate(everything.items()):
                 if (folder / name).is_dir():
                     raise InputError(f"--out {folder}: {name} is a folder; move it away")

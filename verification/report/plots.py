@@ -68,6 +68,11 @@ def picture(
     blocks.append(Picture(caption, text.getvalue()[text.getvalue().index("<svg") :]))
 
 
+def legend_above(axes: Any) -> None:
+    """One legend for the whole figure, where it covers no data."""
+    axes.figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+
+
 def colour_of(name: str, number: int) -> str:
     """The element models keep their colours from figure to figure; formulas take theirs in turn."""
     return ELEMENT_COLOURS.get(name, FORMULA_COLOURS[number % len(FORMULA_COLOURS)])
@@ -132,9 +137,7 @@ def overlay(
                 grid[1, panel].set_ylabel(f"Less {reference}\n({unit})")
         for axes in (axes for axes in grid.flat if not axes.lines):
             axes.set_yticks([])
-        grid[0, 0].figure.legend(
-            *grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4
-        )
+        legend_above(grid[0, 0])
 
 
 def draw_field(axes: Any, field: Field, values: Array, name: str, colours: str = "OrRd") -> None:

@@ -31,7 +31,7 @@ class Presentable(ABC):
         """Write report.html and the data. The report quotes the command that repeats the work."""
         from verification.report.output import publish
 
-        publish(folder, self.files(command))
+        publish(folder, self.files(command), type(self).__name__.lower())
 
     def __repr__(self) -> str:
         return as_text(self.summary())

@@ -44,7 +44,7 @@ def pilot_front(excavate: Callable[[Mesh], Ground], radius: float, reach: float)
         except MeshTooSmallError:
             raise too_large from None
         except ConvergenceError as error:
-            raise UnstableGroundError(str(error)) from None
+            raise ConvergenceError(f"{error}; the ground may not stand") from None
         front = recovery.plastic_front(ground)
         if front is None:
             return None

@@ -26,6 +26,7 @@ def run(
     """
     case = load_case(case)
     study, result = study_of(case.kind), Result(case)
+    methods = [methods] if isinstance(methods, str) else methods
     check_names(case, methods or ())
     left_out = {} if methods else study.on_request(case)
     for name, solve in study.methods.items():

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -74,14 +74,24 @@ def as_plotted(values: Sequence[Any]) -> tuple[list[Any], str]:
 
 def axis(name: str, values: str | Sequence[Any]) -> Axis:
     """From "1 m..4 m:8", "1 m..4 m", "1 m,2 m,5 m" or a list."""
+    if not isinstance(values, Iterable):
+        values = [values]
     if not isinstance(values, str):
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
         return Axis(name, count=len(values), choices=values)
     if ".." not in values:
-        return axis(name, [_literal(part.strip()) for part in values.split(",")])
+        parts = [part.strip() for part in values.split(",")]
+        unit = (_split(parts[-1]) or (0, ""))[1]  # "1,2,3 MPa" shares its unit
+        return axis(
+            name,
+            [
+                f"{part} {unit}" if unit and re.fullmatch(units.NUMBER, part) else _literal(part)
+                for part in parts
+            ],
+        )
     match = re.fullmatch(r"(.+?)\.\.([^:]+)(?::\s*(\d{1,12}))?", values.strip())
     low, high = (_split(match[1]), _split(match[2])) if match else (None, None)
-    if not (match and low and high and math.isfinite(low[0] - high[0])):
+    if "..." in values or not (match and low and high and math.isfinite(low[0] - high[0])):
         raise InputError(f'--vary {name}: {values!r} is not a range; write it as "1.6 m..4.4 m:8"')
     start, unit = low[0], high[1] or low[1]
     if low[1] and low[1] != unit:
@@ -111,7 +121,11 @@ class Plan:
         self.axes = [axis(name, values) for name, values in vary.items()]
         if not self.axes:
             raise InputError('--vary: give at least one key, such as "bolts.length=1.6 m..4.4 m:8"')
+        if samples is not None and samples < 1:
+            raise InputError("--samples: give at least 1")
         for one in self.axes:
+            if samples and one.ends and one.count:
+                raise InputError(f"--vary {one.name}: --samples sets the number of points; drop :N")
             if one.count == 0 or (one.count is None and not samples):
                 raise InputError(
                     f"--vary {one.name}: add the number of values, as in A..B:8, or give --samples"

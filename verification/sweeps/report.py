@@ -12,7 +12,7 @@ from verification.report import common
 from verification.report.document import Block, Heading, Table
 from verification.report.html import as_page
 from verification.report.output import csv_lines, json_text
-from verification.report.plots import COLOURS, picture
+from verification.report.plots import COLOURS, legend_above, picture
 from verification.sweeps.plan import as_plotted
 from verification.sweeps.running import Sweep
 from verification.sweeps.validity import BANDS, Validity
@@ -91,7 +91,7 @@ def figures(validity: Validity, values_too: bool = True) -> list[Block]:
                     )
                 axes.set_xlabel(name)
             grid[0, 0].set_ylabel(label(quantity))
-            grid[0, 0].legend(loc="best" if validity.plan.size < 500 else "upper right")
+            legend_above(grid[0, 0])
     return blocks
 
 

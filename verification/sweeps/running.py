@@ -116,6 +116,7 @@ def sweep(
 
     vary: for each dotted key, a range such as "1.6 m..4.4 m:8", or a list of values.
     """
+    methods = [methods] if isinstance(methods, str) else methods
     case, plan, chosen = load_case(case), Plan(vary, samples, seed), sorted(set(methods or ()))
     check_names(case, chosen)
     _check_some_point(case, plan)

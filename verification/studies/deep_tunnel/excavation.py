@@ -94,8 +94,9 @@ def undisturbed(case: DeepTunnelCase, mesh: Mesh, axisymmetric: bool) -> Ground:
     if not np.allclose(
         ground.rock.respond(np.zeros(ground.size), 0)[0], in_situ, atol=1e-9 * in_situ.max()
     ):
+        key = "axial_ratio" if case.stress.horizontal_ratio == 1 else "horizontal_ratio"
         raise KeyProblemError(
-            "stress.horizontal_ratio",
+            f"stress.{key}",
             "the rock cannot bear this in-situ stress; bring it nearer to 1",
         )
     return ground
