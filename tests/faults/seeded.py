@@ -29,7 +29,8 @@ class Fault(NamedTuple):
 
 ROCK = "tunnel-exact tunnel-elements tunnel-hoek-brown section-sphere"
 BOLTS = (
-    "bolts-anchored bolts-discrete bolts-homogenisation bolts-pull-test bolts-ring bolts-smeared"
+    "bolts-anchored bolts-discrete bolts-homogenisation bolts-pull-test bolts-ring bolts-smeared "
+    "bolts-steel"
 )
 CREEP = "creep-exact creep-one-element creep-realistic creep-time-order"
 LOOSE = "loosening-blocks loosening-circle loosening-formulas loosening-jiangxi-road"

@@ -156,6 +156,20 @@ def discrete(evidence: Evidence) -> None:
     )
 
 
+@entry("bolts-steel", "smeared bolts, which have the exact amount of steel")
+def steel(evidence: Evidence) -> None:
+    """Where the spacing does not divide the wall, a whole number of bolts holds it back as much
+    as the pattern does.
+    """
+    bare = 8e6 * 3 * 1.3 / 1.5e9
+    changes = {**ALL_ELASTIC, "bolts.ring_spacing": "0.45 m"}  # 10.47 bolts in a quarter
+    discrete, smeared = (
+        bare - answer(BOLTED_CAVERN, method, changes)["wall_displacement"]
+        for method in ("fem_plane_strain", "fem_axisymmetric")
+    )
+    evidence.close("displacement held back (m)", discrete, smeared, 0.01)
+
+
 @entry(
     "bolts-pull-test", f"the cable pull test of {FLAC3D}; the shear-lag closed form in rigid rock"
 )

@@ -23,9 +23,18 @@ def _unsupported(cavity: Cavity, equations: str = "") -> Solution:
     return solution
 
 
+def equivalent_strength(case: DeepTunnelCase) -> dict[str, float]:
+    """The c and φ that stand for Hoek-Brown rock in formulas that need them."""
+    if case.host_rock.name != "hoek-brown":
+        return {}
+    rock = case.host_rock.coulomb(case.mean_stress)
+    return {"equivalent_cohesion": rock.cohesion, "equivalent_friction_angle": rock.friction_angle}
+
+
 def unbolted_closed_form(case: DeepTunnelCase) -> Solution:
     solution = _unsupported(case.host_rock.closed_form(circle_of(case)))
     causes = circle_simplification(case) or ["it leaves out plastic flow along the tunnel's axis"]
+    solution.quantities |= equivalent_strength(case)
     if getattr(case.host_rock, "b", 0):
         causes.append("its m and n fix σz = ν(σr + σθ) and use one branch of the strength")
     solution.simplification = "; ".join(causes)

@@ -122,11 +122,8 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "The ring follows from a rigid bolt in the unbolted elastic displacement (the "
             "elastic_ values)."
         )
-    if case.host_rock.name == "hoek-brown":
-        solution.quantities.update(
-            equivalent_cohesion=body.rock.cohesion,
-            equivalent_friction_angle=body.rock.friction_angle,
-        )
+    if equivalent := formulas.equivalent_strength(case):
+        solution.quantities |= equivalent
         causes.append("it fits c and φ to the curved strength")
     if ring.rock_behind_yields:
         solution.warnings.append("the rock behind the bolts yields, which the paper does not cover")
