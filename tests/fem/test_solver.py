@@ -138,7 +138,7 @@ def test_unstable_flow_is_relaxed_to_a_true_equilibrium():
     mesh = quarter_ring(graded_radii([1, 5], [20]), 20)
     ground = Ground(
         mesh,
-        Plastic(SOLID, UnifiedStrength(3e5, math.radians(40))),
+        Plastic(SOLID, UnifiedStrength(8e4, math.radians(45))),
         lambda at: np.tile([5e6, 1e7, 5e6, 0], (len(at), 1)),
     )
     before = ground.load

@@ -51,7 +51,11 @@ def paper_figures(evidence: Evidence) -> None:
         axes.legend(fontsize=7)
 
     with picture(
-        evidence.blocks, "Figure 6 again: bolt force. Viscosities are in Pa·s.", 2, 2, 5
+        evidence.blocks,
+        "Figure 6 again: bolt force. Viscosities are in Pa·s; equal curves lie on one another.",
+        2,
+        2,
+        5,
     ) as grid:
         for axes, keys in zip(
             grid.flat,
