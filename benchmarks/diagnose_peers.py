@@ -22,7 +22,8 @@ TRIALS = {
     "unit_factor": (HOLE, RIGHT | {"units": {"stress": "kPa"}}, 0),
     "initial_displacement": (HOLE, RIGHT, INITIAL_STRAIN),
     "diameter_for_radius": (replace(HOLE, radius=2, outer_radius=100), RIGHT, 0),
-    "near_boundary": (replace(HOLE, outer_radius=5), RIGHT, 0),
+    # Cells of the same size as out to 50 radii; OpenGeoSys does not converge on 64 of them here.
+    "near_boundary": (replace(HOLE, outer_radius=5, radial_cells=26), RIGHT, 0),
     "associated_flow": (replace(HOLE, dilation=30), RIGHT, 0),
 }
 
@@ -32,7 +33,11 @@ if __name__ == "__main__":
     for peer, run in (("Kratos", run_kratos), ("OpenGeoSys", run_ogs)):
         for due, (hole, flags, strain) in TRIALS.items():
             with tempfile.TemporaryDirectory() as scratch:
-                run(hole, Path(scratch), 1)
+                timing, _ = run(hole, Path(scratch), 1)
+                if not timing.succeeded:
+                    row(peer, due, "", "", "the peer did not converge")
+                    wrong += 1
+                    continue
                 path = Path(scratch, "result.vtu")
                 if strain:
                     grid = meshio.read(path)
