@@ -80,6 +80,20 @@ def test_kirsch_and_inglis_contain_their_special_cases():
     assert inglis(4, 4, 5e6, 2e6, ELASTIC) == pytest.approx((*wall.hoop_stress, *wall.displacement))
 
 
+def test_kirsch_stresses_are_in_equilibrium():
+    radii, angles, step = np.array([2.5, 3.0, 9.0]), np.array([0.3, 1.1, -0.6]), 1e-5
+
+    def stress(outwards=0.0, around=0.0):
+        fields = kirsch(2, 5e6, 2e6, ELASTIC, radii + outwards, angles + around, 1e6)
+        return np.array([fields.radial_stress, fields.hoop_stress, fields.shear_stress])
+
+    radial, hoop, shear = stress()
+    by_radius = (stress(step) - stress(-step)) / (2 * step)
+    by_angle = (stress(0, step) - stress(0, -step)) / (2 * step)
+    assert radii * by_radius[0] + by_angle[2] == pytest.approx(hoop - radial)
+    assert radii * by_radius[2] + by_angle[1] == pytest.approx(-2 * shear)
+
+
 def test_equivalent_coulomb_is_the_least_squares_line():
     rock = HoekBrownRock(1e9, 0.3, 40e6, *hoek_brown_constants(45, 10))
     line = rock.equivalent_coulomb(12e6)
