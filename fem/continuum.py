@@ -14,6 +14,11 @@ from fem.arrays import Array, Indices
 from meshes import Mesh
 
 
+def distance_from_axis(positions: Array, axisymmetric: bool) -> Array:
+    """How far points (points, 2) are from the tunnel's axis, in m."""
+    return positions[:, 0] if axisymmetric else np.linalg.norm(positions, axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Shapes:
     """Shape functions at the integration points of a batch of cells.

@@ -40,6 +40,7 @@ STIFFNESS = Dimension("a stress per length", "1 GPa/m", {f"{k}/m": v for k, v in
 DIMENSIONS = (LENGTH, AREA, STRESS, FORCE, ANGLE, TIME, VISCOSITY, UNIT_WEIGHT, STIFFNESS)
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+NUMBER_AND_UNIT = re.compile(rf"({NUMBER})\s*([^\d.,].*)?")
 _SPELLINGS = {
     **{name.lower(): name for name in (*PASCALS, "N", "kN", "MN", "m", "cm", "mm", "km", "psi")},
     **dict.fromkeys(["deg", "degree", "degrees", "度"], "deg"),
@@ -66,7 +67,7 @@ def quantity(text: Any, dimension: Dimension) -> float:
     match = None
     if isinstance(text, str) and len(text) < 100:
         plain = re.sub(r"(?<=\d)\s*[*x]\s*10\^", "e", normalise(text))
-        match = re.fullmatch(rf"({NUMBER})\s*([^\d.,].*)?", plain)
+        match = NUMBER_AND_UNIT.fullmatch(plain)
     if not match:
         raise ValueError(f"{text!r} is not a finite number with a unit; {mend}")
     if not match[2]:
@@ -74,12 +75,17 @@ def quantity(text: Any, dimension: Dimension) -> float:
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", match[1]):
         raise ValueError(f"the comma in {text!r} could mark thousands or decimals; use a point")
     try:
-        value = float(re.sub("[dD]", "e", match[1].replace(",", "."))) * factor(match[2], dimension)
+        value = to_float(match[1]) * factor(match[2], dimension)
     except ValueError as error:
         raise ValueError(f"{error}; {mend}") from None
     if value and not 1e-30 < abs(value) < 1e40:
         raise ValueError(f"{text!r} is beyond any physical size; {mend}")
     return value
+
+
+def to_float(number: str) -> float:
+    """The value of a text that matches NUMBER, with its decimal comma or Fortran exponent."""
+    return float(re.sub("[dD]", "e", number.replace(",", ".")))
 
 
 def factor(unit: str, dimension: Dimension) -> float:

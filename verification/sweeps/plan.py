@@ -44,10 +44,8 @@ class Axis:
 
 
 def _split(value: Any) -> tuple[float, str] | None:
-    match = re.fullmatch(rf"({units.NUMBER})\s*([^\d.,].*)?", units.normalise(str(value)))
-    return (
-        (float(re.sub("[dD]", "e", match[1].replace(",", "."))), match[2] or "") if match else None
-    )
+    match = units.NUMBER_AND_UNIT.fullmatch(units.normalise(str(value)))
+    return (units.to_float(match[1]), match[2] or "") if match else None
 
 
 @cache

@@ -9,6 +9,7 @@ import numpy as np
 from analytic.problem import Rock, UnstableGroundError
 from fem.arrays import Array, Indices
 from fem.bolts import Bolts
+from fem.continuum import distance_from_axis
 from fem.equilibrium import apply_load
 from fem.ground import Ground
 from fem.linings import BeamLining, Shell, SolidLining
@@ -66,7 +67,7 @@ def rock_at(case: DeepTunnelCase, positions: Array, axisymmetric: bool) -> Mater
         rocks = [*(layer.rock for layer in case.layers), case.rock]
         return Zoned([rock.material() for rock in rocks], case.layer_at(positions[:, 1]))
     if not case.bolts and (ring := given_ring(case)):
-        radii = positions[:, 0] if axisymmetric else np.linalg.norm(positions, axis=1)
+        radii = distance_from_axis(positions, axisymmetric)
         inside = (radii > case.radius) & (radii < case.radius + case.ring_thickness)
         return Zoned([case.rock.material(), material_of(ring)], inside.astype(np.intp))
     return case.rock.material()

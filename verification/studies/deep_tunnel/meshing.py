@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fem.continuum import edge_shapes
+from fem.continuum import distance_from_axis, edge_shapes
 from fem.ground import Ground
 from meshes import Mesh
 from meshes.openings import Box, section_mesh
@@ -110,8 +110,7 @@ def traction_radius(case: DeepTunnelCase) -> float | None:
     if not case.mesh.file:
         return case.mesh.outer_radius or TRACTION_RADII * case.radius
     mesh, axisymmetric = own_mesh(case)
-    points = mesh.points[mesh.nodes_on("outer")]
-    radii = points[:, 0] if axisymmetric else np.linalg.norm(points, axis=1)
+    radii = distance_from_axis(mesh.points[mesh.nodes_on("outer")], axisymmetric)
     return float(radii.mean()) if np.ptp(radii) < 0.02 * radii.mean() else None
 
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from fem import recovery
-from fem.arrays import Array
 from fem.bolts import Bolts
+from fem.continuum import distance_from_axis
 from fem.ground import Ground
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.results import CASE_EQUATIONS, FINITE_BOUNDARY, Solution
@@ -104,8 +104,7 @@ def _yielded_share(ground: Ground, radius: float, thickness: float, front: float
     """Of the ring's thickness. The weaker rock behind may yield while some of the ring does not."""
     if front <= radius + thickness:
         return max(front - radius, 0) / thickness
-    positions = ground.rock.positions.reshape(-1, 2)
-    radii: Array = positions[:, 0] if ground.axisymmetric else np.linalg.norm(positions, axis=1)
+    radii = distance_from_axis(ground.rock.positions.reshape(-1, 2), ground.axisymmetric)
     inside = radii < radius + thickness
     yielded = recovery.plastic_strain(ground.rock)[inside] > 0
     return float(np.average(yielded, weights=(ground.rock.weights.ravel() / radii)[inside]))
