@@ -1,9 +1,9 @@
 """Finite elements. SI units, compression positive.
 
-The public names are the materials, from which a researcher can build a new one. Models are
-solved through `verification.run`.
+The public names are the staged model of a tunnel, and the materials.
 """
 
+from fem.ground import Ground, Layer
 from fem.materials.burgers import Burgers
 from fem.materials.driver import tangent_error
 from fem.materials.elastic import Elastic
@@ -11,13 +11,30 @@ from fem.materials.hoek_brown import HoekBrownStrength
 from fem.materials.interface import Material
 from fem.materials.plastic import Plastic
 from fem.materials.unified import UnifiedStrength
+from fem.solver.equilibrium import ConvergenceError
+from fem.stages import Dig, Install, Release, Wait
+from fem.supports.bolts import Bolts
+from fem.supports.linings import Lining
+from fem.tunnel import Excavation, Stepping, TunnelModel
 
 __all__ = [
+    "Bolts",
     "Burgers",
+    "ConvergenceError",
+    "Dig",
     "Elastic",
+    "Excavation",
+    "Ground",
     "HoekBrownStrength",
+    "Install",
+    "Layer",
+    "Lining",
     "Material",
     "Plastic",
+    "Release",
+    "Stepping",
+    "TunnelModel",
     "UnifiedStrength",
+    "Wait",
     "tangent_error",
 ]

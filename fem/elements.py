@@ -1,11 +1,10 @@
 """One element code for rock, bolts, bond and linings: strains that are linear in the unknowns."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Array, Indices
+from fem.arrays import Array, Indices, Mask
 from fem.materials.interface import Material, Response, State
 
 
@@ -27,7 +26,23 @@ class Elements:
     material: Material
     state: State
 
-    @cached_property
+    @property
+    def present(self) -> Mask:
+        """(elements,) those that have not been removed."""
+        return np.asarray(self.weights.any(axis=1))
+
+    @property
+    def plastic_strain(self) -> Array:
+        """(elements·points,), zero for a material that never yields."""
+        return self.state.get("plastic_strain", np.zeros(self.weights.size))
+
+    def remove(self, elements: Indices) -> None:
+        """They keep their numbers, but neither strain nor carry stress from now on."""
+        self.weights[elements] = self.strain_matrix[elements] = 0
+        kept = np.repeat(self.present, self.weights.shape[1])
+        self.state = {name: (values.T * kept).T for name, values in self.state.items()}
+
+    @property
     def _stacked(self) -> Array:
         return self.strain_matrix.reshape(len(self.unknowns), -1, self.unknowns.shape[1])
 

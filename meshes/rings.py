@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from meshes.mesh import Array, Mesh
+from meshes.mesh import CELL_EDGES, Array, Mesh
 
 
 def graded_radii(breaks: Sequence[float], cells: Sequence[int]) -> Array:
@@ -31,6 +31,24 @@ def radial_strip(radii: Array) -> Mesh:
     """One row of cells in the r-z plane: a slice of an endless tunnel."""
     sides = {"left": "wall", "right": "outer", "bottom": "fixed_y", "top": "fixed_y"}
     return rectangular_grid(radii, np.array([0, radii[0]]), sides)
+
+
+def heading_grid(
+    radii: Array, stations: Array, core_cells: int, round_cells: int, rounds: int
+) -> Mesh:
+    """The r-z plane between the cell borders, with a tunnel of radius radii[core_cells] to dig.
+
+    "round 1", "round 2" and so on each name a zone of round_cells along z, and its wall.
+    "wall line" runs on from those walls into the rock ahead.
+    """
+    sides = {"left": "fixed_x", "right": "outer", "bottom": "fixed_y", "top": "fixed_y"}
+    mesh = rectangular_grid(radii, stations, sides)
+    numbers = np.arange(len(mesh.cells)).reshape(len(radii) - 1, -1)
+    line = mesh.cells[numbers[core_cells]][:, CELL_EDGES[3]]
+    along = {f"round {n + 1}": slice(n * round_cells, (n + 1) * round_cells) for n in range(rounds)}
+    walls = {name: line[cells] for name, cells in along.items()}
+    zones = {name: numbers[:core_cells, cells].ravel() for name, cells in along.items()}
+    return Mesh(mesh.points, mesh.cells, {**mesh.boundaries, "wall line": line, **walls}, zones)
 
 
 def rectangular_grid(x: Array, y: Array, sides: Mapping[str, str]) -> Mesh:

@@ -1,4 +1,9 @@
 import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -30,3 +35,39 @@ def rockproof(capsys):
         return (status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def follow(tmp_path):
+    """Runs a page's code blocks, but for lines that install or run the tests or benchmarks."""
+
+    def python(*arguments, status=0):
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, capture_output=True, encoding="utf-8"
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout
+
+    def run_page(page, examples):
+        shutil.copytree(examples, tmp_path / "examples")
+        blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+        assert blocks
+        for language, code in blocks:
+            if language == "python":
+                python("-c", code)
+            elif language != "sh":
+                first, _, content = code.partition("\n")
+                assert first.startswith("# file: ")
+                (tmp_path / first.removeprefix("# file: ")).write_text(content, "utf-8")
+            for line in code.splitlines() if language == "sh" else ():
+                command, _, target = line.partition(" > ")
+                program, *arguments = shlex.split(command, comments=True)
+                assert program in ("rockproof", "make", "pip", "python", "python3", "source")
+                if program == "rockproof":
+                    out = python(
+                        "-m", "verification", *arguments, status=int("exit status 1" in line)
+                    )
+                    if target:
+                        (tmp_path / target.split()[0]).write_text(out, "utf-8")
+
+    return run_page

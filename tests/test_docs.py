@@ -1,16 +1,13 @@
 import re
-import shlex
-import shutil
-import subprocess
-import sys
 import typing
 from pathlib import Path
 
 import pytest
 
+from verification.cases.reading import KINDS
 from verification.cases.rocks.model import MODELS
 from verification.cases.table import Case, Table
-from verification.studies.registry import KINDS, study_of
+from verification.methods.solving import methods_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,43 +17,17 @@ def text_of(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
-def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
-
-
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_every_command_and_example_runs(page, tmp_path):
-    """All but the lines that install, or that run these tests or the benchmarks."""
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-
-    def python(*arguments, status=0):
-        done = subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, capture_output=True, encoding="utf-8"
-        )
-        assert done.returncode == status, done.stdout + done.stderr
-        return done.stdout
-
-    for language, code in blocks(page):
-        if language == "python":
-            python("-c", code)
-        elif language != "sh":
-            first, _, content = code.partition("\n")
-            assert first.startswith("# file: ")
-            (tmp_path / first.removeprefix("# file: ")).write_text(content, "utf-8")
-        for line in code.splitlines() if language == "sh" else ():
-            command, _, target = line.partition(" > ")
-            program, *arguments = shlex.split(command, comments=True)
-            assert program in ("rockproof", "make", "pip", "python", "python3", "source")
-            if program == "rockproof":
-                out = python("-m", "verification", *arguments, status=int("exit status 1" in line))
-                if target:
-                    (tmp_path / target.split()[0]).write_text(out, "utf-8")
+def test_every_command_and_example_runs(page, follow):
+    follow(page, ROOT / "examples")
 
 
 def test_every_example_is_used_in_the_docs():
-    everything = "".join(code for page in PAGES for _, code in blocks(page))
+    everything = "".join(
+        part for page in PAGES for part in page.read_text("utf-8").split("```")[1::2]
+    )
     assert [
         path.name
         for path in (ROOT / "examples").glob("*.*")
@@ -75,7 +46,7 @@ def keys_of(annotation):
 
 
 def test_the_case_reference_has_every_key_and_no_other():
-    tables = [study_of(kind).case for kind in KINDS]
+    tables = list(KINDS.values())
     keys = {key for table in [*tables, *MODELS.values()] for key in keys_of(table)} - {"rock"}
     text = text_of("case-files.md")
     listed = {
@@ -93,9 +64,7 @@ def test_the_case_reference_has_every_key_and_no_other():
 
 
 def test_methods_and_public_names_are_all_listed():
-    assert all(
-        f"`{name}`" in text_of("command.md") for kind in KINDS for name in study_of(kind).methods
-    )
+    assert all(f"`{name}`" in text_of("command.md") for kind in KINDS for name in methods_of(kind))
     for package in ("analytic", "meshes", "fem", "verification"):
         row = re.search(rf"^\| `{package}` \|(.*)", text_of("python.md"), re.M)[1]
         assert set(re.findall(r"`(\w+)`", row)) == set(__import__(package).__all__)

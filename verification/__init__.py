@@ -7,20 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from verification.cases.errors import InputError, NotApplicableError, UnsolvedError
     from verification.cases.reading import load_case
     from verification.cases.rocks.model import RockModel
     from verification.cases.table import in_units
     from verification.cases.templates import template
-    from verification.catalogue.entry import entry
-    from verification.catalogue.runner import verify
-    from verification.comparing.comparison import compare
-    from verification.designing.search import design
-    from verification.errors import InputError, NotApplicableError, UnsolvedError
-    from verification.results import Solution
-    from verification.studies.registry import method
-    from verification.studies.running import run
-    from verification.sweeps.running import sweep
-    from verification.workers import load_plugins
+    from verification.methods.registry import method
+    from verification.methods.solution import Solution
+    from verification.workflows.catalogue.entry import entry
+    from verification.workflows.catalogue.runner import verify
+    from verification.workflows.compare import compare
+    from verification.workflows.design import design
+    from verification.workflows.run import run
+    from verification.workflows.sweeps.running import sweep
+    from verification.workflows.workers import load_plugins
 
 __all__ = [
     "InputError",
@@ -46,16 +46,16 @@ _HOMES = {
     "cases.rocks.model": ["RockModel"],
     "cases.table": ["in_units"],
     "cases.templates": ["template"],
-    "catalogue.entry": ["entry"],
-    "catalogue.runner": ["verify"],
-    "comparing.comparison": ["compare"],
-    "designing.search": ["design"],
-    "errors": ["InputError", "NotApplicableError", "UnsolvedError"],
-    "results": ["Solution"],
-    "studies.registry": ["method"],
-    "studies.running": ["run"],
-    "sweeps.running": ["sweep"],
-    "workers": ["load_plugins"],
+    "workflows.catalogue.entry": ["entry"],
+    "workflows.catalogue.runner": ["verify"],
+    "workflows.compare": ["compare"],
+    "workflows.design": ["design"],
+    "cases.errors": ["InputError", "NotApplicableError", "UnsolvedError"],
+    "methods.solution": ["Solution"],
+    "methods.registry": ["method"],
+    "workflows.run": ["run"],
+    "workflows.sweeps.running": ["sweep"],
+    "workflows.workers": ["load_plugins"],
 }
 
 

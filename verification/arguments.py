@@ -170,4 +170,11 @@ def parser() -> argparse.ArgumentParser:
         commands.choices[name].add_argument(
             "--jobs", metavar="N", type=count, help="processes to use (default: one a core)"
         )
+    top.set_defaults(strict=False)
+    for name in ("run", "sweep", "design"):
+        commands.choices[name].add_argument(
+            "--strict",
+            action="store_true",
+            help="exit with status 1 also if the accuracy is uncertain or the design fails",
+        )
     return top

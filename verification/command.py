@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from verification.arguments import parser
-from verification.errors import InputError, UnsolvedError
-from verification.text import printable
+from verification.cases.errors import InputError, UnsolvedError
+from verification.cases.text import printable
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -49,8 +49,9 @@ def _perform(options: argparse.Namespace, command: str) -> int:
         print(template(options.kind), end="")
         return DONE
 
-    from verification import progress, workers
+    from verification.methods import progress
     from verification.report.output import check_folder, json_text
+    from verification.workflows import workers
 
     if options.out:
         check_folder(options.out)
@@ -75,11 +76,11 @@ def _perform(options: argparse.Namespace, command: str) -> int:
             f"\nThe report is {printable(str(page))}",
             file=sys.stderr if options.json else sys.stdout,
         )
-    return DONE if outcome.passed else FAILED
+    return DONE if (outcome.satisfies_strict if options.strict else outcome.passed) else FAILED
 
 
 def _run(options: argparse.Namespace) -> Any:
-    from verification.studies.running import run
+    from verification.workflows.run import run
 
     result = run(options.case, options.method)
     if not result.methods and not result.failures:
@@ -89,7 +90,7 @@ def _run(options: argparse.Namespace) -> Any:
 
 
 def _verify(options: argparse.Namespace) -> Any:
-    from verification.catalogue.runner import verify
+    from verification.workflows.catalogue.runner import verify
 
     if options.markdown and not options.out:
         raise InputError("--markdown needs a folder; add --out DIR")
@@ -97,7 +98,7 @@ def _verify(options: argparse.Namespace) -> Any:
 
 
 def _compare(options: argparse.Namespace) -> Any:
-    from verification.comparing.comparison import compare
+    from verification.workflows.compare import compare
 
     names = (
         "method",
@@ -117,7 +118,7 @@ def _compare(options: argparse.Namespace) -> Any:
 
 
 def _sweep(options: argparse.Namespace) -> Any:
-    from verification.sweeps.running import sweep
+    from verification.workflows.sweeps.running import sweep
 
     names = ("methods", "samples", "seed", "quantity", "jobs", "scheduler")
     return sweep(
@@ -126,7 +127,7 @@ def _sweep(options: argparse.Namespace) -> Any:
 
 
 def _design(options: argparse.Namespace) -> Any:
-    from verification.designing.search import design
+    from verification.workflows.design import design
 
     return design(options.case, jobs=options.jobs)
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.arrays import Array
-from fem.equilibrium import ConvergenceError
 from fem.limit_analysis.cone_program import UnboundedError
 from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
 from fem.limit_analysis.problem import Discrete, LimitProblem
 from fem.limit_analysis.static import StressField, solve_static
+from fem.solver.equilibrium import ConvergenceError
 from meshes.triangles import Triangles
 
 # Near zero pressure the width is judged against this share of the overburden.
@@ -85,8 +85,8 @@ def bracket(
         mesh = mesh.refined(order[: max(count, len(order) // 16)])
     if best is None:
         raise ConvergenceError(
-            "no stress field was found that any pressure at this wall ratio holds, so the "
-            "ground may not stand"
+            "the cone solver found no admissible stress field, so there is no safe bound; try a "
+            "wall ratio nearer to 1"
         )
     return best
 

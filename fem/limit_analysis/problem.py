@@ -8,6 +8,8 @@ from enum import IntEnum
 import numpy as np
 
 from fem.arrays import Array, Indices
+from fem.ground import Layer, layer_at, overburden
+from fem.materials.unified import UnifiedStrength
 from meshes import Section
 from meshes.triangles import Triangles
 from meshes.triangulation import triangulate
@@ -24,16 +26,6 @@ class Side(IntEnum):
     FIXED = 4
 
 
-@dataclass(frozen=True)
-class Stratum:
-    """In m, N/m³, Pa and radians. The last of a list has an infinite thickness."""
-
-    thickness: float
-    unit_weight: float
-    cohesion: float
-    friction_angle: float
-
-
 @dataclass(frozen=True, eq=False)
 class LimitProblem:
     """The right half of the ground, below y = 0 and inside a box of given width and depth.
@@ -45,7 +37,7 @@ class LimitProblem:
 
     wall: Array
     corners: Array
-    strata: Sequence[Stratum]
+    layers: Sequence[Layer[UnifiedStrength]]
     unit_stress: tuple[float, float]
     width: float
     depth: float
@@ -57,7 +49,7 @@ class LimitProblem:
         cls,
         section: Section,
         cover: float,
-        strata: Sequence[Stratum],
+        layers: Sequence[Layer[UnifiedStrength]],
         wall_ratio: float,
         surcharge: float = 0.0,
         fixed_floor: bool = True,
@@ -80,7 +72,7 @@ class LimitProblem:
         return cls(
             wall,
             wall[1:-1][singular],
-            strata,
+            layers,
             (wall_ratio, 1),
             width,
             depth,
@@ -89,35 +81,33 @@ class LimitProblem:
         )
 
     @classmethod
-    def footing(cls, half_width: float, strata: Sequence[Stratum]) -> "LimitProblem":
+    def footing(cls, half_width: float, layers: Sequence[Layer[UnifiedStrength]]) -> "LimitProblem":
         """A strip load. Its pressure is counted as a pull, so the bearing capacity is minus it."""
         wall = np.array([[half_width, 0], [0, 0]])
-        return cls(wall, wall[:1], strata, (0, -1), 5 * half_width, 3 * half_width)
+        return cls(wall, wall[:1], layers, (0, -1), 5 * half_width, 3 * half_width)
 
     @property
     def overburden(self) -> float:
         """The vertical stress at the crown, in Pa."""
-        tops = np.append(0, self._bottoms[:-1])
-        within = np.clip(-self.wall[-1, 1], tops, self._bottoms) - tops
-        return self.surcharge + float(within @ [stratum.unit_weight for stratum in self.strata])
-
-    @property
-    def _bottoms(self) -> Array:
-        return np.cumsum([stratum.thickness for stratum in self.strata])
+        return self.surcharge + float(overburden(self.layers, -self.wall[-1, 1]))
 
     def first_mesh(self) -> Triangles:
         box = np.array([[0, 0], [0, -1], [1, -1], [1, 0]]) * [self.width, self.depth]
         outline = np.vstack(
             [box[:1], self.wall[::-1], box[1:]] if self.wall[0, 1] else [box, self.wall[:1]]
         )
-        levels = [-bottom for bottom in self._bottoms if bottom < self.depth]
+        bottoms = np.cumsum([layer.thickness for layer in self.layers])
+        levels = [-bottom for bottom in bottoms if bottom < self.depth]
         return triangulate(outline, self.corners, levels, self.wall)
 
     def discretise(self, mesh: Triangles) -> "Discrete":
         length = float(np.ptp(self.wall, axis=0).max())
-        number = np.searchsorted(self._bottoms, -mesh.points[mesh.cells, 1].mean(axis=1))
+        number = layer_at(self.layers, -mesh.points[mesh.cells, 1].mean(axis=1))
         table = np.array(
-            [[s.unit_weight * length, s.cohesion, s.friction_angle] for s in self.strata]
+            [
+                [s.unit_weight * length, s.material.cohesion, s.material.friction_angle]
+                for s in self.layers
+            ]
         )
         weight, cohesion, friction = table[number].T
         stress = max(self.overburden, weight.max(), cohesion.max()) or 1.0

@@ -19,7 +19,7 @@ class Burgers:
         2·de/dt = (ds/dt)/G0 + (s − q)/η1 + s/η2,     dq/dt = G1·(s − q)/η1.
 
     An infinite value removes its element. One update is a backward Euler step, which
-    fem.time_stepping extrapolates to second order.
+    fem.solver.time_stepping extrapolates to second order.
     """
 
     bulk_modulus: float

@@ -37,7 +37,7 @@ LOOSE = "loosening-blocks loosening-circle loosening-formulas loosening-jiangxi-
 FAULTS = [
     Fault(
         "hoop strain dropped",
-        "fem/continuum.py",
+        "fem/rock/continuum.py",
         "= -self.values / self.positions[:, :, :1]",
         "= 0",
         "method-patch tunnel-textbooks",
@@ -70,7 +70,9 @@ FAULTS = [
         "1.0, 1.0])",
         "method-manufactured section-kirsch",
     ),
-    Fault("far rock 10 % too stiff", "fem/far_field.py", "* s_weights", "* s_weights * 1.1", ROCK),
+    Fault(
+        "far rock 10 % too stiff", "fem/rock/far_field.py", "* s_weights", "* s_weights * 1.1", ROCK
+    ),
     Fault(
         "Hoek-Brown a fixed at 0.5",
         "fem/materials/hoek_brown.py",
@@ -87,21 +89,21 @@ FAULTS = [
     ),
     Fault(
         "time steps not extrapolated",
-        "fem/time_stepping.py",
+        "fem/solver/time_stepping.py",
         "2 * a[name] - b[name]",
         "a[name]",
         CREEP,
     ),
     Fault(
         "smeared bolts' spacing ignored",
-        "fem/bolt_layout.py",
+        "fem/supports/bolt_layout.py",
         "wall[kept] / (pattern.ring_spacing * pattern.axial_spacing)",
         "wall[kept]",
         BOLTS,
     ),
     Fault(
         "steel not rescaled for a whole number of bolts",
-        "fem/bolt_layout.py",
+        "fem/supports/bolt_layout.py",
         "room / (pattern.ring_spacing * pattern.axial_spacing)",
         "1 / pattern.axial_spacing",
         BOLTS,
@@ -114,7 +116,11 @@ FAULTS = [
         BOLTS,
     ),
     Fault(
-        "lining in plane stress", "fem/linings.py", " / (1 - self.poisson_ratio**2)", "", "lining"
+        "lining in plane stress",
+        "fem/supports/linings.py",
+        " / (1 - self.poisson_ratio**2)",
+        "",
+        "lining",
     ),
     Fault(
         "cos φ dropped from the static cohesion",

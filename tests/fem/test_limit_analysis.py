@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from fem.equilibrium import ConvergenceError
+from fem import Layer, UnifiedStrength
 from fem.limit_analysis import cone_program
 from fem.limit_analysis.bracket import NoPressureHoldsError, bracket
-from fem.limit_analysis.problem import LimitProblem, Stratum
+from fem.limit_analysis.problem import LimitProblem
+from fem.solver.equilibrium import ConvergenceError
 from meshes import Section
 from verification import load_case, run
-from verification.catalogue.cases import layered
+from verification.workflows.catalogue.cases import layered
 
-CLAY = [Stratum(math.inf, 18e3, 40e3, 0)]
+CLAY = [Layer(math.inf, 18e3, UnifiedStrength(40e3, 0))]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -59,7 +60,7 @@ def test_no_roof_pressure_holds_a_bare_wall_of_sand():
     with pytest.raises(NoPressureHoldsError):
         bracket(
             LimitProblem.opening(
-                Section("rectangle", 6, 5), 6, [Stratum(math.inf, 18e3, 0, 0.5)], 0
+                Section("rectangle", 6, 5), 6, [Layer(math.inf, 18e3, UnifiedStrength(0, 0.5))], 0
             )
         )
 

@@ -5,16 +5,14 @@ import pytest
 import scipy.sparse
 import scipy.sparse.linalg
 
-from fem import Elastic, Plastic, UnifiedStrength, recovery
-from fem.bolt_layout import Pattern, discrete, smeared
-from fem.bolts import Bolt, Bolts
-from fem.continuum import cell_shapes, node_unknowns
-from fem.equilibrium import ConvergenceError, apply_load
-from fem.ground import Ground
-from fem.linings import BeamLining, Shell, SolidLining
-from fem.locating import OutsideMeshError, locate, shape_functions
-from fem.materials.uniaxial import Uniaxial
-from fem.substructures import Substructures
+from fem import Elastic, Ground, Plastic, UnifiedStrength
+from fem.rock import recovery
+from fem.rock.continuum import cell_shapes, node_unknowns
+from fem.rock.locating import OutsideMeshError, locate, shape_functions
+from fem.rock.meshed_ground import MeshedGround
+from fem.solver.equilibrium import ConvergenceError, apply_load
+from fem.solver.substructures import Substructures
+from fem.supports.bolt_layout import Pattern, discrete, smeared
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box
 from meshes.rings import graded_radii, radial_strip
@@ -57,10 +55,12 @@ def test_partial_refactorisation_equals_a_fresh_sparse_solve():
 def test_a_nearly_incompressible_thick_cylinder_does_not_lock(axisymmetric):
     radii = graded_radii([1, 2], [6])
     mesh = radial_strip(radii) if axisymmetric else quarter_ring(radii, 6)
-    ground = Ground(
-        mesh, Elastic.from_young(1e9, 0.4999), 1e6, axisymmetric=axisymmetric, infinite=False
+    ground = MeshedGround(
+        mesh,
+        Ground(Elastic.from_young(1e9, 0.4999), 1e6, infinite=False),
+        axisymmetric=axisymmetric,
     )
-    ground.release()
+    ground.load = ground.load + ground.dig("wall")
     apply_load(ground, 1)
     assert ground.wall_displacement() == pytest.approx(
         1e6 * 1.4999 / 1e9 * (4 + 0.0002) / 3, rel=1e-4
@@ -68,15 +68,18 @@ def test_a_nearly_incompressible_thick_cylinder_does_not_lock(axisymmetric):
 
 
 def test_without_excavation_nothing_moves():
-    ground = Ground(ring(), ROCK, 8e6)
+    ground = MeshedGround(ring(), Ground(ROCK, 8e6))
     apply_load(ground)
     assert not ground.displacement.any()
 
 
 def test_the_in_situ_stress_under_gravity_balances_the_rocks_weight():
     mesh = section_mesh(Section("rectangle", 4, 3), Box(10, 20, 15), 16, 16)
-    ground = Ground(
-        mesh, SOLID, lambda at: np.outer(25e3 * (10 - at[:, 1]), [0.5, 1, 0.5, 0]), infinite=False
+    ground = MeshedGround(
+        mesh,
+        Ground(
+            SOLID, lambda at: np.outer(25e3 * (10 - at[:, 1]), [0.5, 1, 0.5, 0]), infinite=False
+        ),
     )
     shapes = cell_shapes(mesh, 3)
     weight = (
@@ -93,40 +96,15 @@ def test_the_in_situ_stress_under_gravity_balances_the_rocks_weight():
     )
 
 
-@pytest.mark.parametrize(
-    "install",
-    [
-        lambda g: Bolts(g, Bolt(Uniaxial(6e7), Uniaxial(6e7)), discrete(g, Pattern(2, 0.4, 1))),
-        lambda g: Bolts(g, Bolt(Uniaxial(6e7)), smeared(g, Pattern(2, 0.4, 1))),
-        lambda g: BeamLining(g, Shell(0.1, 2e10, 0.2)),
-        lambda g: SolidLining(g, Shell(0.1, 2e10, 0.2)),
-    ],
-)
-def test_unstressed_support_moves_nothing_and_then_holds_the_wall_back(install):
-    bare, held = (Ground(ring(), ROCK, 8e6) for _ in range(2))
-    for ground in (bare, held):
-        ground.release(0.7)
-        apply_load(ground)
-    install(held)
-    apply_load(held)
-    assert held.wall_displacement() == pytest.approx(bare.wall_displacement(), rel=1e-7)
-    for ground in (bare, held):
-        ground.release(0.3)
-        apply_load(ground)
-    assert held.wall_displacement() < 0.98 * bare.wall_displacement()
-
-
 def test_a_load_past_collapse_fails_and_one_just_below_does_not():
     def load(share):  # a Tresca cylinder holds 2c·ln(b/a)
         mesh = radial_strip(graded_radii([1, math.e], [30]))
-        ground = Ground(
+        ground = MeshedGround(
             mesh,
-            Plastic(SOLID, UnifiedStrength(1e6, 0)),
-            2e6 * share,
+            Ground(Plastic(SOLID, UnifiedStrength(1e6, 0)), 2e6 * share, infinite=False),
             axisymmetric=True,
-            infinite=False,
         )
-        ground.release()
+        ground.load = ground.load + ground.dig("wall")
         apply_load(ground)
 
     load(0.99)
@@ -136,13 +114,15 @@ def test_a_load_past_collapse_fails_and_one_just_below_does_not():
 
 def test_unstable_flow_is_relaxed_to_a_true_equilibrium():
     mesh = quarter_ring(graded_radii([1, 5], [20]), 20)
-    ground = Ground(
+    ground = MeshedGround(
         mesh,
-        Plastic(SOLID, UnifiedStrength(8e4, math.radians(45))),
-        lambda at: np.tile([5e6, 1e7, 5e6, 0], (len(at), 1)),
+        Ground(
+            Plastic(SOLID, UnifiedStrength(8e4, math.radians(45))),
+            lambda at: np.tile([5e6, 1e7, 5e6, 0], (len(at), 1)),
+        ),
     )
     before = ground.load
-    ground.release()
+    ground.load = ground.load + ground.dig("wall")
     assert apply_load(ground)
     assert np.linalg.norm((ground.load - ground.force())[ground.free()]) < 1e-6 * np.linalg.norm(
         ground.load - before
@@ -164,7 +144,7 @@ def test_points_are_found_in_curved_cells():
 
 
 def test_bolts_over_an_arc_keep_their_steel_and_their_place():
-    ground = Ground(section_mesh(Section("circle", 6, 6), 30.0, 8, 12), SOLID, 1e6)
+    ground = MeshedGround(section_mesh(Section("circle", 6, 6), 30.0, 8, 12), Ground(SOLID, 1e6))
     for place in (discrete, smeared):
         layout = place(ground, Pattern(2, 0.7, 1.5, math.pi))
         assert layout.counts.sum() == pytest.approx(1.5 * math.pi / 1.05, rel=1e-4)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.spatial
 
-from fem.continuum import cell_shapes
+from fem.rock.continuum import cell_shapes
 from meshes import Mesh, quarter_ring, write_mesh
 from meshes.files import read_mesh_file
 from meshes.rings import graded_radii, radial_strip

@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from fem.continuum import cell_shapes
-from fem.limit_analysis.problem import LimitProblem, Stratum
+from fem import Layer, UnifiedStrength
+from fem.limit_analysis.problem import LimitProblem
+from fem.rock.continuum import cell_shapes
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box
 from meshes.splitting import refine
@@ -45,7 +46,10 @@ def test_refining_keeps_the_curve_and_the_boundaries():
 @pytest.mark.parametrize("cover", [0.5, 6.0, 150.0])
 def test_triangles_fill_the_ground_conform_and_follow_the_layers(section, area, cover):
     levels = np.array([cover / 2, cover, cover + 1.234])
-    strata = [Stratum(thickness, 1, 1, 0) for thickness in [*np.diff(levels, prepend=0), math.inf]]
+    strata = [
+        Layer(thickness, 1, UnifiedStrength(1, 0))
+        for thickness in [*np.diff(levels, prepend=0), math.inf]
+    ]
     problem = LimitProblem.opening(section, cover, strata, 1)
     first = problem.first_mesh()
     mesh = first.refined(np.arange(0, len(first.cells), 3))

@@ -1,9 +1,10 @@
 import pytest
 
 from verification import InputError, verify
-from verification.catalogue import entry as entries
-from verification.catalogue.audit import Audit
-from verification.catalogue.runner import run_entry, select
+from verification.workflows.catalogue import entry as entries
+from verification.workflows.catalogue import runner
+from verification.workflows.catalogue.audit import Audit
+from verification.workflows.catalogue.runner import run_entry, select
 
 
 @pytest.mark.parametrize("name", select([], full=False))
@@ -25,7 +26,8 @@ def test_entry(name):
     ],
 )
 def test_an_empty_broken_or_wrong_entry_fails(monkeypatch, rockproof, gather):
-    monkeypatch.setattr(entries, "_ENTRIES", {})
+    monkeypatch.setattr(entries, "ENTRIES", {})
+    monkeypatch.setattr(runner, "ENTRIES", entries.ENTRIES)
     entries.entry("mine", "nowhere")(gather)
     status, out, _ = rockproof("verify", "mine")
     assert status == 1

@@ -45,7 +45,7 @@ def test_a_run_prints_one_object_and_leaves_its_files(rockproof, examples, tmp_p
     page = (tmp_path / "report.html").read_text("utf-8")
     places = [
         page.index(text)
-        for text in ("Passed", "Inputs and", "<svg", "Convergence", "rockproof run")
+        for text in ("Accuracy: verified", "Inputs and", "<svg", "Convergence", "rockproof run")
     ]
     assert places == sorted(places)
     assert 'src="' not in page
@@ -118,7 +118,7 @@ def test_a_failed_result_is_not_saved_from_python_either(tmp_path):
 
 
 def test_a_load_lost_in_round_off_is_a_failure_and_not_zero(tmp_path):
-    path = case_file(tmp_path, ("[stress]", "[mesh]\nouter_radius = '1e9 m'\n[stress]"))
+    path = case_file(tmp_path, ("[stress]", "[mesh]\nouter_radius = '1e13 m'\n[stress]"))
     assert "round-off" in run(path, "fem_axisymmetric").failures["fem_axisymmetric"]
 
 

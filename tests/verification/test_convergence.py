@@ -1,12 +1,16 @@
+import math
+
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
-from fem.equilibrium import ConvergenceError
+from fem.solver.equilibrium import ConvergenceError
 from verification import Solution
-from verification.convergence import estimate
-from verification.studies.levels import solve_on_levels
+from verification.methods.convergence import estimate
+from verification.methods.levels import solve_on_levels
 
 
-@pytest.mark.parametrize("order", [1, 2, 4])
+@pytest.mark.parametrize("order", [0.05, 0.2, 1, 2, 4])
 def test_a_power_law_gives_its_order_its_limit_and_a_band_that_covers_it(order):
     found = estimate([5 + 0.1 * h**order for h in (1, 0.5, 0.25)])
     assert (found.status, found.order, found.extrapolated) == (
@@ -31,6 +35,18 @@ def test_other_sequences_are_named_and_get_no_order(values, status):
     found = estimate(values)
     assert (found.status, found.order, found.extrapolated) == (status, None, None)
     assert found.index >= abs(values[-2] / values[-1] - 1)
+
+
+def test_two_meshes_have_roaches_factor_of_three():
+    assert estimate([1.01, 1]).index == pytest.approx(0.03)
+
+
+@given(*[st.floats(-0.1, 0.1).filter(lambda step: abs(step) > 1e-5)] * 2)
+def test_no_band_is_narrower_than_celiks_index(first, last):
+    order = abs(math.log2(abs(first / last)))
+    assume(order > 0.01)
+    index = estimate([1 - last - first, 1 - last, 1]).index
+    assert index >= 1.25 * abs(last) / (2**order - 1) * (1 - 1e-6)
 
 
 def test_only_the_finest_mesh_must_converge():

@@ -4,9 +4,9 @@ import tomllib
 import numpy as np
 import pytest
 
-from fem import recovery
+from fem.rock import recovery
 from verification import InputError, load_case, run, template
-from verification.catalogue.cases import (
+from verification.workflows.catalogue.cases import (
     BOLTED_CAVERN,
     CAVERN,
     CREEP,
@@ -71,11 +71,11 @@ def test_a_bolted_report_warns_of_strengths_and_limits():
     for expected in (
         "limits.bolt_force is above the bar's yield",
         "breaks its limit of 200 kN",
-        "is past the bar's strength",
-        "has reached the bond's strength",
+        "the bolt force reaches the bar's strength",
+        "the bond stress reaches the bond's strength",
     ):
         assert expected in text
-    assert "stability_coefficient" not in text
+    assert "stability" not in text
 
 
 def test_a_loss_of_symmetry_is_said(monkeypatch):
@@ -150,10 +150,10 @@ def test_the_limit_on_displacement_holds_for_the_crown():
     }
     result = solve(CAVERN, changes, "exact")
     assert result.methods["exact"].quantities["wall_displacement"] < 0.02
-    assert ["not checked" in result.warnings[0], "breaks its limit" in result.warnings[1]] == [
-        True,
-        True,
-    ]
+    crown, unjudged, _ = result.as_json()["verdict"]["reasons"]
+    # Kirsch: R/(4G)·(σv + σh + (3 − 4ν)·(σv − σh))
+    assert crown == "The crown displacement of 24.96 mm breaks its limit of 20 mm."
+    assert "bolt force is not judged" in unjudged
 
 
 def test_creep_times_come_back_in_the_order_given():

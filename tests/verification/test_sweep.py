@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from verification import InputError, sweep
-from verification.catalogue.cases import CREEP, HOLE, SOFT_OVER_HARD
-from verification.sweeps.plan import Plan, in_si
+from verification.cases.plan import Plan, in_si
+from verification.workflows.catalogue.cases import CREEP, HOLE, SOFT_OVER_HARD
 
 FORMULAS = ["closed_form", "exact"]
 

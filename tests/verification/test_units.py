@@ -3,7 +3,7 @@ import math
 import pint
 import pytest
 
-from verification import units
+from verification.cases import units
 
 
 def test_the_common_units_agree_with_pint():

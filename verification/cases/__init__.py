@@ -1,1 +1,1 @@
-"""Case files: their tables, their checks, and reading them."""
+"""From text and units to a validated case, or to one message that says what to mend."""

@@ -1,15 +1,14 @@
 """The creep case."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-import verification.cases.rocks  # noqa: F401  (registers the models)
-from verification.cases.meshing import RingMesh
+from verification.cases.errors import KeyProblemError
+from verification.cases.meshing import RingMesh, Tolerance
 from verification.cases.rocks.model import RockModel, rock_of
 from verification.cases.supports import Bolts
 from verification.cases.table import Case, Length, Modulus, Number, Pressure, Table, Time, Viscosity
-from verification.errors import KeyProblemError
 
 
 class Tunnel(Table):
@@ -28,6 +27,7 @@ class CreepBolts(Bolts):
 
 
 class Solver(Table):
+    tolerance: Tolerance = 0.01
     time_tolerance: Annotated[Number, Field(ge=1e-8, le=1e-2)] = 2e-4
 
 
@@ -40,9 +40,6 @@ class CreepCase(Case):
     bolts: CreepBolts | None = None
     mesh: RingMesh = Field(default_factory=RingMesh)
     solver: Solver = Field(default_factory=Solver)
-
-    def json_header(self) -> dict[str, Any]:
-        return {"times": self.times}
 
     @property
     def radius(self) -> float:

@@ -7,10 +7,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-import verification.cases.rocks  # noqa: F401  (registers the models)
+from fem import ground
 from fem.arrays import Array
 from meshes import Section
+from verification.cases.errors import KeyProblemError
 from verification.cases.meshing import Solver, TunnelMesh
+from verification.cases.rocks.elastic import ElasticModel
 from verification.cases.rocks.model import RockModel, TunnelRock
 from verification.cases.section import SectionKeys
 from verification.cases.supports import (
@@ -23,7 +25,6 @@ from verification.cases.supports import (
     TunnelBolts,
 )
 from verification.cases.table import POSITIVE, Case, Length, Modulus, Number, Pressure, Table
-from verification.errors import KeyProblemError
 
 MOST_BOLTS_IN_A_RING = 400
 
@@ -88,26 +89,16 @@ class DeepTunnelCase(Case):
         """That of the circle of equal area."""
         return self.section.equivalent_radius
 
-    def vertical_stress(self, y: Array) -> Array:
-        """At heights y above the tunnel's centre."""
-        if self.stress.depth is None:
-            return np.full(len(y), self.stress.in_situ)
-        borders = np.cumsum([0, *(layer.thickness for layer in self.layers), np.inf])
-        weights = [
-            rock.unit_weight or 0 for rock in (*(layer.rock for layer in self.layers), self.rock)
-        ]
-        return np.clip(self.stress.depth - y[:, None] - borders[:-1], 0, np.diff(borders)) @ weights
-
-    def layer_at(self, y: Array) -> Array:
-        """The layer's number from zero; one more than the last means [rock]."""
-        bottoms = np.cumsum([layer.thickness for layer in self.layers])
-        return np.searchsorted(bottoms, (self.stress.depth or 0) - y)
+    @property
+    def column(self) -> list[ground.Layer[RockModel]]:
+        """The layers from the surface down, with [rock] as the last."""
+        rocks = [*((layer.thickness, layer.rock) for layer in self.layers), (math.inf, self.rock)]
+        return [ground.Layer(thickness, rock.unit_weight or 0, rock) for thickness, rock in rocks]
 
     @property
     def host_rock(self) -> RockModel:
         """The rock at the tunnel's centre, which is the one that formulas use."""
-        rocks = [*(layer.rock for layer in self.layers), self.rock]
-        return rocks[self.layer_at(np.zeros(1))[0]]
+        return self.column[ground.layer_at(self.column, np.array(self.stress.depth or 0))].material
 
     @property
     def round_length(self) -> float:
@@ -123,7 +114,8 @@ class DeepTunnelCase(Case):
     @cached_property
     def centre_stress(self) -> Array:
         """(4,) the in-situ stress at the tunnel's centre."""
-        return self.vertical_stress(np.zeros(1)) * self.stress.ratios
+        vertical = self.stress.in_situ or ground.overburden(self.column, self.stress.depth or 0)
+        return vertical * self.stress.ratios
 
     @property
     def mean_stress(self) -> float:
@@ -136,13 +128,13 @@ class DeepTunnelCase(Case):
             return self.bolts.length
         return (self.reinforced_ring.thickness or 0.0) if self.reinforced_ring else 0.0
 
-    def departures(self) -> list[str]:
+    def departures(self, but_for_zones: bool = False) -> list[str]:
         """The ways in which this is not a circle in uniform rock under hydrostatic stress."""
         found = {
             f"the section is {self.section.shape}": self.section.shape != "circle",
             "the in-situ stresses are unequal": bool(np.ptp(self.stress.ratios[:3])),
             "gravity acts": self.stress.depth is not None,
-            "the rock is not uniform": bool(self.layers or self.zones),
+            "the rock is not uniform": bool(self.layers or (self.zones and not but_for_zones)),
             "the bolts cover only an arc": bool(self.bolts and not self.bolts.all_round),
         }
         return [text for text, applies in found.items() if applies]
@@ -208,7 +200,7 @@ class DeepTunnelCase(Case):
                 raise KeyProblemError(
                     "reinforced_ring.thickness", "give it without bolts, and only then"
                 )
-            if self.departures() or self.rock.name == "elastic":
+            if self.departures() or isinstance(self.rock, ElasticModel):
                 raise KeyProblemError(
                     "reinforced_ring",
                     "it needs a circle in uniform, yielding rock under hydrostatic stress",

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fem import UnifiedStrength, ground
+from verification.cases.errors import KeyProblemError
 from verification.cases.section import SectionKeys
 from verification.cases.table import (
     POSITIVE,
@@ -19,7 +21,6 @@ from verification.cases.table import (
     Table,
     UnitWeight,
 )
-from verification.errors import KeyProblemError
 
 Positive = Annotated[Number, POSITIVE]
 
@@ -109,6 +110,18 @@ class LooseningCase(Case):
     mechanism: Mechanism = Field(default_factory=Mechanism)
     formulas: Formulas = Field(default_factory=Formulas)
     bounds: Bounds = Field(default_factory=Bounds)
+
+    @property
+    def column(self) -> list[ground.Layer[UnifiedStrength]]:
+        return [
+            ground.Layer(one.thickness or np.inf, one.unit_weight, UnifiedStrength(*one.strength))
+            for one in self.layers
+        ]
+
+    @property
+    def overburden(self) -> float:
+        """The vertical stress at the crown, in Pa."""
+        return self.opening.surcharge + float(ground.overburden(self.column, self.opening.cover))
 
     @model_validator(mode="after")
     def _sound_layers(self) -> Self:

@@ -5,13 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from verification import units
-from verification.cases.table import Coordinate, Count, Length, Table
-from verification.errors import KeyProblemError
+from verification.cases import units
+from verification.cases.errors import KeyProblemError
+from verification.cases.table import Coordinate, Count, Length, Number, Table
 
 # About 900,000 unknowns, which take some 5 GB.
 MOST_CELLS = 150_000
 FILE_KEYS = ("unit", "wall", "outer", "centre", "geometry")
+Tolerance = Annotated[Number, Field(ge=1e-4, le=0.5)]
 
 
 class RingMesh(Table):
@@ -72,5 +73,6 @@ class TunnelMesh(RingMesh):
 
 
 class Solver(Table):
+    tolerance: Tolerance = 0.01
     steps: Annotated[Count, Field(le=10_000)] | None = None
     smoothing_length: Annotated[Coordinate, Field(ge=0)] | None = None

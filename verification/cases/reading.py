@@ -10,11 +10,18 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, KeyProblemError
+from verification.cases.loosening import LooseningCase
 from verification.cases.table import Case
-from verification.errors import InputError, KeyProblemError
-from verification.studies.registry import KINDS, study_of
-from verification.text import read_text, suggest
+from verification.cases.text import read_text, suggest
 
+KINDS: dict[str, type[Case]] = {
+    "deep-tunnel": DeepTunnelCase,
+    "creep": CreepCase,
+    "loosening": LooseningCase,
+}
 MOST_BYTES = 1_000_000
 CHOICES = {
     "curve",
@@ -120,7 +127,7 @@ def _validate(data: dict[str, Any], origin: str) -> Case:
         problem = "missing" if kind is None else f"there is no kind {kind!r}"
         raise KeyProblemError("kind", f"{problem}; {suggest(str(kind), KINDS)}")
     try:
-        case = study_of(kind).case.model_validate(data, context={"folder": Path(origin).parent})
+        case = KINDS[kind].model_validate(data, context={"folder": Path(origin).parent})
     except ValidationError as error:
         raise _first_problem(error) from None
     case._source, case._origin = data, origin

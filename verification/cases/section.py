@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from meshes import Section
+from verification.cases.errors import KeyProblemError
 from verification.cases.table import Length, Table
-from verification.errors import KeyProblemError
 
 
 class SectionKeys(Table):

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from analytic.reinforced_body.bolt import ROCK_SHEAR_STIFFNESS, bond_stiffness
-from verification import units
+from verification.cases import units
+from verification.cases.errors import KeyProblemError
 from verification.cases.table import (
     POSITIVE,
     Coordinate,
@@ -19,8 +20,7 @@ from verification.cases.table import (
     Table,
     measured,
 )
-from verification.errors import KeyProblemError
-from verification.text import suggest
+from verification.cases.text import suggest
 
 BOND_KEYS = (
     "bond_stiffness",
@@ -140,7 +140,14 @@ class Lining(Table):
     young_modulus: Modulus
     poisson_ratio: PoissonRatio
     compressive_strength: Modulus | None = None
+    tensile_strength: Pressure | None = None
     model: Literal["beam", "solid"] = "beam"
+
+    @model_validator(mode="after")
+    def _both_strengths(self) -> Self:
+        if not self.compressive_strength:
+            self.refuse(("tensile_strength",), "it is judged only with compressive_strength")
+        return self
 
 
 class Stage(Table):
@@ -161,25 +168,6 @@ class Limits(Table):
 
     def given(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if value is not None}
-
-    def values(self, quantities: dict[str, float]) -> dict[str, float]:
-        """What each limit applies to. For displacement, that is the largest known round the
-        wall.
-        """
-        places = [f"{place}_displacement" for place in ("wall", "crown", "sidewall", "invert")]
-        moves = [quantities[place] for place in places if place in quantities]
-        known = quantities | ({"wall_displacement": max(moves)} if moves else {})
-        return {name: known[name] for name in self.given() if name in known}
-
-    def use(self, quantities: dict[str, float]) -> dict[str, float]:
-        """The share of each limit that is used up; above one it is broken."""
-        shares = {}
-        for name, value in self.values(quantities).items():
-            limit = self.given()[name]
-            shares[name] = (
-                limit / max(value, 1e-9) if name == "stability_coefficient" else value / limit
-            )
-        return shares
 
 
 Choices = Field(min_length=1, max_length=40)

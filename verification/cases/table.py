@@ -13,9 +13,9 @@ from pydantic import (
     model_validator,
 )
 
-from verification import units
-from verification.errors import KeyProblemError
-from verification.text import suggest
+from verification.cases import units
+from verification.cases.errors import KeyProblemError
+from verification.cases.text import suggest
 
 
 def measured(dimension: units.Dimension) -> Any:
@@ -111,7 +111,3 @@ class Case(Table):
     def origin(self) -> str:
         """The file that it came from."""
         return self._origin
-
-    def json_header(self) -> dict[str, Any]:
-        """What a reader of the JSON needs in order to understand the quantities."""
-        return {}

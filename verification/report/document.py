@@ -17,7 +17,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Text:
-    """tone: "", or "pass", "fail" or "note" for a verdict, or "code"."""
+    """tone: "", or "pass", "fail", "doubt" or "note" for a verdict, or "code"."""
 
     text: str
     tone: str = ""

@@ -6,8 +6,8 @@ from importlib import resources
 
 import jinja2
 
+from verification.cases.text import printable
 from verification.report.document import Block, Heading
-from verification.text import printable
 
 
 @cache

@@ -10,9 +10,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from verification.errors import InputError
-from verification.results import plain
-from verification.text import spreadsheet_cell
+from verification.cases.errors import InputError
+from verification.cases.text import spreadsheet_cell
+
+FORMAT = 1
 
 
 def check_folder(folder: Path) -> None:
@@ -60,6 +61,17 @@ def _write(path: Path, content: bytes | Iterable[str]) -> None:
         return
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         file.writelines([content] if isinstance(content, str) else content)
+
+
+def plain(value: Any) -> Any:
+    """Data as JSON can hold it: no numpy types, and null for what is not finite."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not abs(value) < float("inf") else value
 
 
 def json_text(data: Any) -> str:

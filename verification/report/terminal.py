@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterable
 
+from verification.cases.text import printable
 from verification.report.document import Block, Bullets, Heading, Table, Text
-from verification.text import printable
 
 WIDTH = 100
 

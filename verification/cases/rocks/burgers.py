@@ -6,10 +6,10 @@ from pydantic import model_validator
 
 from fem.materials.burgers import Burgers
 from fem.materials.interface import Material
+from verification.cases.errors import KeyProblemError
 from verification.cases.rocks.model import RockModel
 from verification.cases.rocks.unified import StrengthKeys
 from verification.cases.table import Modulus, Viscosity
-from verification.errors import KeyProblemError
 
 
 class BurgersModel(StrengthKeys, RockModel, name="burgers", kind="creep"):

@@ -8,9 +8,9 @@ from analytic.cavity import Cavity
 from analytic.problem import ElasticRock, Rock, Tunnel
 from fem.materials.elastic import Elastic
 from fem.materials.interface import Material
+from verification.cases.errors import KeyProblemError, NotApplicableError
 from verification.cases.table import Modulus, PoissonRatio, Table, UnitWeight
-from verification.errors import KeyProblemError, NotApplicableError
-from verification.text import suggest
+from verification.cases.text import suggest
 
 MODELS: dict[tuple[str, str], type["RockModel"]] = {}
 

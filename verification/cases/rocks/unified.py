@@ -11,9 +11,9 @@ from analytic.problem import Rock, Tunnel
 from fem.materials.interface import Material
 from fem.materials.plastic import Plastic
 from fem.materials.unified import UnifiedStrength
+from verification.cases.errors import KeyProblemError
 from verification.cases.rocks.model import ElasticKeys
 from verification.cases.table import Angle, Pressure, Share, Table
-from verification.errors import KeyProblemError
 
 
 class StrengthKeys(Table):

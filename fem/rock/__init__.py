@@ -1,0 +1,1 @@
+"""The ground as elements, and what is read from them."""

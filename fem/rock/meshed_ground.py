@@ -1,0 +1,139 @@
+"""A mesh filled with ground, from which parts are dug."""
+
+import numpy as np
+
+from fem.arrays import Array, Indices
+from fem.elements import Elements
+from fem.ground import Ground
+from fem.materials.elastic import UNIT
+from fem.materials.zoned import Zoned
+from fem.rock.continuum import Shapes, cell_shapes, edge_force, edge_shapes, node_unknowns
+from fem.rock.far_field import DECAY_TERMS, far_shapes
+from fem.rock.locating import locate
+from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import System
+from meshes import Mesh
+
+# A load must be this many times the round-off of the forces, or its effect is noise.
+ABOVE_ROUND_OFF = 1e4
+
+
+class MeshTooSmallError(ConvergenceError):
+    """The infinite elements yield, which they are too coarse for."""
+
+
+class MeshedGround(System):
+    """It starts at rest. `rock` has an element for each of the mesh's cells, dug or not.
+
+    The mesh's boundaries are read by name: "fixed_x" and "fixed_y" are rollers, and "outer" is
+    where infinite rock begins. Every other boundary keeps its in-situ traction until it is dug.
+    """
+
+    def __init__(self, mesh: Mesh, ground: Ground, axisymmetric: bool = False) -> None:
+        super().__init__()
+        self.mesh, self.axisymmetric, self._ground = mesh, axisymmetric, ground
+        self.instant = ground.instant
+        infinite = ground.infinite and "outer" in mesh.boundaries
+        fixed = np.zeros(mesh.points.shape, dtype=bool)
+        for axis, name in enumerate(("fixed_x", "fixed_y")):
+            if name in mesh.boundaries:
+                fixed[mesh.nodes_on(name), axis] = True
+            elif not infinite and "outer" in mesh.boundaries:
+                # Nothing else stops a rigid movement: pin the outside where it crosses this axis.
+                outer = mesh.nodes_on("outer")
+                offset = np.abs(mesh.points[outer, axis])
+                for side in (mesh.points[outer, 1 - axis] > 0, mesh.points[outer, 1 - axis] < 0):
+                    if side.any() and not (axisymmetric and axis == 0):
+                        fixed[outer[side][offset[side].argmin()], axis] = True
+        self.add_unknowns(fixed.size, fixed.ravel())
+        self.rock = self._fill(cell_shapes(mesh), node_unknowns(mesh.cells))
+        self.far_rock = self._surround() if infinite else None
+        if ground.zones:
+            self._assign_zones()
+
+    def _fill(self, shapes: Shapes, unknowns: Indices) -> Elements:
+        positions = shapes.positions.reshape(-1, 2)
+        rock = Elements(
+            unknowns,
+            shapes.strain_matrix(self.axisymmetric),
+            shapes.weights(self.axisymmetric),
+            shapes.positions,
+            self._ground.material_at(positions),
+            {"stress": self._ground.stress_at(positions)},
+        )
+        return self.add(rock, in_equilibrium=True)
+
+    def _surround(self) -> Elements:
+        edges = self.mesh.boundaries["outer"]
+        nodes, local = np.unique(edges, return_inverse=True)
+        unknowns = [node_unknowns(edges)]
+        for _ in range(DECAY_TERMS - 1):
+            added = self.add_unknowns(2 * len(nodes), self.fixed[node_unknowns(nodes)])
+            unknowns.append(added[node_unknowns(local.reshape(edges.shape))])
+        return self._fill(far_shapes(self.mesh.points[edges]), np.hstack(unknowns))
+
+    def _assign_zones(self) -> None:
+        zone = np.zeros(len(self.mesh.cells), dtype=np.intp)
+        for number, name in enumerate(self._ground.zones, start=1):
+            zone[self.mesh.zones[name]] = number
+        batches = [(self.rock, zone)]
+        if self.far_rock:
+            batches.append((self.far_rock, zone[self.mesh.cells_behind("outer")[0]]))
+        for batch, of_cell in batches:
+            of_point = np.repeat(of_cell, batch.weights.shape[1])
+            batch.material = Zoned([batch.material, *self._ground.zones.values()], of_point)
+
+    def traction(self, edges: Indices, stress: Array | None = None) -> Array:
+        """(unknowns,) the load of a stress (4,) on some edges; by default, the in-situ stress."""
+        shapes = edge_shapes(self.mesh.points[edges], 3)
+        stress = self._ground.stress_at(shapes.positions) if stress is None else stress
+        return edge_force(edges, shapes, stress, self.axisymmetric, self.size)
+
+    def dig(self, part: str, support_pressure: float = 0.0) -> Array:
+        """Remove a part and hold its forces. Gives the change of load that releases them."""
+        wall = self.mesh.boundaries[part]
+        relief = self.traction(wall, support_pressure * UNIT)
+        if part in self.mesh.zones:
+            relief += self._remove(self.mesh.zones[part])
+        else:
+            relief -= self.traction(wall)
+        if np.linalg.norm(relief[self.free()]) < ABOVE_ROUND_OFF * self.round_off():
+            raise ConvergenceError(
+                "the load of excavation is lost in round-off; make the mesh smaller, or the "
+                "support pressure lower"
+            )
+        return relief
+
+    def _remove(self, cells: Indices) -> Array:
+        """The rest of the ground is relieved of the cells' stress, and of their weight."""
+        rock, edges = self.rock, self.mesh.edges().reshape(-1, 4, 3)[cells].reshape(-1, 3)
+        inside = np.repeat(np.isin(np.arange(len(rock.weights)), cells), 4)[:, None]
+        in_situ = self._ground.stress_at(rock.positions.reshape(-1, 2))
+        weight = rock.force(in_situ * inside, self.size) - self.traction(edges)
+        held = rock.force(rock.state["stress"] * inside, self.size)
+        self.load = self.load - held
+        self.remove(rock, cells)
+        return held - weight
+
+    def locate(self, points: Array) -> tuple[Indices, Array]:
+        """The cell and the local coordinates of points (n, 2) in rock that is not dug."""
+        left = np.flatnonzero(self.rock.present)
+        cells, local = locate(Mesh(self.mesh.points, self.mesh.cells[left]), points)
+        return left[cells], local
+
+    def check_far_rock(self) -> None:
+        if self.far_rock and self.far_rock.plastic_strain.any():
+            raise MeshTooSmallError(
+                "the plastic zone passes the mesh; extend it, as with mesh.outer_radius"
+            )
+
+    def node_displacements(self) -> Array:
+        """(nodes, 2) in m, along the axes."""
+        return self.displacement[: self.mesh.points.size].reshape(-1, 2)
+
+    def wall_displacement(self, part: str = "wall") -> float:
+        """The mean movement of a part's wall into the opening, in m."""
+        edges = self.mesh.boundaries[part]
+        shapes = edge_shapes(self.mesh.points[edges], 3)
+        inward = (shapes.values @ self.node_displacements()[edges] * shapes.normals).sum(axis=2)
+        return float(np.average(inward, weights=shapes.weights(self.axisymmetric)))

@@ -1,0 +1,159 @@
+"""Engineering quantities from a solved model: profiles, wall stresses and the plastic zone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Array, Indices
+from fem.rock.continuum import cell_shapes, edge_shapes
+from fem.rock.locating import search, shape_functions
+from fem.rock.meshed_ground import MeshedGround
+
+GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+
+
+class Profile(NamedTuple):
+    """Values (n,) in SI, about the tunnel's axis; displacement is inwards."""
+
+    radius: Array
+    radial_stress: Array
+    hoop_stress: Array
+    axial_stress: Array
+    displacement: Array
+
+
+def _polar(ground: MeshedGround, positions: Array, stress: Array, displacement: Array) -> Profile:
+    xx, yy, zz, xy = stress.T
+    if ground.axisymmetric:
+        return Profile(positions[:, 0], xx, zz, yy, -displacement[:, 0])
+    radius = np.linalg.norm(positions, axis=1)
+    cosine, sine = positions.T / radius
+    radial = xx * cosine**2 + yy * sine**2 + 2 * xy * cosine * sine
+    inward = -(displacement * positions).sum(axis=1) / radius
+    return Profile(radius, radial, xx + yy - radial, zz, inward)
+
+
+def _gauss_points(ground: MeshedGround) -> Profile:
+    values = shape_functions(np.array([[a, b] for a in GAUSS for b in GAUSS]))[0]
+    displacement = (values @ ground.node_displacements()[ground.mesh.cells]).reshape(-1, 2)
+    positions = ground.rock.positions.reshape(-1, 2)
+    return _polar(ground, positions, ground.rock.state["stress"], displacement)
+
+
+def _ring_means(radius: Array, columns: list[Array]) -> list[Array]:
+    """Each column averaged over the points of equal radius, in order of radius."""
+    order = np.argsort(radius)
+    ring = np.cumsum(np.append(False, np.diff(np.log(radius[order])) > 1e-9))
+    return [np.bincount(ring, column[order]) / np.bincount(ring) for column in columns]
+
+
+def ring_profile(ground: MeshedGround) -> Profile:
+    """The state at the Gauss points, averaged round the tunnel."""
+    points = _gauss_points(ground)
+    return Profile(*_ring_means(points.radius, list(points)))
+
+
+def plastic_front(ground: MeshedGround) -> float | None:
+    """On a mesh of rings, the radius where the plastic strain runs out; None without any."""
+    radius = _gauss_points(ground).radius
+    radius, strain = _ring_means(radius, [radius, ground.rock.plastic_strain])
+    yielded = np.flatnonzero(strain > 0)
+    if not len(yielded):
+        return None
+    last = yielded[-1]
+    beyond = radius[min(last + 1, len(radius) - 1)]
+    # One cell back, since the two points of a cell err in opposite directions.
+    if last < 2 or strain[last - 2] <= strain[last]:
+        return float(radius[last] + beyond) / 2
+    slope = (strain[last - 2] - strain[last]) / (radius[last] - radius[last - 2])
+    return float(min(radius[last] + strain[last] / slope, beyond))
+
+
+def equal_area_plastic_radius(ground: MeshedGround) -> float:
+    """The radius of the circle as large as the opening and its plastic zone together."""
+    wall = edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]], 3)
+    height = -(wall.positions * wall.normals).sum(axis=2) * wall.lengths
+    sweep = (height / (wall.positions**2).sum(axis=2)).sum()
+    plastic = cell_shapes(ground.mesh).areas.ravel()[ground.rock.plastic_strain > 0].sum()
+    return float(np.sqrt((height.sum() + 2 * plastic) / sweep))
+
+
+def from_gauss_points(local: Array) -> Array:
+    """(..., 4) the bilinear weights of a cell's Gauss points at local coordinates (..., 2)."""
+    upper = (local - GAUSS[0]) / (GAUSS[1] - GAUSS[0])
+    shares = np.stack([1 - upper, upper], axis=-1)
+    return (shares[..., 0, :, None] * shares[..., 1, None, :]).reshape(*local.shape[:-1], 4)
+
+
+def edge_points(sides: Indices, along: Array) -> Array:
+    """(sides, along, 2) the local coordinates of points on edges 0 to 3 of a cell."""
+    return (
+        CORNERS[sides, None] * (1 - along[:, None])
+        + CORNERS[(sides + 1) % 4, None] * along[:, None]
+    )
+
+
+def _stress_in(ground: MeshedGround, cells: Indices, local: Array) -> Array:
+    stress = ground.rock.state["stress"].reshape(-1, 4, 4)[cells]
+    return np.einsum("pg,pgc->pc", from_gauss_points(local), stress)
+
+
+def sample(ground: MeshedGround, points: Array) -> dict[str, Array]:
+    """A Profile's values at points (n, 2), mirrored into the model; NaN outside the rock."""
+    mirrored = ground.mesh.points.min(axis=0) > -1e-9 * np.abs(ground.mesh.points).max()
+    points = np.where(mirrored, np.abs(points), points)
+    cells, local = search(ground.mesh, points)
+    nodal = ground.node_displacements()[ground.mesh.cells[cells]]
+    displacement = np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
+    profile = _polar(
+        ground,
+        np.where(cells[:, None] < 0, np.nan, points),
+        _stress_in(ground, cells, local),
+        displacement,
+    )
+    return {name: np.where(cells < 0, np.nan, values) for name, values in profile._asdict().items()}
+
+
+class WallProfile(NamedTuple):
+    """At the wall's Gauss points, in order of the angle from the horizontal, in radians."""
+
+    angle: Array
+    radius: Array
+    length: Array
+    displacement: Array
+    hoop_stress: Array
+
+
+def wall_profile(ground: MeshedGround) -> WallProfile:
+    edges = ground.mesh.boundaries["wall"]
+    shapes, (cells, sides) = (
+        edge_shapes(ground.mesh.points[edges]),
+        ground.mesh.cells_behind("wall"),
+    )
+    local = edge_points(sides, GAUSS)
+    xx, yy, zz, xy = _stress_in(ground, np.repeat(cells, 2), local.reshape(-1, 2)).T
+    tx, ty = shapes.tangents.reshape(-1, 2).T
+    hoop = zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty
+    inward = (shapes.values @ ground.node_displacements()[edges] * shapes.normals).sum(axis=2)
+    x, y = shapes.positions.reshape(-1, 2).T
+    columns = np.array(
+        [np.arctan2(y, x), np.hypot(x, y), shapes.lengths.ravel(), inward.ravel(), hoop]
+    )
+    return WallProfile(*columns[:, np.argsort(columns[0])])
+
+
+def at_angle(angles: Array, values: Array, angle: float) -> float:
+    """A value round the wall, from a parabola through the four nearest points."""
+    nearest = np.argsort(np.abs(angles - angle))[:4]
+    degree = min(2, len(nearest) - 1)
+    return float(
+        np.polynomial.polynomial.polyfit(angles[nearest] - angle, values[nearest], degree)[0]
+    )
+
+
+def asymmetry(ground: MeshedGround) -> float:
+    """The spread of the wall's displacement round a circle, over its mean."""
+    corners = np.unique(ground.mesh.boundaries["wall"][:, :2])
+    movement = np.linalg.norm(ground.node_displacements()[corners], axis=1)
+    return float(np.ptp(movement) / movement.mean())

@@ -1,0 +1,1 @@
+"""Equilibrium and time stepping for any system of elements, and its linear solver."""

@@ -1,0 +1,135 @@
+"""A set of elements with its unknowns, loads and accepted state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.arrays import Array, Indices, Mask
+from fem.elements import Elements
+from fem.materials.interface import Response, State
+from fem.solver.substructures import Substructures
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The model's answer to a displacement increment that is not accepted yet."""
+
+    increment: Array
+    responses: list[Response]
+    force: Array
+
+
+class System:
+    """displacement, load, fixed: (unknowns,). The load is what the elements must balance."""
+
+    def __init__(self) -> None:
+        self.batches: list[Elements] = []
+        self.displacement: Array = np.zeros(0)
+        self.load: Array = np.zeros(0)
+        self.fixed: Mask = np.zeros(0, dtype=bool)
+        self._tangent: _Tangent | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.displacement)
+
+    def add_unknowns(self, count: int, fixed: Mask | None = None) -> Indices:
+        """The numbers of `count` new unknowns."""
+        self.displacement = np.append(self.displacement, np.zeros(count))
+        self.load = np.append(self.load, np.zeros(count))
+        self.fixed = np.append(self.fixed, np.zeros(count, bool) if fixed is None else fixed)
+        self._tangent = None
+        return np.arange(self.size - count, self.size)
+
+    def add(self, batch: Elements, in_equilibrium: bool = False) -> Elements:
+        """Elements strain from now on. Unless in equilibrium, their stress loads the others."""
+        self.batches.append(batch)
+        self._tangent = None
+        if in_equilibrium:
+            self.load = self.load + batch.force(batch.state["stress"], self.size)
+        return batch
+
+    def remove(self, batch: Elements, elements: Indices) -> None:
+        batch.remove(elements)
+        self._tangent = None
+
+    def free(self) -> Mask:
+        """(unknowns,) those that are not fixed and belong to some element."""
+        touched = np.zeros(self.size, dtype=bool)
+        for batch in self.batches:
+            touched[batch.unknowns[batch.present]] = True
+        return touched & ~self.fixed
+
+    def force(self, stresses: Sequence[Array] | None = None) -> Array:
+        """(unknowns,) what the given stresses balance; by default the accepted ones."""
+        stresses = stresses or [batch.state["stress"] for batch in self.batches]
+        pairs = zip(self.batches, stresses, strict=True)
+        return np.sum([batch.force(stress, self.size) for batch, stress in pairs], axis=0)
+
+    def round_off(self) -> float:
+        """The out-of-balance force that is left on the free unknowns by round-off alone."""
+        gross = np.zeros(self.size)
+        for batch in self.batches:
+            sizes = replace(batch, strain_matrix=np.abs(batch.strain_matrix))
+            gross += sizes.force(np.abs(batch.state["stress"]), self.size)
+        return 1e-15 * float(np.linalg.norm(gross[self.free()]))
+
+    def attempt(self, increment: Array, time_increment: float) -> Trial:
+        responses = [batch.respond(increment, time_increment) for batch in self.batches]
+        return Trial(increment, responses, self.force([stress for stress, _, _ in responses]))
+
+    def elastic_tangents(self) -> list[Array]:
+        """Each batch's tangent when it is free of stress."""
+        rest = [np.zeros_like(batch.state["stress"]) for batch in self.batches]
+        pairs = zip(self.batches, rest, strict=True)
+        return [batch.material.update(zero, 0.0, {"stress": zero})[1] for batch, zero in pairs]
+
+    def linear_force(self, tangents: Sequence[Array], increment: Array) -> Array:
+        """K·Δu for the stiffness that the tangents make."""
+        pairs = zip(self.batches, tangents, strict=True)
+        return self.force([np.einsum("pij,pj->pi", d, b.strain(increment)) for b, d in pairs])
+
+    def accept(self, trial: Trial) -> None:
+        self.displacement = self.displacement + trial.increment
+        for batch, (_, _, state) in zip(self.batches, trial.responses, strict=True):
+            batch.state = state
+
+    def snapshot(self) -> list[State]:
+        """The whole accepted state. States are never changed in place, so nothing is copied."""
+        return [{"displacement": self.displacement}, *(batch.state for batch in self.batches)]
+
+    def restore(self, snapshot: Sequence[State]) -> None:
+        self.displacement = snapshot[0]["displacement"]
+        for batch, state in zip(self.batches, snapshot[1:], strict=True):
+            batch.state = state
+
+    def correction(self, tangents: Sequence[Array], residual: Array) -> Array:
+        """(unknowns,) the displacement that removes a residual force, to first order."""
+        if self._tangent is None:
+            self._tangent = _Tangent(self.batches, self.free())
+        return self._tangent.solve(tangents, residual)
+
+
+class _Tangent:
+    """The stiffness matrix, kept up to date element by element."""
+
+    def __init__(self, batches: Sequence[Elements], free: Mask) -> None:
+        self._batches = batches
+        unknowns = [batch.unknowns for batch in batches]
+        centres = [batch.positions.mean(axis=1) for batch in batches]
+        self._solver = Substructures(unknowns, centres, free)
+        self._matrices = [np.empty((*some.shape, some.shape[1])) for some in unknowns]
+        self._tangents: list[Array] = [np.array(np.nan)] * len(batches)
+
+    def solve(self, tangents: Sequence[Array], force: Array) -> Array:
+        changed = []
+        for number, batch in enumerate(self._batches):
+            tangent = tangents[number].reshape(*batch.weights.shape, *tangents[number].shape[1:])
+            chosen = np.flatnonzero((tangent != self._tangents[number]).any(axis=(1, 2, 3)))
+            if len(chosen):
+                self._matrices[number][chosen] = batch.stiffness(tangent[chosen], chosen)
+            self._tangents[number] = tangent
+            changed.append(chosen)
+        self._solver.factorise(self._matrices, changed)
+        return self._solver.solve(force)

@@ -1,0 +1,41 @@
+"""The four things that a stage of construction can do."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dig:
+    """Take out a part. The forces that it exerted stay on the rock until they are released.
+
+    part: names a boundary of the mesh, which is the part's share of the tunnel's wall. If the
+        mesh has a zone of that name too, its cells are removed.
+    """
+
+    part: str = "wall"
+
+
+@dataclass(frozen=True)
+class Release:
+    """Let go a share of the forces of the part that was dug last; by default, all that is left.
+
+    Whatever is left is also released before the next part is dug.
+    """
+
+    share: float | None = None
+
+
+@dataclass(frozen=True)
+class Install:
+    """Place one of the model's supports, by name. It strains from this moment on."""
+
+    support: str
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Let the ground creep until a time, in s from the first stage."""
+
+    until: float
+
+
+Stage = Dig | Release | Install | Wait

@@ -1,0 +1,1 @@
+"""Bolts and linings: each a plain description, and the elements that it installs."""

@@ -1,0 +1,168 @@
+"""Bolts as truss elements that need not follow the mesh. Forces are per bolt, tension positive."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.arrays import Array, Indices
+from fem.elements import Elements
+from fem.materials.uniaxial import Uniaxial
+from fem.rock.continuum import node_unknowns
+from fem.rock.locating import shape_functions
+from fem.rock.meshed_ground import MeshedGround
+from fem.supports.bolt_layout import Layout, Pattern, discrete, smeared
+
+# A face plate is a spring this much stiffer than the whole bar.
+PLATE_PENALTY = 1e6
+# A dashpot is rigid under a sudden load; here it is this much stiffer than the rock.
+RIGID = 1e6
+# A force that has reached this share of the bar's strength is on its plateau.
+AT_YIELD = 1 - 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bolts(Pattern):
+    """A pattern of like bolts, in SI. They are grouted if they have a bond, and else end-anchored.
+
+    bond_stiffness: shear stress on the bar over slip. bond_strength: the most shear stress.
+    pretension: with a face plate it is locked into the bar. Without one, a grouted bolt's head
+        is held at the pretension by a force that bears on the wall.
+    plate_width, anchor_width: a point force would sink without limit as the mesh is refined.
+    viscosity: of a dashpot beside the bar. smeared: always so in axisymmetry.
+    """
+
+    diameter: float
+    young_modulus: float
+    yield_strength: float = math.inf
+    bond_stiffness: float = 0.0
+    bond_strength: float = math.inf
+    pretension: float = 0.0
+    face_plate: bool = True
+    plate_width: float = 0.2
+    anchor_width: float = 0.2
+    viscosity: float = 0.0
+    smeared: bool = False
+    segments: int = 48
+
+    def install(self, ground: MeshedGround) -> "InstalledBolts":
+        place = smeared if self.smeared or ground.axisymmetric else discrete
+        return InstalledBolts(ground, self, place(ground, self))
+
+
+class InstalledBolts:
+    """The elements of some bolts, which are added to the ground."""
+
+    def __init__(self, ground: MeshedGround, bolts: Bolts, layout: Layout) -> None:
+        self._ground, self.description, self.layout = ground, bolts, layout
+        self._steel = self._bar_law()
+        self.bond: Elements | None = None
+        plate_unknowns, plate = self._patch(layout.heads, bolts.plate_width)
+        if not bolts.bond_stiffness:
+            anchor_unknowns, anchor = self._patch(layout.tips, bolts.anchor_width)
+            self.bar = self._springs(
+                np.hstack([plate_unknowns, anchor_unknowns]),
+                np.hstack([-plate, anchor]) / layout.length,
+                layout.length * layout.counts,
+                layout.heads,
+                self._steel,
+                bolts.pretension,
+            )
+            return
+
+        girth = math.pi * bolts.diameter
+        bond = Uniaxial(bolts.bond_stiffness * girth, bolts.bond_strength * girth)
+        self._grout(bond, bolts.segments)
+        unknowns = np.column_stack([self.head_unknowns, plate_unknowns])
+        gap = np.column_stack([np.ones(len(plate)), -plate])
+        if bolts.face_plate:
+            rigid = Uniaxial(PLATE_PENALTY * self._steel.stiffness / layout.length)
+            self._springs(unknowns, gap, layout.counts, layout.heads, rigid, bolts.pretension)
+        else:
+            held = bolts.pretension * layout.counts[:, None] * gap
+            ground.load = ground.load - np.bincount(unknowns.ravel(), held.ravel(), ground.size)
+
+    def _bar_law(self) -> Uniaxial:
+        bolts, ground = self.description, self._ground
+        area = math.pi * bolts.diameter**2 / 4
+        bar = Uniaxial(bolts.young_modulus * area, bolts.yield_strength * area)
+        if not bolts.viscosity:
+            return bar
+        shear = ground.rock.respond(np.zeros(ground.size), ground.instant)[1][0, 3, 3]
+        sudden = RIGID * max(shear * bolts.ring_spacing * bolts.axial_spacing, bar.stiffness)
+        return replace(bar, viscosity=bolts.viscosity * area, sudden_stiffness=sudden)
+
+    def _grout(self, bond: Uniaxial, segments: int) -> None:
+        """A chain of bars, each node with its own axial unknown and a bond spring to the rock."""
+        layout, step = self.layout, self.layout.length / segments
+        along = np.linspace(0, 1, segments + 1)[:, None]
+        nodes = layout.heads[:, None] * (1 - along) + layout.tips[:, None] * along
+        own = self._ground.add_unknowns(nodes.size // 2).reshape(len(nodes), -1)
+        self.head_unknowns = own[:, 0]
+        self.bar = self._springs(
+            np.column_stack([own[:, :-1].ravel(), own[:, 1:].ravel()]),
+            np.tile([-1 / step, 1 / step], (len(nodes) * segments, 1)),
+            np.repeat(layout.counts * step, segments),
+            nodes[:, :-1],
+            self._steel,
+            self.description.pretension if self.description.face_plate else 0.0,
+        )
+        rock_unknowns, rock = self._rock_along_axis(nodes)
+        self.bond = self._springs(
+            np.column_stack([own.ravel(), rock_unknowns.reshape(own.size, -1)]),
+            np.column_stack([np.ones(own.size), -rock.reshape(own.size, -1)]),
+            np.outer(layout.counts * step, [0.5, *[1] * (segments - 1), 0.5]),
+            nodes,
+            bond,
+        )
+
+    def _rock_along_axis(self, points: Array) -> tuple[Indices, Array]:
+        """Unknowns and coefficients, both (lines, n, 16), at points (lines, n, 2)."""
+        cells, local = self._ground.locate(points.reshape(-1, 2))
+        shape = (*points.shape[:2], -1)
+        coefficients = (
+            shape_functions(local)[0].reshape(*shape, 1) * self.layout.axes[:, None, None]
+        )
+        return node_unknowns(self._ground.mesh.cells[cells]).reshape(shape), coefficients.reshape(
+            shape
+        )
+
+    def _patch(self, centres: Array, width: float) -> tuple[Indices, Array]:
+        """The rock's mean movement along the axis over a strip across it: both (lines, k)."""
+        width = min(width, self.layout.room)
+        offsets, weights = np.polynomial.legendre.leggauss(8 if width else 1)
+        across = self.layout.axes[:, None, ::-1] * [1, -1]
+        unknowns, rock = self._rock_along_axis(
+            centres[:, None] + width / 2 * offsets[:, None] * across
+        )
+        mean = rock * weights[:, None] / 2
+        return unknowns.reshape(len(centres), -1), mean.reshape(len(centres), -1)
+
+    def _springs(
+        self,
+        unknowns: Indices,
+        coefficients: Array,
+        weights: Array,
+        positions: Array,
+        law: Uniaxial,
+        force: float = 0.0,
+    ) -> Elements:
+        state = {"stress": np.full((len(unknowns), 1), force)}
+        matrix, places = coefficients[:, None, None], positions.reshape(-1, 1, 2)
+        return self._ground.add(
+            Elements(unknowns, matrix, weights.reshape(-1, 1), places, law, state)
+        )
+
+    def forces(self) -> Array:
+        """(lines, segments) in N, at the middle of each segment."""
+        return self.bar.state["stress"].reshape(len(self.layout.heads), -1)
+
+    @property
+    def yielded(self) -> bool:
+        return bool(np.abs(self.forces()).max() >= AT_YIELD * self._steel.strength)
+
+    def bond_forces(self) -> Array:
+        """(lines, segments + 1) in N/m; positive where the rock drags the bar to the opening."""
+        if self.bond is None:
+            return np.zeros((len(self.layout.heads), 2))
+        return self.bond.state["stress"].reshape(len(self.layout.heads), -1)

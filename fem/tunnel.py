@@ -1,0 +1,142 @@
+"""The one model of a tunnel, and its way through the stages of construction."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fem.arrays import Array
+from fem.ground import Ground
+from fem.rock.meshed_ground import MeshedGround
+from fem.rock.smoothing import Smoothing
+from fem.solver.equilibrium import apply_load
+from fem.solver.time_stepping import TimeStepper
+from fem.stages import Dig, Install, Release, Stage, Wait
+from fem.supports.bolts import Bolts, InstalledBolts
+from fem.supports.linings import BeamLining, Lining, SolidLining
+from meshes import Mesh
+
+Observer = Callable[["Excavation"], None]
+
+
+@dataclass(frozen=True)
+class Stepping:
+    """steps: for the whole release of one part. adaptive, may_relax: as for apply_load.
+
+    time_tolerance: the first-order error of one time step.
+    """
+
+    steps: float = 20
+    adaptive: bool = True
+    may_relax: bool = True
+    time_tolerance: float = 2e-4
+
+
+@dataclass(frozen=True)
+class TunnelModel:
+    """A tunnel in plane strain, or in axisymmetry with x as the radius.
+
+    support_pressure: in Pa; what is left on the wall once a part is fully released.
+    """
+
+    mesh: Mesh
+    ground: Ground
+    supports: Mapping[str, Bolts | Lining] = field(default_factory=dict)
+    stages: Sequence[Stage] = (Dig(), Release())
+    support_pressure: float = 0.0
+    axisymmetric: bool = False
+    smoothing: Smoothing | None = None
+    stepping: Stepping = Stepping()
+
+    def solve(self, after_step: Observer | None = None) -> "Excavation":
+        """The state after the last stage. Raises ConvergenceError if there is no equilibrium."""
+        return Excavation(self).run(after_step)
+
+
+class Excavation:
+    """The state of a model, which starts undisturbed.
+
+    bolts, linings: those installed so far, by name. dug: the parts so far.
+    released: the share of the last part's forces that is gone.
+    relaxed: whether the rock was unstable at some step, and had to come to rest.
+    """
+
+    def __init__(self, model: TunnelModel) -> None:
+        self.model = model
+        self.ground = MeshedGround(model.mesh, model.ground, model.axisymmetric)
+        if model.smoothing:
+            model.smoothing.add_to(self.ground)
+        self.bolts: dict[str, InstalledBolts] = {}
+        self.linings: dict[str, BeamLining | SolidLining] = {}
+        self.dug: list[str] = []
+        self.released, self.relaxed = 1.0, False
+        self.clock = TimeStepper(self.ground, 0.0, model.stepping.time_tolerance)
+        self._relief: Array = np.zeros(0)
+
+    def run(self, after_step: Observer | None = None) -> "Excavation":
+        for stage in self.model.stages:
+            self.perform(stage, after_step)
+        return self
+
+    def perform(self, stage: Stage, after_step: Observer | None = None) -> None:
+        """after_step is called in equilibrium, after each step of load or of time."""
+        observe = after_step or (lambda _: None)
+        match stage:
+            case Dig(part):
+                self._release(1 - self.released, observe)
+                self._dig(part)
+            case Release(share):
+                self._release(1 - self.released if share is None else share, observe)
+            case Install(name):
+                self._install(name)
+            case Wait(until):
+                for _ in self.clock.march(until, self.bolts_yield):
+                    observe(self)
+
+    def bolts_yield(self) -> bool:
+        return any(bolts.yielded for bolts in self.bolts.values())
+
+    def _dig(self, part: str) -> None:
+        if part in self.dug or part not in self.model.mesh.boundaries:
+            raise ValueError(f"{part!r} is dug twice, or is not a boundary of the mesh")
+        self.dug.append(part)
+        self._relief, self.released = self.ground.dig(part, self.model.support_pressure), 0.0
+        self.clock.force_scale = max(self.clock.force_scale, float(np.linalg.norm(self._relief)))
+
+    def _release(self, share: float, observe: Observer) -> None:
+        ground, stepping, start = self.ground, self.model.stepping, self.released
+        if not -1e-9 <= share <= 1 - start + 1e-9:
+            raise ValueError(f"a share of {share:g} cannot be released; {1 - start:g} is left")
+        if share < 1e-9:
+            return
+
+        def after_step(done: float) -> None:
+            self.released = start + done * share
+            ground.check_far_rock()
+            observe(self)
+
+        ground.load = ground.load + np.pad(
+            share * self._relief, (0, ground.size - self._relief.size)
+        )
+        # Dashpots move a little in each step, so a load that takes time takes one step.
+        steps = 1 if ground.instant else math.ceil(stepping.steps * share - 1e-9) or 1
+        self.relaxed |= apply_load(
+            ground,
+            steps,
+            after_step,
+            duration=ground.instant,
+            adaptive=stepping.adaptive,
+            may_relax=stepping.may_relax,
+        )
+
+    def _install(self, name: str) -> None:
+        if name not in self.model.supports.keys() - self.bolts.keys() - self.linings.keys():
+            raise ValueError(f"{name!r} is installed twice, or is not a support of the model")
+        support = self.model.supports[name]
+        if isinstance(support, Lining):
+            self.linings[name] = support.install(self.ground)
+            return
+        self.bolts[name] = support.install(self.ground)
+        if support.pretension:
+            self.relaxed |= apply_load(self.ground, 1, duration=self.ground.instant)

@@ -1,0 +1,46 @@
+"""The examples, the manual's programs and a half-done sweep of format 1, stored as released.
+
+numbers.json is that release's own output: this tests the promise, not the mechanics.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from verification import sweep
+
+STORED = Path(__file__).with_name("format-1")
+NUMBERS = json.loads((STORED / "numbers.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("page", sorted(STORED.glob("programs/*.md")), ids=lambda page: page.name)
+def test_the_programs_of_its_manual_run_unchanged(page, follow):
+    follow(page, STORED / "examples")
+
+
+@pytest.mark.parametrize("name", NUMBERS)
+def test_its_examples_give_the_same_numbers(name, follow, tmp_path):
+    page = tmp_path / "page.md"
+    command = f"rockproof run examples/{name}.toml --plugin examples/power_law.py --json > out.json"
+    page.write_text(f"```sh\n{command}\n```\n", "utf-8")
+    follow(page, STORED / "examples")
+    found = json.loads((tmp_path / "out.json").read_text("utf-8"))["methods"]
+    for method, quantities in NUMBERS[name].items():
+        for quantity, value in quantities.items():
+            assert found[method][quantity] == pytest.approx(value, rel=1e-5), (method, quantity)
+
+
+def test_a_sweep_that_it_began_resumes(tmp_path):
+    shutil.copy(STORED / "points.jsonl", tmp_path)
+    before = (tmp_path / "points.jsonl").read_bytes()
+    methods = ["exact", "fem_axisymmetric"]
+    found = sweep(
+        STORED / "examples" / "hole.toml", {"rock.b": "0..1:4"}, tmp_path, methods=methods, jobs=1
+    )
+    found.save(tmp_path)
+    assert (found.resumed, found.passed) == (2, True)
+    assert (tmp_path / "points.jsonl").read_bytes().startswith(before)
+    assert [row["accuracy"] for row in found.rows()] == ["uncertain"] * 4 + ["verified"] * 4
+    assert found.as_json()["validity"]["exact"]["points"] == 4

@@ -1,1 +1,0 @@
-"""Comparing another program's results, or site readings, with a case."""

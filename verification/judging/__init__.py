@@ -1,0 +1,1 @@
+"""From solutions to checks, gaps, limits and the verdict, as plain data."""

@@ -1,0 +1,124 @@
+"""The checks and gaps of a tunnel case."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.judging.assessment import Assessment, Check
+from verification.judging.demands import demands_of
+from verification.judging.pairing import add_gaps, same_equations
+from verification.judging.quantities import percent, shown
+from verification.methods.solution import Solution
+
+SMALL_STRAIN = 0.05
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Relative errors; those of stresses are shares of the in-situ stress."""
+
+    wall_displacement: float = 1e-3
+    plastic_radius: float = 5e-3
+    stress_field: float = 3e-3
+    lining: float = 3e-3
+    local_displacement: float = 5e-3
+    local_stress: float = 5e-3
+
+
+DEFAULT_MESH = Tolerances()
+# A mesh of the user's is held to what a sound mesh of any kind reaches. The plastic front falls
+# inside its cells, so its stress error is the root mean square and not the largest.
+OWN_MESH = Tolerances(
+    wall_displacement=5e-3, plastic_radius=2e-2, stress_field=1e-2, lining=1e-2, local_stress=2e-2
+)
+
+
+def judge(case: DeepTunnelCase, found: Assessment) -> None:
+    for name, elements, other, exact in same_equations(found):
+        allowed = _tolerances(case, name)
+        checks = [*_value_checks(case, elements, exact, allowed)]
+        if "radial" in elements.profiles and "radial" in exact.profiles:
+            checks.append(_stress_check(case, elements, exact, allowed))
+        found.checks += [
+            Check(f"{name} against {other}: {one.name}", one.error, one.tolerance, name, other)
+            for one in checks
+        ]
+    add_gaps(found, ("wall_displacement", "plastic_radius", "bolt_force", "lining_thrust"))
+    found.demands = {name: demands_of(case, solution) for name, solution in found.methods.items()}
+    found.findings += _findings(found)
+    found.warnings += _warnings(case, found)
+
+
+def _findings(found: Assessment) -> Iterator[str]:
+    exact = found.methods.get("exact")
+    if exact and exact.companion:
+        finite, infinite = (one.quantities["wall_displacement"] for one in (exact.companion, exact))
+        yield (
+            "The mesh's finite boundary changes the wall displacement by "
+            f"{percent(finite / infinite - 1, signed=True)}. The elements are checked against the "
+            "exact solution with that same boundary."
+        )
+    if (face := found.methods.get("fem_face")) and "release_share" in face.quantities:
+        yield (
+            "To stand for the face, a plane model should release "
+            f"{face.quantities['release_share']:.0%} before support."
+        )
+
+
+def _warnings(case: DeepTunnelCase, found: Assessment) -> Iterator[str]:
+    if case.bolts and (case.limits.bolt_force or 0) > case.bolts.yield_force:
+        force = shown("force", case.bolts.yield_force)
+        yield f"limits.bolt_force is above the bar's yield force of {force}"
+    for name, demands in found.demands.items():
+        if name != "fem_homogenised":  # which only repeats its formula
+            yield from (f"{name}: {one.text}" for one in demands if one.broken)
+    closures = [one.quantities.get("wall_displacement", 0) for one in found.methods.values()]
+    if (strain := max(closures, default=0) / case.radius) > SMALL_STRAIN:
+        yield f"the wall moves {strain:.0%} of the radius, and every method assumes small strain"
+
+
+def _tolerances(case: DeepTunnelCase, method: str) -> Tolerances:
+    if method == "fem_homogenised":
+        return replace(DEFAULT_MESH, wall_displacement=5e-4)
+    if not case.mesh.is_default:
+        return OWN_MESH
+    if method == "fem_axisymmetric":
+        return replace(DEFAULT_MESH, wall_displacement=2e-4)
+    return DEFAULT_MESH
+
+
+def _value_checks(
+    case: DeepTunnelCase, elements: Solution, exact: Solution, allowed: Tolerances
+) -> Iterator[Check]:
+    stress, ours, true = case.mean_stress, elements.quantities, exact.quantities
+    largest = max(abs(value) for key, value in true.items() if key.endswith("displacement"))
+    rules = {  # the least size that an error is measured against, and the tolerance
+        "wall_displacement": (0.0, allowed.wall_displacement),
+        "plastic_radius": (0.0, allowed.plastic_radius),
+        "lining_thrust": (1e-3 * stress * case.radius, allowed.lining),
+        "lining_moment": (1e-6 * stress * case.radius**2, allowed.lining),
+    }
+    for place in ("crown", "sidewall"):
+        rules[f"{place}_displacement"] = largest, allowed.local_displacement
+        rules[f"{place}_hoop_stress"] = stress, allowed.local_stress
+    for name, (floor, tolerance) in rules.items():
+        if name in ours and name in true:
+            error = abs(ours[name] - true[name]) / max(abs(true[name]), floor)
+            yield Check(name, float(error), tolerance)
+
+
+def _stress_check(
+    case: DeepTunnelCase, elements: Solution, exact: Solution, allowed: Tolerances
+) -> Check:
+    ours, true = elements.profiles["radial"], exact.profiles["radial"]
+    if exact.at_radii:  # the report draws this profile too, so its differences are the true ones
+        true = exact.profiles["radial"] = exact.at_radii(np.union1d(true["radius"], ours["radius"]))
+    covered = ours["radius"] <= true["radius"][-1]
+    names = [name for name in ours if name.endswith("stress") and name in true]
+    errors = [ours[name] - np.interp(ours["radius"], true["radius"], true[name]) for name in names]
+    shares = np.abs(errors)[:, covered] / case.mean_stress
+    if allowed is OWN_MESH:
+        return Check("stresses (rms)", float(np.sqrt(np.mean(shares**2))), allowed.stress_field)
+    return Check("stresses (largest)", float(shares.max()), allowed.stress_field)

@@ -1,0 +1,27 @@
+"""Judging the answers to a case of any kind."""
+
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.loosening import LooseningCase
+from verification.judging import creep, deep_tunnel, loosening
+from verification.judging.assessment import Assessment
+from verification.judging.tangents import tangent_checks
+from verification.judging.verdict import wide_bands
+from verification.methods.solving import Answers
+
+
+def judge(answers: Answers) -> Assessment:
+    found = Assessment(**vars(answers))
+    for name, solution in found.methods.items():
+        texts = [*solution.warnings, *wide_bands(found, name)]
+        found.warnings += [f"{name}: {text}" for text in texts]
+    match found.case:
+        case DeepTunnelCase() as case:
+            deep_tunnel.judge(case, found)
+            found.checks += tangent_checks(case, found, 0.0)
+        case CreepCase() as case:
+            creep.judge(case, found)
+            found.checks += tangent_checks(case, found, max(case.times) / 10)
+        case LooseningCase() as case:
+            loosening.judge(case, found)
+    return found

@@ -1,0 +1,130 @@
+"""How each reported quantity and method is shown to people."""
+
+import math
+
+from verification.cases.units import TIME
+from verification.methods.convergence import Convergence
+
+# For each kind of case, the quantities that a report leads with and that its verdict covers.
+HEADLINE = {
+    "deep-tunnel": (
+        "plastic_radius",
+        "wall_displacement",
+        "wall_hoop_stress",
+        "crown_displacement",
+        "sidewall_displacement",
+        "bolt_force",
+        "stability_coefficient",
+        "lining_thrust",
+        "lining_moment",
+        "factor_of_safety",
+        "release_share",
+    ),
+    "creep": ("wall_displacement", "bolt_force"),
+    "loosening": ("roof_pressure", "wall_pressure"),
+}
+TITLES = {
+    "closed_form": "the closed form",
+    "exact": "the exact solution",
+    "convergence_confinement": "the convergence-confinement method",
+    "reinforced_body": "the reinforcement-body method",
+    "fem_homogenised": "the model of the homogenised ring",
+    "fem_axisymmetric": "the axisymmetric model",
+    "fem_plane_strain": "the plane-strain model",
+    "fem_face": "the model with a face",
+    "rigid_blocks": "the rigid-block method",
+    "fem_kinematic": "the kinematic bound",
+    "fem_static": "the static bound",
+    "terzaghi": "Terzaghi's formula",
+    "bierbaumer": "Bierbäumer's formula",
+    "xie_jiaxiao": "Xie Jiaxiao's formula",
+    "protodyakonov": "Protodyakonov's formula",
+    "railway_code": "the railway code's formula",
+    "fraldi_guarracino": "Fraldi and Guarracino's formula",
+}
+
+# The first ending that fits a quantity's name gives its unit, and that unit's value in SI.
+UNITS = [
+    (("roof_pressure", "wall_pressure", "wall_pressure_top", "wall_pressure_bottom"), "kPa", 1e3),
+    (("displacement",), "mm", 1e-3),
+    (("modulus",), "GPa", 1e9),
+    (("stress", "pressure", "cohesion", "stress_jump"), "MPa", 1e6),
+    (("force",), "kN", 1e3),
+    (("thrust",), "kN/m", 1e3),
+    (("moment",), "kN·m/m", 1e3),
+    (("radius", "height", "distance", "length"), "m", 1.0),
+    (("angle",), "deg", 0.017453292519943295),
+    (("time",), "s", 1.0),
+]
+SI = {
+    "kPa": "Pa",
+    "MPa": "Pa",
+    "GPa": "Pa",
+    "mm": "m",
+    "kN": "N",
+    "kN/m": "N/m",
+    "kN·m/m": "N*m/m",
+    "deg": "rad",
+}
+
+
+def unit_of(name: str) -> tuple[str, float]:
+    return next(((unit, size) for ends, unit, size in UNITS if name.endswith(ends)), ("", 1.0))
+
+
+def title(method: str) -> str:
+    return TITLES.get(method, f"the method {method}")
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def label(name: str) -> str:
+    """Such as "Wall displacement (mm)"."""
+    unit = unit_of(name)[0]
+    return words(name).capitalize() + (f" ({unit})" if unit else "")
+
+
+def si_label(name: str) -> str:
+    """Such as "wall_displacement (m)", for data files."""
+    unit = unit_of(name)[0]
+    return name + (f" ({SI.get(unit, unit)})" if unit else "")
+
+
+def number(name: str, value: float, digits: int = 5) -> str:
+    """The value in its display unit, without the unit."""
+    return f"{value / unit_of(name)[1] + 0.0:.{digits}g}"
+
+
+def shown(name: str, value: float, digits: int = 4) -> str:
+    return f"{number(name, value, digits)} {unit_of(name)[0]}".strip()
+
+
+def banded(name: str, value: float, band: Convergence | None, with_unit: bool = False) -> str:
+    """Such as "12.27 ± 0.04". The band is rounded up, and the value ends where the band does."""
+    unit, size = unit_of(name)
+    text, value, width = number(name, value, 4), value / size, band and band.band_of(value) / size
+    if width:
+        # A band that starts with a 1 keeps two digits. No value has more than five.
+        place = math.floor(max(math.log10(width / 2), math.log10(abs(value) or width) - 4))
+        width = math.ceil(width / 10.0**place - 1e-9) * 10.0**place
+        text = " ± ".join(f"{round(x, -place) + 0.0:.{max(-place, 0)}f}" for x in (value, width))
+    return f"{text} {unit}".strip() if with_unit else text
+
+
+def percent(share: float, signed: bool = False) -> str:
+    digits = f"{100 * share:{'+' * signed}.{2 if abs(share) < 0.01 else 3}g}"
+    return f"{float(digits):{'+' * signed}g} %"
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The largest usual unit in which this time is at least one."""
+    fitting = [item for item in TIME.common.items() if seconds >= item[1] and item[0] != "min"]
+    name, size = fitting[-1] if fitting else ("s", 1.0)
+    return name.replace("year", "years"), size
+
+
+def shown_time(seconds: float) -> str:
+    name, size = time_unit(seconds)
+    return "1 year" if seconds == TIME.common["year"] else f"{seconds / size:.4g} {name}"

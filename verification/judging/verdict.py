@@ -1,0 +1,117 @@
+"""The verdict in two parts: can the numbers be trusted, and does the design hold by them?"""
+
+from dataclasses import replace
+
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.loosening import LooseningCase
+from verification.judging.assessment import Accuracy, Assessment, Safety, Verdict
+from verification.judging.pairing import fullest, solving_alike
+from verification.judging.quantities import HEADLINE, percent, shown_time, title, words
+from verification.methods.registry import is_elements
+from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
+
+BOUNDS = ("fem_kinematic", "fem_static")
+
+
+def verdict_of(found: Assessment) -> Verdict:
+    """About the fullest method, whose numbers an engineer will use. Any failure fails it."""
+    leading = [name for name in ("fem_face", "fem_static") if name in found.methods]
+    method = next(iter(leading), fullest(found)) or next(reversed(found.methods), None)
+    verdict = verdict_on(found, method) if method else Verdict(None, "failed", [], "not judged", [])
+    if found.passed and method:
+        return verdict
+    reasons = [f"No answer from {title(name)}: {why}." for name, why in found.failures.items()]
+    reasons += _failed_checks(found, None)
+    return replace(verdict, accuracy="failed", accuracy_reasons=reasons or ["No method applies."])
+
+
+def verdict_on(found: Assessment, method: str) -> Verdict:
+    """About one method that has an answer."""
+    return Verdict(method, *_accuracy(found, method), *_design(found, method))
+
+
+def wide_bands(found: Assessment, method: str) -> list[str]:
+    """A phrase for each headline value whose band is wider than the case's tolerance."""
+    case, solution, phrases = found.case, found.methods[method], []
+    if not isinstance(case, DeepTunnelCase | CreepCase):
+        return []
+    for name, band in solution.convergence.items():
+        if name in HEADLINE[case.kind] and band.index > case.solver.tolerance:
+            time = solution.details.get("least_converged_time", {}).get(name)
+            when = "" if time is None else f" at {shown_time(time)}"
+            phrases.append(
+                f"the {words(name)}{when} is uncertain by {percent(band.index)} ({band.status} on "
+                "refinement)"
+            )
+    return phrases
+
+
+def _failed_checks(found: Assessment, method: str | None) -> list[str]:
+    return [
+        f"The check of {check.name} failed: it is off by {percent(check.error)}, where "
+        f"{percent(check.tolerance)} is allowed."
+        for check in found.checks
+        if not check.passed and (method is None or check.method in (method, ""))
+    ]
+
+
+def _accuracy(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
+    solution, subject = found.methods[method], title(method)
+    if failed := _failed_checks(found, method):
+        return "failed", failed
+    if isinstance(found.case, LooseningCase) and method in BOUNDS:
+        return _accuracy_of_bracket(found.case, found)
+    checks = [c for c in found.checks if method in (c.method, c.reference) and c.passed]
+    count = f"{len(checks)} check{'s' * (len(checks) > 1)}"
+    whole = solution.equations in (CASE_EQUATIONS, FINITE_BOUNDARY)
+    if whole and not is_elements(method) and (checks or method == "exact"):
+        evidence = (
+            f"Finite elements meet it in {count}." if checks else "No elements check it here."
+        )
+        return "verified", [f"The numbers are those of {subject}. {evidence}"]
+    if whole and checks and not all(map(is_elements, solving_alike(found, method))):
+        return "verified", [f"In {count}, {subject} meets the exact solution of its equations."]
+
+    doubts = [f"{phrase[0].upper()}{phrase[1:]}." for phrase in wide_bands(found, method)]
+    if solution.simplification and not whole:
+        doubts.append(f"The case is simplified in {subject}: {solution.simplification}.")
+    elif not checks:
+        doubts.append(f"Nothing independent checks {subject}, whose numbers these are.")
+    if is_elements(method) and not solution.convergence:
+        doubts.append("There is one mesh, so no value has an error band.")
+    if doubts:
+        return "uncertain", doubts
+    return "supported", [
+        f"No exact solution covers all of {subject}, but it passes {count} against an independent "
+        "one, and every headline band is within the tolerance."
+    ]
+
+
+def _accuracy_of_bracket(case: LooseningCase, found: Assessment) -> tuple[Accuracy, list[str]]:
+    if not all(name in found.methods for name in BOUNDS):
+        return "uncertain", ["One bound alone does not say how far away the true pressure is."]
+    details = found.methods["fem_static"].details
+    width = f"The bracket on the roof pressure is {percent(details['bracket_width'])} wide"
+    if details["reaches_edge"]:
+        return "uncertain", ["The mechanism reaches the edge of the model."]
+    if details["bracket_width"] > case.bounds.width:
+        return "uncertain", [f"{width}, where {percent(case.bounds.width)} was asked for."]
+    return "supported", [f"{width}, between two independent bounds."]
+
+
+def _design(found: Assessment, method: str) -> tuple[Safety, list[str]]:
+    """Methods that solve the same equations fill in what this one does not give."""
+    demands = [one for name in solving_alike(found, method) for one in found.demands.get(name, [])]
+    worst = {one.name: one for one in sorted(demands, key=lambda one: (one.broken, one.use))}
+    ranked = sorted(worst.values(), key=lambda one: (not one.broken, -one.use))
+    reasons = [f"{one.text[0].upper()}{one.text[1:]}." for one in ranked]
+    if isinstance(found.case, DeepTunnelCase):
+        reasons += [
+            f"The limit on the {words(name)} is not judged: {title(method)} does not give it."
+            for name in found.case.limits.given()
+            if name not in worst
+        ]
+    if not ranked:
+        return "not judged", reasons or ["The case sets no limit, and no strength of a support."]
+    return "fails" if ranked[0].broken else "holds", reasons

@@ -1,0 +1,1 @@
+"""From a case to a Solution: thin adapters onto `analytic` and `fem`."""

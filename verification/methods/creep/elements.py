@@ -1,0 +1,141 @@
+"""Creep by finite elements: a tunnel model whose stages wait for each of the case's times."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from analytic.problem import UnstableGroundError
+from fem import Dig, Excavation, Ground, Install, Release, Stepping, TunnelModel, Wait
+from fem.rock import recovery
+from fem.stages import Stage
+from fem.supports.bolts import RIGID
+from meshes import Mesh
+from meshes.rings import quarter_ring, radial_strip
+from verification.cases.creep import CreepCase
+from verification.cases.rocks.burgers import BurgersModel
+from verification.methods import progress, rings
+from verification.methods.levels import solve_on_levels
+from verification.methods.registry import once_per_case
+from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, Solution
+from verification.methods.supports import bolts_of
+
+
+def fem_axisymmetric(case: CreepCase) -> Solution:
+    return _on_levels(case, True)
+
+
+def fem_plane_strain(case: CreepCase) -> Solution:
+    return _on_levels(case, False)
+
+
+def _model(case: CreepCase, mesh: Mesh, axisymmetric: bool, fineness: float) -> TunnelModel:
+    rock, bolts, instant = case.rock, case.bolts, 0.0
+    if not (rock.stands_unsupported() or bolts or case.tunnel.support_pressure):
+        raise UnstableGroundError("without cohesion it needs support")
+    if isinstance(rock, BurgersModel) and not rock.shear_modulus:
+        instant = (rock.kelvin_viscosity or 0) / (rock.kelvin_shear_modulus or 1) / RIGID
+    infinite = case.mesh.outer_boundary == "infinite"
+    return TunnelModel(
+        mesh,
+        Ground(rock.material(), case.stress.in_situ, infinite, instant=instant),
+        {"bolts": bolts_of(bolts, math.ceil(32 * fineness))} if bolts else {},
+        _stages(case),
+        case.tunnel.support_pressure,
+        axisymmetric,
+        stepping=Stepping(12 * fineness, False, True, case.solver.time_tolerance / fineness**2),
+    )
+
+
+def _stages(case: CreepCase) -> list[Stage]:
+    waits: list[Stage] = [Wait(time) for time in sorted(set(case.times))]
+    if not case.bolts:
+        return [Dig(), Release(), *waits]
+    if (due := case.bolts.installed_at) is None:
+        return [Install("bolts"), Dig(), Release(), *waits]
+    if due <= max(case.times):
+        earlier = len({time for time in case.times if time < due})
+        waits[earlier:earlier] = [Wait(due), Install("bolts")]
+    return [Dig(), Release(), *waits]
+
+
+@once_per_case
+def _expected_front(case: CreepCase) -> float | None:
+    if isinstance(case.rock, BurgersModel) and case.rock.cohesion is None:
+        return None
+
+    def just_dug(mesh: Mesh) -> TunnelModel:
+        model = _model(case, mesh, True, 1)
+        return replace(model, stages=model.stages[: model.stages.index(Release()) + 1])
+
+    return rings.pilot_front(just_dug, case.tunnel.radius, case.reach)
+
+
+def _on_levels(case: CreepCase, axisymmetric: bool) -> Solution:
+    radius, front = case.tunnel.radius, _expected_front(case)
+    cells = (64 if front else 32) if axisymmetric else (32 if front else 16)
+
+    def solve(fineness: float) -> Solution:
+        radii = rings.ring_radii(case.mesh, radius, case.reach, front, cells, fineness)
+        around = max(1, round(fineness * rings.ring_cells(case.mesh, radius, case.bolts)))
+        mesh = radial_strip(radii) if axisymmetric else quarter_ring(radii, around)
+        return _follow(case, _model(case, mesh, axisymmetric, fineness))
+
+    scales = {"bolt_force": 1.0, "wall_hoop_stress": case.mean_stress}
+    solution = solve_on_levels(solve, case.mesh.levels, scales, case.times)
+    solution.equations = CASE_EQUATIONS
+    if case.mesh.outer_boundary == "traction":
+        solution.equations = "a finite boundary"
+        solution.simplification = "its rock ends at the outer boundary"
+    elif case.bolts and case.bolts.model == "discrete" and axisymmetric:
+        solution.equations, solution.simplification = SMEARED_BOLTS
+    return solution
+
+
+def _values(case: CreepCase, state: Excavation) -> dict[str, float]:
+    values = {"wall_displacement": state.ground.wall_displacement()}
+    if case.bolts:
+        bolts = state.bolts.get("bolts")
+        values["bolt_force"] = float(bolts.forces().mean(axis=0).max()) if bolts else 0.0
+    return values
+
+
+def _follow(case: CreepCase, model: TunnelModel) -> Solution:
+    state, history, at_times = Excavation(model), list[dict[str, float]](), {}
+    quantities: dict[str, float] = {}
+    ground, cells = state.ground, len(model.mesh.cells)
+
+    def record(state: Excavation) -> None:
+        time = state.clock.time
+        progress.note(f"{cells:,} cells, {time / (max(case.times) or 1):.0%} of the time")
+        if state.bolts_yield():
+            quantities.setdefault("yield_time", time)
+        if time and (not history or time > 1.3 * history[-1]["time"] or time in case.times):
+            history.append({"time": time, **_values(case, state)})  # a few for each decade
+
+    for stage in model.stages:
+        state.perform(stage, record)
+        if isinstance(stage, Wait):
+            wall = recovery.wall_profile(ground)
+            hoop_stress = float(np.average(wall.hoop_stress, weights=wall.length))
+            at_times[stage.until] = {**_values(case, state), "wall_hoop_stress": hoop_stress}
+    ground.check_far_rock()
+
+    if front := recovery.plastic_front(ground):
+        quantities["plastic_radius"] = front
+    rows = [at_times[time] for time in case.times]
+    histories = {name: [row[name] for row in rows] for name in rows[0]}
+    solution = Solution({**histories, **quantities}, mesh=rings.field_of(state))
+    solution.details = {"cells": cells, "unknowns": ground.size, "time_steps": state.clock.steps}
+    solution.assumptions = [
+        rings.boundary_assumption(case.mesh, ground.mesh),
+        f"{state.clock.steps} adaptive time steps.",
+    ]
+    solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
+    if history:
+        solution.profiles["history"] = {
+            name: np.array([row[name] for row in history]) for name in history[0]
+        }
+    if state.relaxed:
+        solution.warnings.append("plastic flow became unstable; the result depends on the mesh")
+    return solution

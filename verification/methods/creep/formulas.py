@@ -1,0 +1,79 @@
+"""The exact viscoelastic solution, as a method."""
+
+import math
+
+import numpy as np
+
+from analytic.exact.creep import AnchoredBolts, BurgersRock, CreepSolution
+from analytic.problem import Tunnel
+from verification.cases.creep import CreepCase
+from verification.cases.errors import NotApplicableError
+from verification.cases.rocks.burgers import BurgersModel
+from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, Solution
+
+
+def creep_solution(case: CreepCase) -> CreepSolution:
+    rock, table, bolts = case.rock, case.bolts, None
+    if not isinstance(rock, BurgersModel) or rock.cohesion is not None:
+        raise NotApplicableError("it needs linear Burgers rock, with no strength")
+    if table:
+        if table.type != "end-anchored" or table.installed_at is not None:
+            raise NotApplicableError(
+                "it needs end-anchored bolts that act from the instant of excavation"
+            )
+        steel = table.young_modulus, table.viscosity or 0.0
+        bolts = AnchoredBolts(
+            table.length, table.bar_area, table.wall_area, *steel, table.pretension
+        )
+    tunnel = Tunnel(case.tunnel.radius, case.stress.in_situ, case.tunnel.support_pressure)
+    return CreepSolution(tunnel, BurgersRock(**rock.constants()), bolts)
+
+
+def exact(case: CreepCase) -> Solution:
+    creep, radius = creep_solution(case), case.tunnel.radius
+    histories = {
+        "wall_displacement": creep.wall_displacement,
+        "wall_hoop_stress": lambda time: float(
+            creep.fields(np.array([radius]), time).hoop_stress[0]
+        ),
+    }
+    if case.bolts:
+        histories |= {
+            "bolt_force": creep.bolt_force,
+            "support_pressure": creep.bolt_pressure,
+            "anchor_stress_jump": creep.stress_jump,
+        }
+    solution = Solution(
+        {name: [at(time) for time in case.times] for name, at in histories.items()}, CASE_EQUATIONS
+    )
+    if case.bolts and case.bolts.model == "discrete":
+        solution.equations, solution.simplification = SMEARED_BOLTS
+    solution.assumptions = [
+        "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts "
+        "that never yield."
+    ]
+    solution.details["time_constants"] = creep.time_constants
+    main: list[str] = [name for name in ("wall_displacement", "bolt_force") if name in histories]
+    for name in main:
+        solution.quantities[f"initial_{name}"] = histories[name](0)
+        if math.isfinite(final := histories[name](math.inf)):
+            solution.quantities[f"final_{name}"] = final
+    if (
+        case.bolts
+        and case.bolts.yield_strength
+        and math.isfinite(time := creep.time_to_reach(case.bolts.yield_force))
+    ):
+        solution.quantities["yield_time"] = time
+        for name in main:  # the final state is that of bolts which never yield
+            del solution.quantities[f"final_{name}"]
+
+    if last := max(case.times):
+        first = min([last / 1e3, *(time / 10 for time in case.times if time)])
+        times = np.geomspace(first, last, 800)
+        columns = dict(zip(main, creep.history(times), strict=False))
+        solution.profiles["history"] = {"time": times, **columns}
+    radii = np.unique(
+        np.append(np.geomspace(radius, 3 * case.reach, 300), [case.reach, case.reach * (1 + 1e-9)])
+    )
+    solution.profiles["radial"] = {"radius": radii, **creep.fields(radii, last)._asdict()}
+    return solution

@@ -1,0 +1,69 @@
+"""The methods `closed_form` and `exact`."""
+
+from dataclasses import replace
+
+from analytic.cavity import Cavity
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import NotApplicableError
+from verification.cases.rocks.hoek_brown import HoekBrownModel
+from verification.cases.rocks.unified import StrengthKeys
+from verification.methods.deep_tunnel.meshing import traction_radius
+from verification.methods.deep_tunnel.profiles import reaction_curve, solution_of
+from verification.methods.deep_tunnel.staging import (
+    circle_of,
+    circle_simplification,
+    supports_of,
+)
+from verification.methods.deep_tunnel.support_curves import exact_lined
+from verification.methods.deep_tunnel.unequal_stress import exact_elastic
+from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, Solution
+
+
+def _unsupported(cavity: Cavity, equations: str = "") -> Solution:
+    solution = solution_of(cavity, equations)
+    solution.profiles["ground_reaction"] = reaction_curve(cavity)
+    return solution
+
+
+def equivalent_strength(case: DeepTunnelCase) -> dict[str, float]:
+    """The c and φ that stand for Hoek-Brown rock in formulas that need them."""
+    if not isinstance(case.host_rock, HoekBrownModel):
+        return {}
+    rock = case.host_rock.coulomb(case.mean_stress)
+    return {"equivalent_cohesion": rock.cohesion, "equivalent_friction_angle": rock.friction_angle}
+
+
+def unbolted_closed_form(case: DeepTunnelCase) -> Solution:
+    solution = _unsupported(case.host_rock.closed_form(circle_of(case)))
+    causes = circle_simplification(case) or ["it leaves out plastic flow along the tunnel's axis"]
+    solution.quantities |= equivalent_strength(case)
+    if isinstance(case.host_rock, StrengthKeys) and case.host_rock.b:
+        causes.append("its m and n fix σz = ν(σr + σθ) and use one branch of the strength")
+    solution.simplification = "; ".join(causes)
+    solution.assumptions = [
+        "A circle in infinite, uniform rock under hydrostatic stress; small strain."
+    ]
+    return solution
+
+
+def closed_form(case: DeepTunnelCase) -> Solution:
+    if supports_of(case) or case.reinforced_ring:
+        raise NotApplicableError("it knows no support but a uniform pressure")
+    return unbolted_closed_form(case)
+
+
+def exact(case: DeepTunnelCase) -> Solution:
+    if case.ring_thickness:
+        raise NotApplicableError("bolts and reinforced rings have no exact solution here")
+    if case.departures():
+        return exact_elastic(case)
+    if case.lining:
+        return exact_lined(case)
+    circle = circle_of(case)
+    solution = _unsupported(case.host_rock.exact(circle), CASE_EQUATIONS)
+    solution.assumptions = [f"Infinite {case.host_rock.name} rock, plane strain, small strain."]
+    if outer_radius := traction_radius(case):
+        finite = case.host_rock.exact(replace(circle, outer_radius=outer_radius))
+        solution.companion = solution_of(finite, FINITE_BOUNDARY)
+        solution.details["finite_boundary"] = solution.companion.quantities
+    return solution

@@ -1,0 +1,94 @@
+"""The exact solutions for elastic rock under unequal stress."""
+
+import numpy as np
+
+from analytic.exact.elastic import inglis, kirsch
+from analytic.exact.lined import einstein_schwartz
+from analytic.problem import Array, ElasticRock
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import NotApplicableError
+from verification.cases.rocks.elastic import ElasticModel
+from verification.cases.text import listed
+from verification.methods.deep_tunnel.staging import (
+    released_before,
+    staging_assumptions,
+)
+from verification.methods.deep_tunnel.support_curves import ring_of
+from verification.methods.solution import CASE_EQUATIONS, Solution
+
+ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 181)
+
+
+def exact_elastic(case: DeepTunnelCase) -> Solution:
+    """Kirsch, Inglis, or Einstein and Schwartz."""
+    section, rock, lining = case.section, case.rock, case.lining
+    plain = isinstance(rock, ElasticModel) and not (case.stress.depth or case.zones)
+    bare = not lining and not case.tunnel.support_pressure
+    if not plain or not (section.shape == "circle" or (section.shape == "ellipse" and bare)):
+        raise NotApplicableError(f"none is known when {listed(case.departures())}")
+    if lining and (lining.model != "beam" or case.tunnel.support_pressure):
+        raise NotApplicableError("in unequal stress it needs a beam lining and no support pressure")
+    assert isinstance(rock, ElasticModel)
+    horizontal, vertical = case.centre_stress[:2]
+    if section.shape == "ellipse":
+        wall = inglis(section.span, section.height, vertical, horizontal, rock.elasticity())
+        return Solution(
+            wall._asdict(), CASE_EQUATIONS, assumptions=["Inglis's ellipse in elastic rock."]
+        )
+    return (_einstein_schwartz if lining else _kirsch)(
+        case, vertical, horizontal, rock.elasticity()
+    )
+
+
+def _round_the_wall(name: str, values: Array) -> dict[str, float]:
+    """From values at angles that run from the invert through the sidewall to the crown."""
+    return {f"sidewall_{name}": values[len(values) // 2], f"crown_{name}": values[-1]}
+
+
+def _kirsch(
+    case: DeepTunnelCase, vertical: float, horizontal: float, rock: ElasticRock
+) -> Solution:
+    radius, pressure = case.radius, case.tunnel.support_pressure
+    wall = kirsch(radius, vertical, horizontal, rock, np.array(radius), ANGLES, pressure)
+    quantities = {
+        "wall_displacement": wall.displacement[:-1].mean(),
+        **_round_the_wall("displacement", wall.displacement),
+        **_round_the_wall("hoop_stress", wall.hoop_stress),
+    }
+    profile = {"angle": ANGLES, "displacement": wall.displacement, "hoop_stress": wall.hoop_stress}
+
+    def sample(points: Array) -> dict[str, Array]:
+        radii, angles = np.linalg.norm(points, axis=1), np.arctan2(points[:, 1], points[:, 0])
+        radii = np.where(radii < 0.99 * radius, np.nan, radii)
+        return kirsch(radius, vertical, horizontal, rock, radii, angles, pressure)._asdict()
+
+    assumptions = ["Kirsch's circle in elastic rock."]
+    return Solution(
+        quantities,
+        CASE_EQUATIONS,
+        assumptions=assumptions,
+        profiles={"wall": profile},
+        sample=sample,
+    )
+
+
+def _einstein_schwartz(
+    case: DeepTunnelCase, vertical: float, horizontal: float, rock: ElasticRock
+) -> Solution:
+    share = released_before(case)["lining"]
+    wall = einstein_schwartz(case.radius, vertical, horizontal, rock, ring_of(case), ANGLES, share)
+    quantities = {
+        "wall_displacement": wall.displacement[:-1].mean(),
+        **_round_the_wall("displacement", wall.displacement),
+        "lining_thrust": wall.thrust.max(),
+        "lining_moment": np.abs(wall.moment).max(),
+    }
+    profiles = {
+        "wall": {"angle": ANGLES, "displacement": wall.displacement},
+        "lining": {"angle": ANGLES, "thrust": wall.thrust, "moment": wall.moment},
+    }
+    assumptions = [
+        "Einstein and Schwartz's thin ring in elastic rock, with no slip.",
+        *staging_assumptions(case),
+    ]
+    return Solution(quantities, CASE_EQUATIONS, assumptions=assumptions, profiles=profiles)

@@ -1,0 +1,108 @@
+"""The case's own answer, at the places or times of the file's rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.arrays import Array
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, UnsolvedError
+from verification.cases.reading import load_case
+from verification.methods.solution import Solution
+from verification.methods.solving import solve
+from verification.readers.observations import Series
+
+# Nodes on the chords of a curved wall lie this much inside it, and count as on it.
+WALL_SLACK = 0.01
+MOST_TIMES = 400
+MOST_SAMPLED_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Reference:
+    case: DeepTunnelCase | CreepCase
+    method: str
+    solution: Solution
+
+    @property
+    def in_situ(self) -> float:
+        return self.case.mean_stress
+
+    def at(self, series: Series) -> Array:
+        """(n,) NaN where the row lies in the opening or outside the model."""
+        if series.in_time:
+            return self._in_time(series)
+        if self.solution.sample:
+            if len(series.values) > MOST_SAMPLED_POINTS:
+                raise InputError(
+                    f"{self.case.origin}: without circular symmetry the limit is "
+                    f"{MOST_SAMPLED_POINTS:,} points; export fewer"
+                )
+            values = self.solution.sample(series.places)
+            return values.get(series.quantity, np.full(len(series.values), np.nan))
+        return along_radius(
+            self.solution.profiles["radial"], series, self.case.radius, self.in_situ
+        )
+
+    def _in_time(self, series: Series) -> Array:
+        name = {"displacement": "wall_displacement", "hoop_stress": "wall_hoop_stress"}.get(
+            series.quantity, series.quantity
+        )
+        if name not in self.solution.quantities:
+            return np.full(len(series.values), np.nan)
+        assert isinstance(self.case, CreepCase)
+        times = np.array(self.case.times)
+        shift = times[times > 0].min(initial=1.0)
+        values = np.interp(
+            np.log(series.places + shift), np.log(times + shift), self.solution.quantities[name]
+        )
+        return values - values[series.places.argmin()] * series.since_first
+
+
+def along_radius(
+    profile: Mapping[str, Array], series: Series, radius: float, in_situ: float
+) -> Array:
+    """Beyond the profile, displacement falls as 1/r and the change of stress as 1/r²."""
+    if series.quantity not in profile:
+        return np.full(len(series.values), np.nan)
+    radii, known, values = (
+        np.maximum(series.abscissa, radius),
+        profile["radius"],
+        profile[series.quantity],
+    )
+    if known[0] > radius:  # Gauss points stop short of the wall
+        slope = (values[1] - values[0]) / (known[1] - known[0])
+        known, values = (
+            np.append(radius, known),
+            np.append(values[0] + slope * (radius - known[0]), values),
+        )
+    far, power = (0.0, 1) if series.quantity == "displacement" else (in_situ, 2)
+    found = (
+        far + (np.interp(radii, known, values) - far) * np.minimum(known[-1] / radii, 1) ** power
+    )
+    return np.where(series.abscissa < (1 - WALL_SLACK) * radius, np.nan, found)
+
+
+def reference_for(
+    case: DeepTunnelCase | CreepCase, series: Sequence[Series], method: str | None
+) -> Reference:
+    """By the named method, or by the first that applies of exact and the element models."""
+    if series[0].in_time:
+        times = np.unique(np.concatenate([one.places for one in series]))
+        if len(times) > MOST_TIMES:
+            times = np.unique([times[0], *np.geomspace(times[1], times[-1], MOST_TIMES)])
+        changed = load_case(case, {"times": [f"{time!r} s" for time in times.tolist()]})
+        assert isinstance(changed, CreepCase)
+        case = changed
+    reasons = []
+    for name in [method] if method else ["exact", "fem_plane_strain", "fem_axisymmetric"]:
+        result = solve(case, [name])
+        if result.failures:
+            raise UnsolvedError(f"{case.origin}: {name}: {result.failures[name]}")
+        solution = result.methods.get(name)
+        if solution and (solution.sample or "radial" in solution.profiles):
+            return Reference(case, name, solution.companion or solution)
+        reasons.append(f"{name}: {result.skipped.get(name, 'it gives no field')}")
+    raise InputError(f"{case.origin}: --method: {'; '.join(reasons)}; choose another")

@@ -1,0 +1,59 @@
+"""What a method gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from fem.arrays import Array
+from verification.methods.convergence import Convergence
+
+# The equations of the case as it is written, in infinite rock.
+CASE_EQUATIONS = "the case"
+FINITE_BOUNDARY = "the case inside a finite boundary"
+# Equations and simplification, where the case's bolts are discrete and a method's are not.
+SMEARED_BOLTS = "smeared bolts", "its bolts are smeared round the tunnel"
+
+
+@dataclass
+class Field:
+    """Results on a mesh. cells: (cells, 8) quadrilaterals or (cells, 3) triangles.
+
+    lines: (lines, 2, 2) the ends of bolts.
+    """
+
+    points: Array
+    cells: Array
+    point_data: dict[str, Array]
+    cell_data: dict[str, Array]
+    lines: Array | None = None
+
+
+@dataclass
+class Solution:
+    """One method's answer, in SI.
+
+    quantities: a number each; in a creep case, a list with one number for each time.
+    equations: a name for the equations solved. Finite elements are checked, pass or fail,
+        against a formula that gives the same name. Otherwise the difference is a gap.
+    simplification: what this method leaves out, which is given as the cause of its gap.
+    profiles: tables, each a dictionary of columns.
+    details: anything else, as plain data for JSON.
+    companion: the same method for the finite boundary that the mesh has.
+    at_radii: gives a formula's radial profile at any radii, so that checks need not interpolate.
+    sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
+    """
+
+    quantities: dict[str, Any]
+    equations: str = ""
+    simplification: str = ""
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    profiles: dict[str, dict[str, Array]] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    convergence: dict[str, Convergence] = field(default_factory=dict)
+    mesh: Field | None = None
+    companion: Solution | None = None
+    at_radii: Callable[[Array], dict[str, Array]] | None = None
+    sample: Callable[[Array], dict[str, Array]] | None = None

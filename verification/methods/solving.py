@@ -1,0 +1,83 @@
+"""Solving a case by each of its methods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analytic.problem import OutOfRangeError, UnstableGroundError
+from fem.rock.locating import OutsideMeshError
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, KeyProblemError, NotApplicableError
+from verification.cases.reading import input_error
+from verification.cases.table import Case
+from verification.cases.text import suggest
+from verification.methods import progress
+from verification.methods.registry import ADDED, Method
+from verification.methods.solution import Solution
+
+
+@dataclass(repr=False)
+class Answers:
+    """skipped, failures: the reason, for each method that does not apply or found no answer.
+
+    collapses: those of the failures that showed that the ground cannot stand.
+    """
+
+    case: Case
+    methods: dict[str, Solution] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    collapses: list[str] = field(default_factory=list)
+
+
+def methods_of(kind: str) -> dict[str, Method]:
+    """They are imported only when a case needs them, so that the command starts fast."""
+    if kind == "creep":
+        from verification.methods.creep import METHODS
+    elif kind == "loosening":
+        from verification.methods.loosening import METHODS
+    else:
+        from verification.methods.deep_tunnel import METHODS
+    return METHODS | ADDED[kind]
+
+
+def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
+    """By the named methods, or by all that apply."""
+    check_names(case, methods)
+    answers, unbolted = Answers(case), isinstance(case, DeepTunnelCase) and not case.ring_thickness
+    for name, method in methods_of(case.kind).items():
+        if methods and name not in methods:
+            continue
+        progress.begin(name)
+        try:
+            if name == "reinforced_body" and unbolted and not methods:
+                raise NotApplicableError("without bolts it is closed_form")
+            solution = method(case)
+            if not all(np.isfinite(value).all() for value in solution.quantities.values()):
+                raise ArithmeticError("the answer is not a finite number")
+        except (NotApplicableError, OutOfRangeError) as reason:
+            answers.skipped[name] = str(reason)
+        except UnstableGroundError as reason:
+            answers.failures[name] = f"the ground cannot stand: {reason}"
+            answers.collapses.append(name)
+        except (ArithmeticError, np.linalg.LinAlgError) as reason:
+            answers.failures[name] = str(reason)
+        except OutsideMeshError as error:  # only bolts are looked for in the mesh
+            raise InputError(f"{case.origin}: bolts.length: {error}; shorten the bolts") from None
+        except KeyProblemError as error:
+            raise input_error(case.origin, error) from None
+        else:
+            answers.methods[name] = solution
+    progress.begin("")
+    return answers
+
+
+def check_names(case: Case, methods: Sequence[str]) -> None:
+    known = methods_of(case.kind)
+    for name in methods:
+        if name not in known:
+            raise InputError(
+                f"{case.origin}: --method: a {case.kind} case has no method {name!r}; "
+                f"{suggest(name, known)}"
+            )

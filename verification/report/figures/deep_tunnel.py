@@ -1,0 +1,154 @@
+"""The figures of a tunnel case."""
+
+import numpy as np
+
+from verification.judging.assessment import Assessment
+from verification.judging.pairing import fullest
+from verification.judging.quantities import label
+from verification.report.document import Block
+from verification.report.figures.plots import COLOURS, Columns, curve, draw_field, overlay, picture
+
+
+def profiles_of(result: Assessment, name: str) -> dict[str, Columns]:
+    return {method: s.profiles[name] for method, s in result.methods.items() if name in s.profiles}
+
+
+def figures(result: Assessment) -> list[Block]:
+    blocks: list[Block] = []
+    reference, radial = fullest(result), profiles_of(result, "radial")
+    if radial and (reference in radial or len(radial) == len(result.methods)):
+        fronts = [result.methods[name].quantities.get("plastic_radius", 0) for name in radial]
+        until = 2.5 * max(*fronts, *(columns["radius"][0] for columns in radial.values()))
+        caption = "Stress and displacement against the distance from the tunnel's axis."
+        overlay(
+            blocks,
+            caption,
+            radial,
+            "radius",
+            ["radial_stress", "hoop_stress", "displacement"],
+            reference,
+            until,
+        )
+    around = "; the angle runs from the invert (−90°) to the crown (90°)."
+    overlay(
+        blocks,
+        f"Round the wall{around}",
+        profiles_of(result, "wall"),
+        "angle",
+        ["displacement", "hoop_stress"],
+        reference,
+    )
+    overlay(
+        blocks,
+        f"The lining{around}",
+        profiles_of(result, "lining"),
+        "angle",
+        ["thrust", "moment"],
+        reference,
+    )
+    caption = (
+        "Along the bolt that carries the most, from the wall. Positive bond stress drags it "
+        "towards the opening."
+    )
+    overlay(blocks, caption, profiles_of(result, "bolt"), "distance", ["force", "bond_stress"])
+    _ground_reaction(blocks, result)
+    _face(blocks, result)
+    meshes(blocks, result)
+    return blocks
+
+
+def _ground_reaction(blocks: list[Block], result: Assessment) -> None:
+    curves, design = (
+        profiles_of(result, "ground_reaction"),
+        result.methods.get("convergence_confinement"),
+    )
+    if not curves:
+        return
+    caption = "The ground reaction curve" + (
+        " and the support curve, which meet at equilibrium." if design else "."
+    )
+    with picture(blocks, caption) as axes:
+        for number, (name, columns) in enumerate(curves.items()):
+            curve(
+                axes,
+                "ground" if design else name,
+                number,
+                1e3 * columns["wall_displacement"],
+                columns["support_pressure"] / 1e6,
+            )
+        if design:
+            line, closure = (
+                design.profiles["support_reaction"],
+                design.quantities["wall_displacement"],
+            )
+            axes.plot(
+                1e3 * line["wall_displacement"],
+                line["support_pressure"] / 1e6,
+                color=COLOURS[1],
+                label="support",
+            )
+            safety = design.quantities.get("factor_of_safety")
+            name = "equilibrium" + (f", factor of safety {safety:.2f}" if safety else "")
+            pressure = np.interp(closure, line["wall_displacement"], line["support_pressure"])
+            axes.plot(1e3 * closure, pressure / 1e6, "ko", markersize=5, label=name)
+        top = max(columns["support_pressure"].max() for columns in curves.values()) / 1e6
+        axes.set(
+            xlabel=label("wall_displacement"),
+            ylabel=label("support_pressure"),
+            xlim=(0, None),
+            ylim=(-0.02 * top, 1.05 * top),
+        )
+        axes.legend()
+
+
+def _face(blocks: list[Block], result: Assessment) -> None:
+    for columns in profiles_of(result, "longitudinal").values():
+        names = {
+            "Panet": "panet_displacement",
+            "Vlachopoulos and Diederichs": "vlachopoulos_diederichs_displacement",
+            "fem_face": "displacement",
+        }
+        near = columns["distance"] > -columns["distance"].max() / 2
+        curves = {
+            name: {"distance": columns["distance"][near], "displacement": columns[key][near]}
+            for name, key in names.items()
+            if key in columns
+        }
+        overlay(
+            blocks,
+            "The wall's displacement against the distance behind the face. The fits have no "
+            "support.",
+            curves,
+            "distance",
+            ["displacement"],
+        )
+
+
+def meshes(blocks: list[Block], result: Assessment) -> None:
+    """The plane and the face model, or else the axisymmetric slice."""
+    fields = {name: solution.mesh for name, solution in result.methods.items() if solution.mesh}
+    shown = [name for name in fields if name in ("fem_plane_strain", "fem_face")] or list(fields)[
+        -1:
+    ]
+    for name in shown:
+        field = fields[name]
+        plastic = field.cell_data["plastic_strain"]
+        corners = field.points[field.cells]
+        nearest = np.linalg.norm(corners, axis=2).min(axis=1)
+        busy = [
+            corners[(plastic > 0) | (nearest < 1.3 * nearest.min())],
+            *([] if field.lines is None else [field.lines]),
+        ]
+        reach = 1.5 * max(np.abs(points).max() for points in busy)
+        low, high = field.points.min(axis=0), field.points.max(axis=0)
+        state = "its plastic zone" if plastic.any() else "no plastic zone"
+        with picture(
+            blocks, f"The mesh of {name} near the opening, with {state}.", height=4.4
+        ) as axes:
+            draw_field(axes, field, plastic, "Plastic strain")
+            axes.set(
+                xlim=(max(low[0], -reach), min(high[0], reach)),
+                ylim=(max(low[1], -reach), min(high[1], reach)),
+            )
+            if name != "fem_plane_strain":
+                axes.set(xlabel="r (m)", ylabel="z (m)")

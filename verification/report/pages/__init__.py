@@ -1,0 +1,1 @@
+"""The files that each command leaves: its report and its data."""

@@ -1,0 +1,101 @@
+"""The files that one run leaves: JSON, CSV, VTU and the HTML report."""
+
+from typing import Any
+
+import numpy as np
+
+from meshes.writing import field_bytes
+from verification.judging.assessment import Assessment
+from verification.judging.quantities import HEADLINE, label, number, percent, si_label
+from verification.report.document import Block, Bullets, Heading, Table, Text
+from verification.report.figures import creep, deep_tunnel, loosening
+from verification.report.html import as_page
+from verification.report.output import csv_lines, json_text
+from verification.report.pages import common
+from verification.report.summaries.run import as_json, summary, values_tables
+
+
+def files(result: Assessment, command: str) -> dict[str, Any]:
+    contents: dict[str, Any] = {
+        "result.json": json_text(as_json(result)),
+        "report.html": as_page(report(result, command)),
+    }
+    for name, solution in result.methods.items():
+        for profile, columns in solution.profiles.items():
+            rows = np.column_stack(list(columns.values())).tolist()
+            contents[f"{name}-{profile}.csv"] = csv_lines(
+                [si_label(column) for column in columns], rows
+            )
+        if field := solution.mesh:
+            contents[f"{name}.vtu"] = field_bytes(
+                field.points, field.cells, field.point_data, field.cell_data
+            )
+    return contents
+
+
+def figures(result: Assessment) -> list[Block]:
+    kinds = {"deep-tunnel": deep_tunnel, "creep": creep, "loosening": loosening}
+    return kinds[result.case.kind].figures(result)
+
+
+def report(result: Assessment, command: str) -> list[Block]:
+    blocks = [*summary(result), *common.inputs(result.case)]
+    notes = [
+        f"{name}: {' '.join(s.assumptions)}" for name, s in result.methods.items() if s.assumptions
+    ]
+    blocks += [
+        Bullets(
+            [
+                "Compression is positive. Displacement is what excavation causes, positive into "
+                "the opening.",
+                *notes,
+            ]
+        )
+    ]
+    if drawn := figures(result):
+        blocks += [Heading("Curves and fields"), *drawn]
+    headline = HEADLINE[result.case.kind]
+    others = dict.fromkeys(
+        name for s in result.methods.values() for name in s.quantities if name not in headline
+    )
+    if others:
+        blocks += [Heading("Further values"), *values_tables(result, list(others))]
+    return [*blocks, *convergence(result), *common.provenance(command)]
+
+
+def convergence(result: Assessment) -> list[Block]:
+    rows = [
+        [
+            name,
+            label(quantity),
+            ", ".join(number(quantity, value, 7) for value in found.values),
+            found.status,
+            "" if found.order is None else f"{found.order:.1f}",
+            "" if found.extrapolated is None else number(quantity, found.extrapolated, 7),
+            percent(found.index),
+        ]
+        for name, solution in result.methods.items()
+        for quantity, found in solution.convergence.items()
+    ]
+    if not rows:
+        return []
+    return [
+        Heading("Convergence"),
+        Text(
+            "Each mesh is twice as fine as the one before, and so are its steps. The error band "
+            "is the grid convergence index where the values converge, and follows from their "
+            "spread where they do not. A history is shown at its least converged time."
+        ),
+        Table(
+            [
+                "Method",
+                "Quantity",
+                "Coarse to fine",
+                "Sequence",
+                "Order",
+                "Extrapolated",
+                "Error band",
+            ],
+            rows,
+        ),
+    ]

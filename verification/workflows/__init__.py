@@ -1,0 +1,1 @@
+"""What the commands do, and the outcomes that can show and save themselves."""

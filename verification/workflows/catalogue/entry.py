@@ -1,0 +1,84 @@
+"""An entry is one claim, with its source and tolerances, for both pytest and the report."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from verification.judging.assessment import Assessment, Check
+from verification.report.document import Block, Table
+
+
+@dataclass
+class Evidence:
+    """What an entry gathers: checks, and any tables or pictures for the report."""
+
+    checks: list[Check] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    values: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def close(
+        self, name: str, ours: Any, expected: Any, tolerance: float, scale: float = 0.0
+    ) -> None:
+        """Check a value, or the worst of several, relative to the expected one or to a scale."""
+        errors = np.abs(np.subtract(ours, expected)) / (scale or np.abs(expected))
+        self.checks.append(Check(name, float(np.max(errors)), tolerance))
+        if np.ndim(errors) == 0:
+            self.values[name] = f"{float(ours):.7g}", f"{float(expected):.7g}"
+
+    def at_most(self, name: str, value: float, limit: float) -> None:
+        self.checks.append(Check(name, float(value), limit))
+
+    def adopt(self, name: str, result: Assessment) -> Assessment:
+        """Take over the checks of a run. A run that fails, or checks nothing, fails the entry."""
+        if result.failures or not result.checks:
+            raise ArithmeticError(
+                f"{name}: {' '.join(result.failures.values()) or 'nothing was checked'}"
+            )
+        self.checks += [
+            Check(f"{name}: {check.name}", check.error, check.tolerance) for check in result.checks
+        ]
+        return result
+
+    def adopt_worst(self, name: str, results: Sequence[Assessment]) -> None:
+        """Take over the worst of each check that several runs share."""
+        every = Evidence()
+        for result in results:
+            every.adopt(name, result)
+        for check_name in dict.fromkeys(check.name for check in every.checks):
+            alike = [check for check in every.checks if check.name == check_name]
+            self.checks.append(max(alike, key=lambda check: (not check.passed, check.error)))
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self.blocks.append(Table(header, rows))
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    claim: str
+    source: str
+    full: bool
+    gather: Callable[[Evidence], None]
+
+
+ENTRIES: dict[str, Entry] = {}
+
+
+def entry(
+    name: str, source: str, full: bool = False
+) -> Callable[[Callable[[Evidence], None]], Callable[[Evidence], None]]:
+    """A decorator that adds an entry. The function's docstring is the claim.
+
+    source: where the expected values come from. full: whether it is left to `verify --full`.
+    """
+
+    def register(gather: Callable[[Evidence], None]) -> Callable[[Evidence], None]:
+        ENTRIES[name] = Entry(
+            name, " ".join((inspect.getdoc(gather) or name).split()), source, full, gather
+        )
+        return gather
+
+    return register

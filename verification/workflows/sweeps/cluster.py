@@ -1,0 +1,50 @@
+"""Solving points on a Dask cluster."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from itertools import islice
+
+from verification.cases.errors import InputError, UnsolvedError
+from verification.workflows.sweeps.points import Point, Record, solve_point, unsolved
+from verification.workflows.workers import plugin_files
+
+QUEUED_FOR_EACH_THREAD = 4
+
+
+def on_cluster(address: str, points: Iterable[Point]) -> Iterator[Record]:
+    """Each point's record as it ends. The scheduler gives a lost worker's points to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask; install the "cluster" extra, as in pip install ".[cluster]"'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address}; check the address"
+        ) from None
+    queue = (replace(point, plugins=tuple(plugin_files())) for point in points)
+    with client:
+        pending, running = distributed.as_completed(loop=client.loop), dict[str, Point]()
+
+        def submit(count: int) -> None:
+            for point in islice(queue, count):
+                future = client.submit(solve_point, point, pure=False)
+                running[future.key] = point
+                pending.add(future)
+
+        submit(QUEUED_FOR_EACH_THREAD * max(2, sum(client.nthreads().values())))
+        for future in pending:
+            point = running.pop(future.key)
+            try:
+                yield future.result()
+            except distributed.KilledWorker:
+                yield unsolved(point, "failed", "every worker that took this point was lost")
+            except (CancelledError, OSError):
+                raise UnsolvedError(
+                    f"the cluster at {address} was lost; run the same command to resume"
+                ) from None
+            submit(1)

@@ -1,0 +1,88 @@
+"""Solving one point, in whichever process it is sent to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from verification.cases.creep import CreepCase
+from verification.cases.errors import InputError
+from verification.cases.reading import case_from
+from verification.judging.assessment import Assessment
+from verification.judging.validity import Record
+from verification.judging.verdict import verdict_of, verdict_on
+from verification.methods.solving import methods_of
+from verification.report.output import plain
+from verification.workflows.run import run
+from verification.workflows.workers import prepare_worker
+
+
+@dataclass(frozen=True)
+class Point:
+    """plugins: the files that a worker on a cluster must import; None for a local one."""
+
+    number: int
+    source: Mapping[str, Any]
+    origin: str
+    changes: Mapping[str, Any]
+    methods: Sequence[str]
+    plugins: tuple[str, ...] | None = None
+
+
+FAILED = {"accuracy": "failed", "design": "not judged"}
+_prepare_once = cache(prepare_worker)
+
+
+def solve_point(point: Point) -> Record:
+    """Plain data, with one row for each method. Nothing that a point does stops the sweep."""
+    try:
+        if point.plugins is not None:
+            _prepare_once(point.plugins)
+        result = run(case_from(point.source, point.origin, point.changes), point.methods)
+    except InputError as error:
+        return unsolved(point, "refused", str(error).removeprefix(f"{point.origin}: "))
+    except Exception as error:
+        return unsolved(point, "failed", f"{type(error).__name__}: {error}")
+    rows = [_row(result, name) for name in result.methods]
+    rows += [
+        {"method": name, "status": "failed", "reason": reason, **FAILED}
+        for name, reason in result.failures.items()
+    ]
+    if point.methods:
+        rows += [
+            {"method": name, "status": "skipped", "reason": reason}
+            for name, reason in result.skipped.items()
+        ]
+    verdict = verdict_of(result)
+    words = {"accuracy": verdict.accuracy, "design": verdict.design}
+    return plain({"point": point.number, "verdict": words, "rows": rows})
+
+
+def unsolved(point: Point, status: str, reason: str) -> Record:
+    methods = point.methods or methods_of(point.source["kind"])
+    verdict = FAILED if status == "failed" else {}
+    rows = [{"method": name, "status": status, "reason": reason, **verdict} for name in methods]
+    return {"point": point.number, "rows": rows} | ({"verdict": verdict} if verdict else {})
+
+
+def _row(result: Assessment, method: str) -> Record:
+    """Its verdict is about this method alone."""
+    failed = [check.name for check in result.checks if check.method == method and not check.passed]
+    solution, verdict = result.methods[method], verdict_on(result, method).as_json()
+    row: Record = {
+        "method": method,
+        "status": "check failed" if failed else "ok",
+        "reason": "; ".join(failed or solution.warnings),
+        "accuracy": verdict["accuracy"],
+        "design": verdict["design"],
+        "verdict_reasons": " ".join(verdict["reasons"]),
+    }
+    for name, value in solution.quantities.items():
+        row[name] = value
+        if isinstance(value, list) and isinstance(result.case, CreepCase):
+            at_times = dict(sorted(zip(result.case.times, value, strict=True)))
+            row[name] = at_times[max(at_times)]
+            row |= {f"{name}@{time:.10g}s": own for time, own in at_times.items()}
+        if band := solution.convergence.get(name):
+            row[f"{name}_band"] = band.index
+    return row

@@ -1,0 +1,119 @@
+"""The `sweep` command."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError
+from verification.cases.plan import Plan
+from verification.cases.reading import load_case
+from verification.cases.table import Case
+from verification.judging.study import Study
+from verification.methods import progress
+from verification.methods.solving import check_names
+from verification.report.document import Block
+from verification.report.output import FORMAT
+from verification.report.summaries import sweep as summaries
+from verification.workflows.outcome import Outcome
+from verification.workflows.sweeps.cluster import on_cluster
+from verification.workflows.sweeps.journal import Journal
+from verification.workflows.sweeps.points import Point, Record, solve_point
+from verification.workflows.workers import core_count, in_parallel
+
+
+class Sweep(Study, Outcome):
+    def as_json(self) -> dict[str, Any]:
+        return summaries.as_json(self)
+
+    def summary(self) -> list[Block]:
+        return summaries.summary(self)
+
+    def files(self, command: str) -> Mapping[str, Any]:
+        from verification.report.pages.sweep import files
+
+        return files(self, command)
+
+
+def sweep(
+    case: str | Path | Mapping[str, Any] | Case,
+    vary: Mapping[str, str | Sequence[Any]],
+    folder: str | Path,
+    *,
+    methods: Sequence[str] | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    quantity: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Solve a case at every point, keeping each in the folder; run again to resume.
+
+    vary: for each dotted key, a range such as "1.6 m..4.4 m:8", or a list of values.
+    """
+    methods = [methods] if isinstance(methods, str) else methods
+    case, plan, chosen = load_case(case), Plan(vary, samples, seed), sorted(set(methods or ()))
+    check_names(case, chosen)
+    _check_some_point(case, plan)
+    mesh_file = case.mesh.file if isinstance(case, DeepTunnelCase) else None
+    study = {
+        "format": FORMAT,
+        "case": case.source,
+        "mesh_file": hashlib.sha256(mesh_file.read_bytes()).hexdigest()
+        if mesh_file and mesh_file.is_file()
+        else None,
+        "vary": [list(vars(axis).values()) for axis in plan.axes],
+        "methods": chosen,
+        "samples": samples and [samples, seed],
+    }
+    journal, origin = Journal(Path(folder), study), str(Path(case.origin).absolute())
+    resumed = len(journal)
+    points = (
+        Point(n, case.source, origin, plan.changes(n), chosen)
+        for n in range(plan.size)
+        if n not in journal
+    )
+    workers = max(1, min(jobs or core_count(), plan.size - resumed))
+
+    def counted(records: Iterator[Record]) -> Iterator[Record]:
+        for record in records:
+            yield record
+            progress.begin("sweep")
+            progress.note(f"{len(journal):,} of {plan.size:,} points")
+
+    journal.extend(
+        counted(
+            on_cluster(scheduler, points)
+            if scheduler
+            else in_parallel(solve_point, points, workers)
+        )
+    )
+    found = Sweep(
+        case,
+        plan,
+        journal,
+        quantity or ("roof_pressure" if case.kind == "loosening" else "wall_displacement"),
+        resumed,
+    )
+    if quantity and not found.validity.values:
+        raise InputError(
+            f"--quantity: no method gave {quantity!r}; choose another and run again, which solves "
+            "nothing twice"
+        )
+    return found
+
+
+def _check_some_point(case: Case, plan: Plan) -> None:
+    """A wrong key or unit spoils every point, so refuse it before the sweep starts."""
+    errors = []
+    for number in np.unique(np.linspace(0, plan.size - 1, 50).astype(int)).tolist():
+        try:
+            load_case(case, plan.changes(number))
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
+    raise errors[0]

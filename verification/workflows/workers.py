@@ -1,0 +1,96 @@
+"""Plug-ins, and processes that work side by side with one thread each."""
+
+import importlib.util
+import multiprocessing
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from importlib.metadata import entry_points
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from verification.cases.errors import InputError, UnsolvedError
+
+_loaded: list[str] = []
+
+
+def load_plugins(files: Sequence[str | Path] = ()) -> None:
+    """Import the given Python files, and installed packages with a `rockproof` entry point."""
+    for entry_point in entry_points(group="rockproof"):
+        entry_point.load()
+    for path in (Path(file).resolve() for file in files):
+        if str(path) in _loaded:
+            continue
+        name = f"rockproof_plugin_{len(_loaded)}"
+        spec = importlib.util.spec_from_file_location(name, path)
+        if not (path.is_file() and spec and spec.loader):
+            raise InputError(f"--plugin {path}: there is no such Python file; check the path")
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except Exception as error:
+            frames = [
+                frame
+                for frame in traceback.extract_tb(error.__traceback__)
+                if frame.filename == str(path)
+            ]
+            line = f"line {frames[-1].lineno}: " if frames else ""
+            raise InputError(
+                f"--plugin {path}: {line}{type(error).__name__}: {error}; mend that file"
+            ) from None
+        _loaded.append(str(path))
+
+
+def plugin_files() -> list[str]:
+    return list(_loaded)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def prepare_worker(plugins: Sequence[str]) -> None:
+    import scipy.linalg  # noqa: F401  (threads can be limited only in libraries that are loaded)
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
+    load_plugins(plugins)
+
+
+def _start_worker(plugins: Sequence[str]) -> None:
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()  # so that a kill leaves no orphans
+    sys.stdout = sys.stderr  # standard output is the parent's, for its result
+    prepare_worker(plugins)
+
+
+def in_parallel(work: Callable[[Any], Any], tasks: Iterable[Any], jobs: int) -> Iterator[Any]:
+    """Each task's outcome as it ends. Few tasks are held at a time, so memory stays flat."""
+    if jobs == 1:
+        yield from map(work, tasks)
+        return
+    pool = ProcessPoolExecutor(
+        jobs, multiprocessing.get_context("spawn"), _start_worker, (plugin_files(),)
+    )
+    queue, running = iter(tasks), set[Future]()
+    try:
+        while running := running | {
+            pool.submit(work, task) for task in islice(queue, 2 * jobs - len(running))
+        }:
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    except BrokenProcessPool:
+        raise UnsolvedError(
+            "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
+        ) from None
+    finally:
+        pool.shutdown(wait=not running, cancel_futures=True)
