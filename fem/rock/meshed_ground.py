@@ -15,7 +15,7 @@ from fem.solver.system import System
 from meshes import Mesh
 
 # A load must be this many times the round-off of the forces, or its effect is noise.
-ABOVE_ROUND_OFF = 1e4
+ABOVE_ROUND_OFF = 1e3
 
 
 class MeshTooSmallError(ConvergenceError):

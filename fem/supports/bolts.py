@@ -88,8 +88,8 @@ class InstalledBolts:
         bar = Uniaxial(bolts.young_modulus * area, bolts.yield_strength * area)
         if not bolts.viscosity:
             return bar
-        shear = ground.rock.respond(np.zeros(ground.size), ground.instant)[1][0, 3, 3]
-        sudden = RIGID * max(shear * bolts.ring_spacing * bolts.axial_spacing, bar.stiffness)
+        modulus = ground.rock.respond(np.zeros(ground.size), ground.instant)[1][0, 0, 0]
+        sudden = RIGID * max(modulus * bolts.ring_spacing * bolts.axial_spacing, bar.stiffness)
         return replace(bar, viscosity=bolts.viscosity * area, sudden_stiffness=sudden)
 
     def _grout(self, bond: Uniaxial, segments: int) -> None:

@@ -113,6 +113,7 @@ def test_design_does_not_confirm_a_force_limit_that_only_yielding_keeps():
         (CAVERN, {}, ["fem_axisymmetric"], "uncertain", "not judged"),
         (CAVERN, {"limits.wall_displacement": "42 mm"}, [], "verified", "holds"),
         (CAVERN, {"limits.wall_displacement": "41 mm"}, ["exact"], "verified", "fails"),
+        (CAVERN, {"rock.young_modulus": "15 MPa"}, ["exact"], "uncertain", "not judged"),
         (CAVERN, {"rock.cohesion": "0 MPa"}, [], "failed", "not judged"),
         (BOLTED_CAVERN, {}, ["reinforced_body", "fem_homogenised"], "uncertain", "fails"),
         (CREEP, {"bolts.yield_strength": "20 GPa"}, ["exact"], "verified", "holds"),

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
@@ -62,6 +64,11 @@ def _accuracy(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
         return "failed", failed
     if isinstance(found.case, LooseningCase) and method in BOUNDS:
         return _accuracy_of_bracket(found.case, found)
+    closure = np.max(solution.quantities.get("wall_displacement", 0))
+    if isinstance(found.case, DeepTunnelCase | CreepCase) and closure >= found.case.radius:
+        return "uncertain", [
+            f"In {subject} the opening closes, far beyond the small strain that it assumes."
+        ]
     checks = [c for c in found.checks if method in (c.method, c.reference) and c.passed]
     count = f"{len(checks)} check{'s' * (len(checks) > 1)}"
     whole = solution.equations in (CASE_EQUATIONS, FINITE_BOUNDARY)

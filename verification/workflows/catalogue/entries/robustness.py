@@ -58,12 +58,15 @@ class Draw:
         return case
 
     def _until_within(self, strength: Callable[[], Any], largest: float) -> dict[str, Any]:
-        """Rock whose plastic zone is at most so many radii."""
+        """Rock whose plastic zone is at most so many radii, and whose opening does not close."""
         elastic = {"young_modulus": f"{self.modulus} Pa", "poisson_ratio": self.poisson_ratio()}
         while True:
             case = self._tunnel(**elastic, **strength())
             exact = solve(case, None, "exact").methods.get("exact")
-            if exact and exact.quantities["plastic_radius"] <= largest * self.radius:
+            sizes = exact and [
+                exact.quantities[key] for key in ("plastic_radius", "wall_displacement")
+            ]
+            if sizes and max(sizes[0] / largest, sizes[1]) <= self.radius:
                 return case
 
     def unified(self, largest: float = 8) -> dict[str, Any]:
@@ -186,9 +189,9 @@ def trial(task: tuple[str, int]) -> dict[str, Any]:
                 ours, true = np.atleast_1d(
                     elements.quantities[quantity], exact.quantities[quantity]
                 )
-                errors.append(
-                    (float(np.abs(ours / true - 1).max()), elements.convergence[quantity].index)
-                )
+                band = elements.convergence[quantity]
+                error = np.abs(ours - true) / np.maximum(np.abs(true), band.scale)
+                errors.append((float(error.max()), band.index))
     # An admissible mechanism that no pressure stops is an answer, and is checked like any other.
     falls = "fem_kinematic" in result.collapses
     failed = [f"{name}: {reason}" for name, reason in result.failures.items() if not falls]
