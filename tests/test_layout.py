@@ -39,7 +39,7 @@ def test_data_flows_one_way():
     loose = {path.stem for path in (ROOT / "verification").glob("[!_]*")}
     assert loose == set(STEPS)
     for module, path in MODULES.items():
-        if module.startswith("verification.") and module != "verification.__main__":
+        if module.startswith("verification.") and module.split(".")[1] in STEPS[:-1]:
             for name in (name for name in imports_in(path) if name.startswith("verification")):
                 assert name != "verification", f"{module} imports every step at once"
                 assert step_of(name) <= step_of(module), f"{module} imports {name}"

@@ -41,26 +41,16 @@ __all__ = [
     "verify",
 ]
 
-_HOMES = {
-    "cases.reading": ["load_case"],
-    "cases.rocks.model": ["RockModel"],
-    "cases.table": ["in_units"],
-    "cases.templates": ["template"],
-    "workflows.catalogue.entry": ["entry"],
-    "workflows.catalogue.runner": ["verify"],
-    "workflows.compare": ["compare"],
-    "workflows.design": ["design"],
-    "cases.errors": ["InputError", "NotApplicableError", "UnsolvedError"],
-    "methods.solution": ["Solution"],
-    "methods.registry": ["method"],
-    "workflows.run": ["run"],
-    "workflows.sweeps.running": ["sweep"],
-    "workflows.workers": ["load_plugins"],
-}
+# Cheapest first, since each is imported until the name is found.
+_HOMES = (
+    "cases.errors cases.templates cases.table cases.reading cases.rocks.model methods.solution "
+    "methods.registry workflows.workers workflows.run workflows.compare workflows.design "
+    "workflows.sweeps.running workflows.catalogue.entry workflows.catalogue.runner"
+)
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{home}"), name)
+    for home in _HOMES.split() if name in __all__ else ():
+        if found := vars(import_module(f"{__name__}.{home}")).get(name):
+            return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -50,131 +50,63 @@ def parser() -> argparse.ArgumentParser:
             description=f"{purpose[0].upper()}{purpose[1:]}.",
             allow_abbrev=False,
         )
+
+        def add(name: str, value: str | None, meaning: str, **more: Any) -> None:
+            sub.add_argument(name, help=meaning, **(more | {"metavar": value} if value else more))
+
         if case:
-            sub.add_argument("case", metavar="CASE", type=Path, help="a case file in TOML")
-        sub.add_argument(
-            "--out",
-            metavar="DIR",
-            type=Path,
-            required=needs_folder,
-            help="write the report and data here",
-        )
-        sub.add_argument(
-            "--json", action="store_true", help="print one JSON object, in SI, and nothing else"
-        )
-        sub.add_argument(
-            "--plugin",
-            metavar="FILE",
-            action="append",
-            default=[],
-            help="import this Python file first",
-        )
-        return sub.add_argument
+            add("case", "CASE", "a case file in TOML", type=Path)
+        add("--out", "DIR", "write the report and data here", type=Path, required=needs_folder)
+        add("--json", None, "print one JSON object, in SI, and nothing else", action="store_true")
+        add("--plugin", "FILE", "import this Python file first", action="append", default=[])
+        if name in ("run", "sweep"):
+            meaning = "use only this method; may be repeated"
+            add("--method", "NAME", meaning, dest="methods", action="append")
+        if name in ("verify", "sweep", "design"):
+            add("--jobs", "N", "processes to use (default: one a core)", type=count)
+        if name in ("run", "sweep", "design"):
+            meaning = "exit with status 1 also if the accuracy is uncertain or the design fails"
+            add("--strict", None, meaning, action="store_true")
+        return add
 
     new = commands.add_parser("new", help="print a commented case")
     new.add_argument("kind", metavar="KIND", help="deep-tunnel, creep or loosening")
 
-    add = command("run", "solve a case by every method that applies, and compare them")
-    add("--method", metavar="NAME", action="append", help="use only this method; may be repeated")
+    command("run", "solve a case by every method that applies, and compare them")
 
     add = command("verify", "run the catalogue of verified claims", case=False)
-    add(
-        "names",
-        metavar="NAME",
-        nargs="*",
-        help="an entry, or the first word of several, such as creep",
-    )
-    add("--full", action="store_true", help="include the heavy entries")
-    add("--markdown", action="store_true", help="write Markdown and SVG in place of HTML")
+    add("names", "NAME", "an entry, or the first word of several, such as creep", nargs="*")
+    add("--full", None, "include the heavy entries", action="store_true")
+    add("--markdown", None, "write Markdown and SVG in place of HTML", action="store_true")
 
     add = command("compare", "compare another program's result, or readings, with the case")
-    add(
-        "file",
-        metavar="FILE",
-        type=Path,
-        help="a table (CSV, text, xlsx) or a field file (VTU and others)",
-    )
-    add("--method", metavar="NAME", help="the reference (default: exact, or else finite elements)")
-    add(
-        "--tolerance",
-        metavar="SHARE",
-        default="2%",
-        help="the largest error that passes, such as 0.005 or 0.5%% (default: 2%%)",
-    )
-    add(
-        "--column",
-        dest="columns",
-        metavar="QUANTITY=HEADER",
-        action=_Assign,
-        help="say which column holds a quantity",
-    )
-    add(
-        "--unit",
-        dest="units",
-        metavar="QUANTITY=UNIT",
-        action=_Assign,
-        help="a column's unit; length= and stress= cover several",
-    )
-    add(
-        "--sign",
-        choices=["compression-positive", "tension-positive"],
-        help="the file's convention (default: compression-positive)",
-    )
-    add(
-        "--centre",
-        metavar="X,Y",
-        help="the tunnel's centre in the file, in m; write --centre=-5,0 for a minus",
-    )
-    add(
-        "--radial",
-        choices=["inward", "outward"],
-        help="positive radial displacement (default: outward if tension is positive)",
-    )
-    add("--plane", choices=["xy", "xz", "rz"], help="of the section; rz is an axisymmetric model")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--encoding", metavar="NAME", help="the text's encoding, if it is not recognised")
-    add("--start", metavar="DATE", help="the date of excavation, for dated readings")
-    add("--date-order", choices=["dmy", "mdy"], help="how to read a date such as 01/02/2024")
+    add("file", "FILE", "a table (CSV, text, xlsx) or a field file (VTU and others)", type=Path)
+    add("--method", "NAME", "the reference (default: exact, or else finite elements)")
+    meaning = "the largest error that passes, such as 0.005 or 0.5%% (default: 2%%)"
+    add("--tolerance", "SHARE", meaning, default="2%")
+    meaning = "say which column holds a quantity"
+    add("--column", "QUANTITY=HEADER", meaning, dest="columns", action=_Assign)
+    meaning = "a column's unit; length= and stress= cover several"
+    add("--unit", "QUANTITY=UNIT", meaning, dest="units", action=_Assign)
+    meaning = "the file's convention (default: compression-positive)"
+    add("--sign", None, meaning, choices=["compression-positive", "tension-positive"])
+    add("--centre", "X,Y", "the tunnel's centre in the file, in m; write --centre=-5,0 for a minus")
+    meaning = "positive radial displacement (default: outward if tension is positive)"
+    add("--radial", None, meaning, choices=["inward", "outward"])
+    add("--plane", None, "of the section; rz is an axisymmetric model", choices=["xy", "xz", "rz"])
+    add("--sheet", "NAME", "the sheet of a workbook")
+    add("--encoding", "NAME", "the text's encoding, if it is not recognised")
+    add("--start", "DATE", "the date of excavation, for dated readings")
+    add("--date-order", None, "how to read a date such as 01/02/2024", choices=["dmy", "mdy"])
 
     add = command("sweep", "solve a case over a range of its inputs", needs_folder=True)
-    add(
-        "--vary",
-        metavar="KEY=A..B:N",
-        action=_Assign,
-        required=True,
-        help="N values from A to B, or a list A,B,C; may be repeated",
-    )
-    add(
-        "--method",
-        dest="methods",
-        metavar="NAME",
-        action="append",
-        help="use only this method; may be repeated",
-    )
-    add(
-        "--samples",
-        metavar="N",
-        type=count,
-        help="a Latin hypercube of N points in place of the grid",
-    )
-    add("--seed", metavar="N", type=int, default=0, help="of the Latin hypercube (default: 0)")
-    add(
-        "--quantity",
-        metavar="NAME",
-        help="what the report draws (default: wall_displacement or roof_pressure)",
-    )
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    meaning = "N values from A to B, or a list A,B,C; may be repeated"
+    add("--vary", "KEY=A..B:N", meaning, action=_Assign, required=True)
+    add("--samples", "N", "a Latin hypercube of N points in place of the grid", type=count)
+    add("--seed", "N", "of the Latin hypercube (default: 0)", type=int, default=0)
+    add("--quantity", "NAME", "what the report draws (default: wall_displacement or roof_pressure)")
+    add("--scheduler", "ADDRESS", "run on this Dask cluster")
 
     command("design", "find the lightest bolt pattern that meets the case's limits")
-    for name in ("verify", "sweep", "design"):
-        commands.choices[name].add_argument(
-            "--jobs", metavar="N", type=count, help="processes to use (default: one a core)"
-        )
-    top.set_defaults(strict=False)
-    for name in ("run", "sweep", "design"):
-        commands.choices[name].add_argument(
-            "--strict",
-            action="store_true",
-            help="exit with status 1 also if the accuracy is uncertain or the design fails",
-        )
+    top.set_defaults(strict=False, markdown=False)
     return top

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import inspect
 import os
 import shlex
 import sys
@@ -10,6 +11,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
+import verification
 from verification.arguments import parser
 from verification.cases.errors import InputError, UnsolvedError
 from verification.cases.text import printable
@@ -44,9 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _perform(options: argparse.Namespace, command: str) -> int:
     if options.command == "new":
-        from verification.cases.templates import template
-
-        print(template(options.kind), end="")
+        print(verification.template(options.kind), end="")
         return DONE
 
     from verification.methods import progress
@@ -57,9 +57,9 @@ def _perform(options: argparse.Namespace, command: str) -> int:
         check_folder(options.out)
     with progress.showing(), redirect_stdout(sys.stderr):  # a plug-in may print
         workers.load_plugins(options.plugin)
-        outcome = ACTIONS[options.command](options)
+        outcome = _act(options)
     print(json_text(outcome.as_json()) if options.json else f"{outcome!r}\n", end="")
-    failures = getattr(outcome, "failures", {})
+    failures = outcome.failures if options.command == "run" else {}
     if options.json and failures:
         print(
             "\n".join(f"rockproof: {name}: {reason}" for name, reason in failures.items()),
@@ -69,9 +69,7 @@ def _perform(options: argparse.Namespace, command: str) -> int:
         print(f"rockproof: nothing was written to {printable(str(options.out))}", file=sys.stderr)
     elif options.out:
         outcome.save(options.out, command)
-        page = Path(
-            options.out, "README.md" if getattr(options, "markdown", False) else "report.html"
-        )
+        page = Path(options.out, "README.md" if options.markdown else "report.html")
         print(
             f"\nThe report is {printable(str(page))}",
             file=sys.stderr if options.json else sys.stdout,
@@ -79,57 +77,13 @@ def _perform(options: argparse.Namespace, command: str) -> int:
     return DONE if (outcome.satisfies_strict if options.strict else outcome.passed) else FAILED
 
 
-def _run(options: argparse.Namespace) -> Any:
-    from verification.workflows.run import run
-
-    result = run(options.case, options.method)
-    if not result.methods and not result.failures:
-        reasons = "; ".join(f"{name}: {reason}" for name, reason in result.skipped.items())
-        raise InputError(f"{options.case}: --method: none applies ({reasons}); choose another")
-    return result
-
-
-def _verify(options: argparse.Namespace) -> Any:
-    from verification.workflows.catalogue.runner import verify
-
+def _act(options: argparse.Namespace) -> Any:
+    """Each command is the function of its name, and each flag one of that function's arguments."""
     if options.markdown and not options.out:
         raise InputError("--markdown needs a folder; add --out DIR")
-    return verify(options.names, full=options.full, markdown=options.markdown, jobs=options.jobs)
-
-
-def _compare(options: argparse.Namespace) -> Any:
-    from verification.workflows.compare import compare
-
-    names = (
-        "method",
-        "tolerance",
-        "columns",
-        "units",
-        "sign",
-        "radial",
-        "plane",
-        "centre",
-        "sheet",
-        "encoding",
-        "start",
-        "date_order",
-    )
-    return compare(options.case, options.file, **{name: getattr(options, name) for name in names})
-
-
-def _sweep(options: argparse.Namespace) -> Any:
-    from verification.workflows.sweeps.running import sweep
-
-    names = ("methods", "samples", "seed", "quantity", "jobs", "scheduler")
-    return sweep(
-        options.case, options.vary, options.out, **{name: getattr(options, name) for name in names}
-    )
-
-
-def _design(options: argparse.Namespace) -> Any:
-    from verification.workflows.design import design
-
-    return design(options.case, jobs=options.jobs)
-
-
-ACTIONS = {"run": _run, "verify": _verify, "compare": _compare, "sweep": _sweep, "design": _design}
+    action, given = getattr(verification, options.command), vars(options) | {"folder": options.out}
+    outcome = action(**{name: given[name] for name in inspect.signature(action).parameters})
+    if options.command == "run" and not (outcome.methods or outcome.failures):
+        reasons = "; ".join(f"{name}: {reason}" for name, reason in outcome.skipped.items())
+        raise InputError(f"{options.case}: --method: none applies ({reasons}); choose another")
+    return outcome

@@ -108,7 +108,6 @@ class SolidLining:
         wall = ground.mesh.points[nodes]
         radial = wall * [1, 0 if ground.axisymmetric else 1]
         radial /= np.linalg.norm(radial, axis=1, keepdims=True)
-        self._radius = float(wall[0] @ radial[0])
 
         # Rows of nodes from the wall inwards; the first row is the rock's own.
         depths = np.linspace(0, lining.thickness, 2 * SOLID_LAYERS + 1)

@@ -66,7 +66,7 @@ def test_a_bolted_report_warns_of_strengths_and_limits():
         "reinforced_body",
         "fem_axisymmetric",
     )
-    text = "\n".join(result.warnings)
+    text = "\n".join(result.warnings + result.as_json()["verdict"]["reasons"])
     assert result.methods["fem_axisymmetric"].quantities["bond_stress"] == pytest.approx(2e6)
     for expected in (
         "limits.bolt_force is above the bar's yield",
@@ -75,7 +75,7 @@ def test_a_bolted_report_warns_of_strengths_and_limits():
         "the bond stress reaches the bond's strength",
     ):
         assert expected in text
-    assert "stability" not in text
+    assert "meets its limit of 0.1." in text
 
 
 def test_a_loss_of_symmetry_is_said(monkeypatch):

@@ -8,8 +8,9 @@ import numpy as np
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.judging.assessment import Assessment, Check
 from verification.judging.demands import demands_of
-from verification.judging.pairing import add_gaps, same_equations
+from verification.judging.pairing import add_gaps, same_equations, solving_alike
 from verification.judging.quantities import percent, shown
+from verification.judging.verdict import verdict_of
 from verification.methods.solution import Solution
 
 SMALL_STRAIN = 0.05
@@ -71,8 +72,10 @@ def _warnings(case: DeepTunnelCase, found: Assessment) -> Iterator[str]:
     if case.bolts and (case.limits.bolt_force or 0) > case.bolts.yield_force:
         force = shown("force", case.bolts.yield_force)
         yield f"limits.bolt_force is above the bar's yield force of {force}"
+    judged = verdict_of(found).method
+    repeats = ["fem_homogenised", *(solving_alike(found, judged) if judged else ())]
     for name, demands in found.demands.items():
-        if name != "fem_homogenised":  # which only repeats its formula
+        if name not in repeats:  # of a formula, or of the verdict
             yield from (f"{name}: {one.text}" for one in demands if one.broken)
     closures = [one.quantities.get("wall_displacement", 0) for one in found.methods.values()]
     if (strain := max(closures, default=0) / case.radius) > SMALL_STRAIN:

@@ -115,15 +115,8 @@ def _factors(kind: str) -> Iterator[tuple[list[Mistake], float]]:
     yield [], 1.0
     for factor in FACTORS:
         size = f"a factor of {max(factor, 1 / factor):.0f} too {'large' if factor > 1 else 'small'}"
-        yield (
-            [
-                Mistake(
-                    "unit_factor",
-                    f"The {kind} is {size}: its unit is not the one read. Set --unit.",
-                )
-            ],
-            factor,
-        )
+        text = f"The {kind} is {size}: its unit is not the one read. Set --unit."
+        yield [Mistake("unit_factor", text)], factor
     if kind == "displacement":
         text = (
             "The displacement is twice too large: it is the closure of the diameter, not of the "
@@ -138,15 +131,8 @@ def _shifts(
     yield [], lambda _: 0.0
     rock, in_situ = reference.case.rock, reference.in_situ
     if kind == "stress":
-        yield (
-            [
-                Mistake(
-                    "stress_change",
-                    "The stress is the change caused by excavation, without the in-situ stress.",
-                )
-            ],
-            lambda _: -in_situ,
-        )
+        text = "The stress is the change caused by excavation, without the in-situ stress."
+        yield [Mistake("stress_change", text)], lambda _: -in_situ
     if kind != "displacement":
         return
     text = (
@@ -178,15 +164,8 @@ def _other_lengths(reference: Reference) -> Iterator[Guess]:
             f"The model's tunnel is {size:g} times the case's: diameter and radius were mixed up."
         )
         yield [Mistake("diameter_for_radius", text)], scaled(size, size)
-    yield (
-        [
-            Mistake(
-                "diameter_for_radius",
-                "The positions are twice too large: they are diameters, not radii.",
-            )
-        ],
-        scaled(2, 1),
-    )
+    text = "The positions are twice too large: they are diameters, not radii."
+    yield [Mistake("diameter_for_radius", text)], scaled(2, 1)
     for factor in FACTORS[:2]:
         text = (
             f"The positions are a factor of 1000 too {'large' if factor > 1 else 'small'}: their "

@@ -21,6 +21,10 @@ from verification.methods.solution import Field
 LARGEST_PLASTIC_ZONE = 100.0
 # Where a traction boundary stands by default, in radii of the wall or of the bolts' ends.
 TRACTION_RADII = 100.0
+RELAXED = (
+    "plastic flow became unstable, as it can with dilation below friction; the result is in "
+    "equilibrium, but depends on the mesh and the steps"
+)
 
 
 def pilot_front(

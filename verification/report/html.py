@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from functools import cache
 from importlib import resources
-
-import jinja2
+from typing import Any
 
 from verification.cases.text import printable
 from verification.report.document import Block, Heading
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> Any:
+    import jinja2  # only when a page is written
+
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(
         kind=lambda block: type(block).__name__,

@@ -25,22 +25,12 @@ from verification.readers.fields import read_fields
 from verification.readers.headers import Headers
 from verification.readers.observations import RENAMINGS, Frame
 from verification.readers.tables import read_table
-from verification.report.document import Block
-from verification.report.summaries import comparison as summaries
+from verification.report.pages import comparison as page
 from verification.workflows.outcome import Outcome
 
 
 class Comparison(Differences, Outcome):
-    def as_json(self) -> dict[str, Any]:
-        return summaries.as_json(self)
-
-    def summary(self) -> list[Block]:
-        return summaries.summary(self)
-
-    def files(self, command: str) -> Mapping[str, Any]:
-        from verification.report.pages.comparison import files
-
-        return files(self, command)
+    page = page
 
 
 def compare(

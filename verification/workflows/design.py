@@ -13,8 +13,7 @@ from verification.judging.bolt_design import Candidate, Choice
 from verification.judging.demands import use_of_limit
 from verification.judging.verdict import verdict_of
 from verification.methods import progress
-from verification.report.document import Block
-from verification.report.summaries import bolt_design as summaries
+from verification.report.pages import bolt_design as page
 from verification.workflows.outcome import Outcome
 from verification.workflows.run import run
 from verification.workflows.sweeps.points import Point, solve_point
@@ -22,20 +21,11 @@ from verification.workflows.workers import core_count, in_parallel
 
 
 class Design(Choice, Outcome):
+    page = page
+
     @property
     def satisfies_strict(self) -> bool:
         return self.passed and bool(self.check and verdict_of(self.check).satisfies_strict)
-
-    def as_json(self) -> dict[str, Any]:
-        return summaries.as_json(self)
-
-    def summary(self) -> list[Block]:
-        return summaries.summary(self)
-
-    def files(self, command: str) -> Mapping[str, Any]:
-        from verification.report.pages.bolt_design import files
-
-        return files(self, command)
 
 
 def design(case: str | Path | Mapping[str, Any] | Case, *, jobs: int | None = None) -> Design:

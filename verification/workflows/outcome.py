@@ -3,14 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from verification.report.document import Block
+from verification.report.html import as_fragment
 from verification.report.output import publish
 from verification.report.terminal import as_text
 
 
 class Outcome(ABC):
+    """page: the module of `report.pages` that presents it."""
+
+    page: ModuleType
+
     @property
     @abstractmethod
     def passed(self) -> bool:
@@ -21,17 +27,17 @@ class Outcome(ABC):
         """False also if a verdict is uncertain, or a design fails."""
         return self.passed
 
-    @abstractmethod
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints, in SI."""
+        return self.page.as_json(self)
 
-    @abstractmethod
     def summary(self) -> list[Block]:
         """What the terminal and a notebook show."""
+        return self.page.summary(self)
 
-    @abstractmethod
     def files(self, command: str) -> Mapping[str, Any]:
         """The content of each file that `save` writes, by name."""
+        return self.page.files(self, command)
 
     def save(self, folder: str | Path, command: str = "") -> None:
         """Write report.html and the data. The report quotes the command that repeats the work."""
@@ -41,6 +47,4 @@ class Outcome(ABC):
         return as_text(self.summary())
 
     def _repr_html_(self) -> str:
-        from verification.report.html import as_fragment
-
         return as_fragment(self.summary())

@@ -11,12 +11,13 @@ from verification.judging.assessment import Assessment
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
 from verification.methods.solving import solve
-from verification.report.document import Block
-from verification.report.summaries import run as summaries
+from verification.report.pages import run as page
 from verification.workflows.outcome import Outcome
 
 
 class Result(Assessment, Outcome):
+    page = page
+
     @property
     def verdict(self) -> str:
         """In a line. `as_json()["verdict"]` has its two words and their reasons."""
@@ -26,21 +27,13 @@ class Result(Assessment, Outcome):
     def satisfies_strict(self) -> bool:
         return verdict_of(self).satisfies_strict
 
-    def as_json(self) -> dict[str, Any]:
-        return summaries.as_json(self)
-
-    def summary(self) -> list[Block]:
-        return summaries.summary(self)
-
     def files(self, command: str) -> Mapping[str, Any]:
-        from verification.report.pages.run import files
-
         if self.failures:
             raise UnsolvedError(
                 f"No answer from {', '.join(self.failures)}. Nothing was written, so earlier "
                 "output is whole."
             )
-        return files(self, command)
+        return super().files(command)
 
 
 def run(

@@ -137,5 +137,5 @@ def _follow(case: CreepCase, model: TunnelModel) -> Solution:
             name: np.array([row[name] for row in history]) for name in history[0]
         }
     if state.relaxed:
-        solution.warnings.append("plastic flow became unstable; the result depends on the mesh")
+        solution.warnings.append(rings.RELAXED)
     return solution

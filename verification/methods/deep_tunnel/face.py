@@ -20,7 +20,7 @@ from verification.methods.deep_tunnel.modelling import ground_of, model_of, supp
 from verification.methods.deep_tunnel.readout import scales_of
 from verification.methods.deep_tunnel.staging import stages_after, supports_of
 from verification.methods.levels import solve_on_levels
-from verification.methods.rings import field_of
+from verification.methods.rings import RELAXED, field_of
 from verification.methods.solution import Solution
 
 # The tunnel is driven this far from its plane of symmetry, in radii, or in plastic radii times 4.
@@ -146,5 +146,5 @@ def _drive(case: DeepTunnelCase, fineness: float) -> Solution:
         ),
     ]
     if state.relaxed:
-        solution.warnings.append("plastic flow became unstable; the result depends on the mesh")
+        solution.warnings.append(RELAXED)
     return solution

@@ -13,7 +13,7 @@ from fem.supports.bolts import InstalledBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods import progress
 from verification.methods.deep_tunnel.staging import staging_assumptions, supports_of
-from verification.methods.rings import boundary_assumption, field_of
+from verification.methods.rings import RELAXED, boundary_assumption, field_of
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, SMEARED_BOLTS, Solution
 
 # The spread of the wall's displacement at which a symmetric problem has lost its symmetry.
@@ -170,7 +170,4 @@ def _state_the_model(
                 f"the solution lost its symmetry: the wall's displacement varies by {spread:.1%}"
             )
     if state.relaxed:
-        solution.warnings.append(
-            "plastic flow became unstable, as it can with dilation below friction; the result is "
-            "in equilibrium, but depends on the mesh and the steps"
-        )
+        solution.warnings.append(RELAXED)

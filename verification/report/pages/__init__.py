@@ -1,1 +1,4 @@
-"""The files that each command leaves: its report and its data."""
+"""For each command: `summary`, `as_json` and `files`.
+
+Figures are imported only when files are written, since the drawing library is slow to load.
+"""

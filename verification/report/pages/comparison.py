@@ -1,20 +1,93 @@
-"""The files of a comparison: the overlay report, and every row with its reference."""
+"""What `compare` prints, and the files that it leaves."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from verification.judging.comparison import Differences
-from verification.report.document import Text
-from verification.report.figures.comparison import figures
+from verification.judging.quantities import (
+    percent,
+    shown,
+    shown_time,
+)
+from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
-from verification.report.output import csv_lines, json_text
+from verification.report.output import FORMAT, csv_lines, json_text, plain
 from verification.report.pages import common
-from verification.report.summaries.comparison import as_json, summary
+
+
+def as_json(found: Differences) -> dict[str, Any]:
+    return plain(
+        {
+            "format": FORMAT,
+            "kind": found.reference.case.kind,
+            "file": str(found.path),
+            "reference": found.reference.method,
+            "passed": found.passed,
+            "quantities": {one.series.quantity: one.as_json() for one in found.differences},
+            "checks": [check.as_json() for check in found.checks],
+            "diagnosis": [asdict(mistake) for mistake in found.diagnosis],
+            "readings": found.readings,
+            "warnings": found.omissions + found.reference.solution.warnings,
+        }
+    )
+
+
+def summary(found: Differences) -> list[Block]:
+    tolerance, failed = (
+        percent(found.checks[0].tolerance),
+        [check.name for check in found.checks if not check.passed],
+    )
+    verdict = (
+        f"Failed: {', '.join(failed)}."
+        if failed
+        else f"Passed: every compared value is within {tolerance}."
+    )
+    causes = [mistake.text for mistake in found.diagnosis] or (
+        ["No known mistake explains the difference."] if failed else []
+    )
+    causes = [*causes, *found.omissions]
+    rows = []
+    for one in found.differences:
+        name, row = one.series.quantity, one.as_json()
+        where = (
+            shown_time(row["at"]["time"])
+            if one.series.in_time
+            else "({x:.4g} m, {y:.4g} m)".format(**row["at"])
+        )
+        errors = (
+            percent(row["largest_error"]),
+            where,
+            percent(row["rms_error"]),
+            shown(name, one.scale),
+        )
+        rows.append([name, f"{row['points']:,}", *errors, "FAIL" if name in failed else "pass"])
+    return [
+        Heading(f"{found.path.name} against {found.reference.method}", 1),
+        Text(verdict, "fail" if failed else "pass"),
+        *([Bullets(causes)] if causes else []),
+        Table(
+            [
+                "Quantity",
+                "Points",
+                "Largest error",
+                "At",
+                "RMS error",
+                "As shares of",
+                f"Within {tolerance}",
+            ],
+            rows,
+        ),
+        Heading("How the file was read"),
+        Bullets([*found.readings, *found.reference.solution.warnings]),
+    ]
 
 
 def files(comparison: Differences, command: str) -> Mapping[str, Any]:
+    from verification.report.figures.comparison import figures
+
     case, blocks = comparison.reference.case, summary(comparison)
     blocks += figures(comparison)
     inputs = common.inputs(case)

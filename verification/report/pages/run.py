@@ -1,21 +1,57 @@
-"""The files that one run leaves: JSON, CSV, VTU and the HTML report."""
+"""The JSON of a run, and the files that it leaves."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from meshes.writing import field_bytes
+from verification.cases.creep import CreepCase
 from verification.judging.assessment import Assessment
 from verification.judging.quantities import HEADLINE, label, number, percent, si_label
+from verification.judging.verdict import verdict_of
 from verification.report.document import Block, Bullets, Heading, Table, Text
-from verification.report.figures import creep, deep_tunnel, loosening
 from verification.report.html import as_page
-from verification.report.output import csv_lines, json_text
+from verification.report.output import FORMAT, csv_lines, json_text, plain
 from verification.report.pages import common
-from verification.report.summaries.run import as_json, summary, values_tables
+from verification.report.pages.opening import summary, values_tables
+
+
+def as_json(result: Assessment) -> dict[str, Any]:
+    case, solutions = result.case, result.methods.items()
+    estimates = {name: s.convergence for name, s in solutions if s.convergence}
+    return plain(
+        {
+            "format": FORMAT,
+            "kind": case.kind,
+            "title": case.title,
+            **({"times": case.times} if isinstance(case, CreepCase) else {}),
+            "verdict": verdict_of(result).as_json(),
+            "passed": result.passed,
+            "methods": {name: solution.quantities for name, solution in solutions},
+            "bands": {
+                name: {key: {"mesh": one.index} for key, one in some.items()}
+                for name, some in estimates.items()
+            },
+            "checks": [check.as_json() for check in result.checks],
+            "gaps": [asdict(gap) for gap in result.gaps],
+            "convergence": {
+                name: {key: asdict(one) for key, one in some.items()}
+                for name, some in estimates.items()
+            },
+            "details": {name: s.details for name, s in solutions if s.details},
+            "assumptions": {name: s.assumptions for name, s in solutions if s.assumptions},
+            "skipped": result.skipped,
+            "failures": result.failures,
+            "findings": result.findings,
+            "warnings": result.warnings,
+            "case": case.source,
+        }
+    )
 
 
 def files(result: Assessment, command: str) -> dict[str, Any]:
+    from meshes.writing import field_bytes
+
     contents: dict[str, Any] = {
         "result.json": json_text(as_json(result)),
         "report.html": as_page(report(result, command)),
@@ -34,6 +70,8 @@ def files(result: Assessment, command: str) -> dict[str, Any]:
 
 
 def figures(result: Assessment) -> list[Block]:
+    from verification.report.figures import creep, deep_tunnel, loosening
+
     kinds = {"deep-tunnel": deep_tunnel, "creep": creep, "loosening": loosening}
     return kinds[result.case.kind].figures(result)
 

@@ -14,7 +14,7 @@ from verification.report.html import as_page
 from verification.report.markdown import as_files
 from verification.report.output import FORMAT, json_text
 from verification.report.pages import common
-from verification.report.summaries.run import checks_table
+from verification.report.pages.opening import checks_table
 from verification.workflows.catalogue import entries
 from verification.workflows.catalogue.entry import ENTRIES, Entry, Evidence
 from verification.workflows.outcome import Outcome

@@ -15,9 +15,8 @@ from verification.cases.table import Case
 from verification.judging.study import Study
 from verification.methods import progress
 from verification.methods.solving import check_names
-from verification.report.document import Block
 from verification.report.output import FORMAT
-from verification.report.summaries import sweep as summaries
+from verification.report.pages import sweep as page
 from verification.workflows.outcome import Outcome
 from verification.workflows.sweeps.cluster import on_cluster
 from verification.workflows.sweeps.journal import Journal
@@ -26,16 +25,7 @@ from verification.workflows.workers import core_count, in_parallel
 
 
 class Sweep(Study, Outcome):
-    def as_json(self) -> dict[str, Any]:
-        return summaries.as_json(self)
-
-    def summary(self) -> list[Block]:
-        return summaries.summary(self)
-
-    def files(self, command: str) -> Mapping[str, Any]:
-        from verification.report.pages.sweep import files
-
-        return files(self, command)
+    page = page
 
 
 def sweep(

@@ -1,8 +1,6 @@
 """What `run` prints, which is also the opening of its report."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 from verification.cases.creep import CreepCase
 from verification.judging.assessment import Assessment, Check, Verdict
@@ -17,7 +15,6 @@ from verification.judging.quantities import (
 from verification.judging.verdict import verdict_of
 from verification.methods.registry import is_elements
 from verification.report.document import Block, Bullets, Heading, Table, Text
-from verification.report.output import FORMAT, plain
 
 # For a value by finite elements that has no error band.
 UNBANDED_DIGITS = 3
@@ -30,39 +27,6 @@ TONES = {
     "failed": "fail",
     "fails": "fail",
 }
-
-
-def as_json(result: Assessment) -> dict[str, Any]:
-    case, solutions = result.case, result.methods.items()
-    estimates = {name: s.convergence for name, s in solutions if s.convergence}
-    return plain(
-        {
-            "format": FORMAT,
-            "kind": case.kind,
-            "title": case.title,
-            **({"times": case.times} if isinstance(case, CreepCase) else {}),
-            "verdict": verdict_of(result).as_json(),
-            "passed": result.passed,
-            "methods": {name: solution.quantities for name, solution in solutions},
-            "bands": {
-                name: {key: {"mesh": one.index} for key, one in some.items()}
-                for name, some in estimates.items()
-            },
-            "checks": [check.as_json() for check in result.checks],
-            "gaps": [asdict(gap) for gap in result.gaps],
-            "convergence": {
-                name: {key: asdict(one) for key, one in some.items()}
-                for name, some in estimates.items()
-            },
-            "details": {name: s.details for name, s in solutions if s.details},
-            "assumptions": {name: s.assumptions for name, s in solutions if s.assumptions},
-            "skipped": result.skipped,
-            "failures": result.failures,
-            "findings": result.findings,
-            "warnings": result.warnings,
-            "case": case.source,
-        }
-    )
 
 
 def verdict_blocks(verdict: Verdict) -> list[Block]:

@@ -1,1 +1,0 @@
-"""What each command prints, as text or JSON. Nothing here loads the drawing library."""
