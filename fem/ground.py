@@ -9,6 +9,7 @@ import numpy as np
 from fem.arrays import Array, Indices
 from fem.materials.elastic import UNIT
 from fem.materials.interface import Material
+from fem.materials.stiffened import Stiffened
 from fem.materials.zoned import Zoned
 
 T = TypeVar("T", covariant=True)
@@ -19,16 +20,24 @@ class Layer(Generic[T]):
     """In m and N/m³. Layers run from the surface down, and the last is infinitely thick.
 
     material: a Material for a tunnel model, or a UnifiedStrength for limit analysis.
+    stiffening: by what share of its value at the layer's top the stiffness rises in a metre.
     """
 
     thickness: float
     unit_weight: float
     material: T
+    stiffening: float = 0.0
 
 
 def layer_at(layers: Sequence[Layer[object]], depth: Array) -> Indices:
     """The number of the layer at each depth below the surface."""
     return np.searchsorted(np.cumsum([layer.thickness for layer in layers[:-1]]), depth)
+
+
+def stiffness_factor(layers: Sequence[Layer[object]], depth: Array) -> Array:
+    """The stiffness at each depth, over that at the top of its layer."""
+    number, tops = layer_at(layers, depth), np.cumsum([0, *(one.thickness for one in layers)])
+    return 1 + np.array([one.stiffening for one in layers])[number] * (depth - tops[number])
 
 
 def overburden(layers: Sequence[Layer[object]], depth: Array | float) -> Array:
@@ -69,10 +78,13 @@ class Ground:
         materials = [layer.material for layer in layers]
 
         def material(at: Array) -> Material:
-            return Zoned(materials, layer_at(layers, depth - at[:, 1]))
+            below = depth - at[:, 1]
+            rock = Zoned(materials, layer_at(layers, below)) if len(layers) > 1 else materials[0]
+            factors = stiffness_factor(layers, below)
+            return Stiffened(rock, factors) if (factors != 1).any() else rock
 
         return cls(
-            material if len(layers) > 1 else materials[0],
+            material,
             lambda at: np.outer(overburden(layers, depth - at[:, 1]), ratios),
         )
 

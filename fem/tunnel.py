@@ -10,7 +10,7 @@ from fem.arrays import Array
 from fem.ground import Ground
 from fem.rock.meshed_ground import MeshedGround
 from fem.rock.smoothing import Smoothing
-from fem.solver.equilibrium import apply_load
+from fem.solver.equilibrium import INNER_TOLERANCE, apply_load
 from fem.solver.time_stepping import TimeStepper
 from fem.stages import Dig, Install, Release, Stage, Wait
 from fem.supports.bolts import Bolts, InstalledBolts
@@ -25,12 +25,16 @@ class Stepping:
     """steps: for the whole release of one part. adaptive, may_relax: as for apply_load.
 
     time_tolerance: the first-order error of one time step.
+    inner_tolerance: the share of the load that may be out of balance before a stage's last step.
+    most_solves: of linear systems; beyond that, BudgetSpentError is raised.
     """
 
     steps: float = 20
     adaptive: bool = True
     may_relax: bool = True
     time_tolerance: float = 2e-4
+    inner_tolerance: float = INNER_TOLERANCE
+    most_solves: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class TunnelModel:
     """A tunnel in plane strain, or in axisymmetry with x as the radius.
 
     support_pressure: in Pa; what is left on the wall once a part is fully released.
+    smoothing_length: in m, against shear bands in plane strain; see fem.rock.smoothing.
     """
 
     mesh: Mesh
@@ -46,7 +51,7 @@ class TunnelModel:
     stages: Sequence[Stage] = (Dig(), Release())
     support_pressure: float = 0.0
     axisymmetric: bool = False
-    smoothing: Smoothing | None = None
+    smoothing_length: float = 0.0
     stepping: Stepping = Stepping()
 
     def solve(self, after_step: Observer | None = None) -> "Excavation":
@@ -65,8 +70,9 @@ class Excavation:
     def __init__(self, model: TunnelModel) -> None:
         self.model = model
         self.ground = MeshedGround(model.mesh, model.ground, model.axisymmetric)
-        if model.smoothing:
-            model.smoothing.add_to(self.ground)
+        self.ground.most_solves = model.stepping.most_solves
+        length = model.smoothing_length
+        self.smoothing = Smoothing(self.ground, length) if length else None
         self.bolts: dict[str, InstalledBolts] = {}
         self.linings: dict[str, BeamLining | SolidLining] = {}
         self.dug: list[str] = []
@@ -119,6 +125,8 @@ class Excavation:
         ground.load = ground.load + np.pad(
             share * self._relief, (0, ground.size - self._relief.size)
         )
+        if self.smoothing:
+            self.smoothing.exempt_elastic_response()
         # Dashpots move a little in each step, so a load that takes time takes one step.
         steps = 1 if ground.instant else math.ceil(stepping.steps * share - 1e-9) or 1
         self.relaxed |= apply_load(
@@ -128,6 +136,7 @@ class Excavation:
             duration=ground.instant,
             adaptive=stepping.adaptive,
             may_relax=stepping.may_relax,
+            inner_tolerance=stepping.inner_tolerance,
         )
 
     def _install(self, name: str) -> None:
@@ -139,4 +148,6 @@ class Excavation:
             return
         self.bolts[name] = support.install(self.ground)
         if support.pretension:
+            if self.smoothing:
+                self.smoothing.exempt_elastic_response()
             self.relaxed |= apply_load(self.ground, 1, duration=self.ground.instant)

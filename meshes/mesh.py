@@ -21,13 +21,14 @@ class Mesh:
     points: (nodes, 2) coordinates in m. Every node belongs to a cell.
     cells: (cells, 8) nodes; four corners anticlockwise, then the middles of edges 01, 12, 23, 30.
     boundaries: name -> (edges, 3) nodes as start, end, middle, with the rock on the left.
-    zones: name -> cell numbers.
+    zones: name -> cell numbers. centre: the point from which infinite rock recedes.
     """
 
     points: Array
     cells: Indices
     boundaries: Mapping[str, Indices] = field(default_factory=dict)
     zones: Mapping[str, Indices] = field(default_factory=dict)
+    centre: tuple[float, float] = (0.0, 0.0)
 
     def nodes_on(self, boundary: str) -> Indices:
         """The nodes of a named boundary, each once."""

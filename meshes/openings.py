@@ -16,11 +16,15 @@ WALL_REFINEMENT = 8.0
 
 @dataclass(frozen=True)
 class Box:
-    """The ground surface, the side and the base, each as a distance in m from the centre."""
+    """The ground surface, the side and the base, each as a distance in m from the centre.
+
+    firm: whether the base is held in both directions, and not only on rollers.
+    """
 
     top: float
     side: float
     base: float
+    firm: bool = False
 
 
 def section_mesh(
@@ -79,6 +83,9 @@ def _name_box_sides(mesh: Mesh, box: Box) -> Mesh:
     edges = boundaries.pop("outer")
     x, y = mesh.points[edges[:, 2]].T
     side = np.argmax([y / box.top, x / box.side, -y / box.base], axis=0)
-    boundaries["surface"], boundaries["fixed_y"] = edges[side == 0], edges[side == 2]
+    boundaries["surface"], boundaries["fixed" if box.firm else "fixed_y"] = (
+        edges[side == 0],
+        edges[side == 2],
+    )
     boundaries["fixed_x"] = np.vstack([boundaries["fixed_x"], edges[side == 1]])
     return Mesh(mesh.points, mesh.cells, boundaries)

@@ -1,15 +1,14 @@
-"""Tunnel cross-sections: convex, symmetric about the vertical axis, centred at mid-height."""
+"""The usual cross-sections, by their dimensions: symmetric, and centred at mid-height."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
+from meshes.curves import Curve, arc, line, moved, part, point
 from meshes.mesh import Array
-
-# Maps parameters (n,) from 0 to 1 onto points (n, 2).
-Curve = Callable[[Array], Array]
+from meshes.outlines import Outline, OutlineError
 
 
 @dataclass(frozen=True)
@@ -54,24 +53,24 @@ class Section:
         """The smooth pieces of the right half, from the floor's centre up to the crown."""
         half, top = self.span / 2, self.height / 2
         if self.shape in ("circle", "ellipse"):
-            return [_arc((0, 0), (half, top), -math.pi / 2, math.pi / 2)]
+            return [arc((0, 0), (half, top), -math.pi / 2, math.pi / 2)]
         if self.shape == "horseshoe":
             springline = top - half
             dip = math.asin((self.height - half) / self.span)
             return [
-                _line((0, -top), (self.span * math.cos(dip) - half, -top)),
-                _arc((-half, springline), (self.span, self.span), -dip, 0),
-                _arc((0, springline), (half, half), 0, math.pi / 2),
+                line((0, -top), (self.span * math.cos(dip) - half, -top)),
+                arc((-half, springline), (self.span, self.span), -dip, 0),
+                arc((0, springline), (half, half), 0, math.pi / 2),
             ]
-        floor = _line((0, -top), (half, -top))
+        floor = line((0, -top), (half, -top))
         if self.shape == "rectangle":
-            return [floor, _line((half, -top), (half, top)), _line((half, top), (0, top))]
+            return [floor, line((half, -top), (half, top)), line((half, top), (0, top))]
         radius = (half**2 + self._rise**2) / (2 * self._rise)
         start = math.asin(1 - self._rise / radius)
         return [
             floor,
-            _line((half, -top), (half, top - self._rise)),
-            _arc((0, top - radius), (radius, radius), start, math.pi / 2),
+            line((half, -top), (half, top - self._rise)),
+            arc((0, top - radius), (radius, radius), start, math.pi / 2),
         ]
 
     def outline(self, segments: int = 512) -> Array:
@@ -79,6 +78,10 @@ class Section:
         along = np.linspace(0, 1, segments + 1)
         pieces = [curve(along) for curve in self.curves()]
         return np.vstack([pieces[0][:1], *(piece[1:] for piece in pieces)])
+
+    def closed(self) -> Outline:
+        right = self.curves()
+        return Outline([*right, *(part(moved(curve, 0, (-1, 1)), 1, 0) for curve in right[::-1])])
 
     @property
     def equivalent_radius(self) -> float:
@@ -89,13 +92,32 @@ class Section:
         return math.sqrt(2 * np.trapezoid(x, y) / math.pi)
 
 
-def _line(start: tuple[float, float], end: tuple[float, float]) -> Curve:
-    return lambda along: np.outer(1 - along, start) + np.outer(along, end)
+def three_centred(
+    crown_radius: float, crown_angle: float, wall_radius: float, invert_radius: float, height: float
+) -> Outline:
+    """A crown arc over the whole crown_angle, wall arcs that run on from it, and an invert arc.
 
+    In m and radians; an infinite invert_radius is a flat floor. The corners at the wall's feet
+    are sharp.
+    """
+    joint = np.array([math.sin(crown_angle / 2), math.cos(crown_angle / 2)])
+    centre = np.array([0, height / 2 - crown_radius]) + (crown_radius - wall_radius) * joint
+    wall = arc(centre, wall_radius, math.pi / 2 - crown_angle / 2, -math.pi / 2)
 
-def _arc(centre: tuple[float, float], axes: tuple[float, float], start: float, end: float) -> Curve:
-    def curve(along: Array) -> Array:
-        angle = start + (end - start) * along
-        return np.column_stack([np.cos(angle), np.sin(angle)]) * axes + centre
+    def clearance(along: Array) -> Array:
+        """Of the wall above the invert; negative beyond it."""
+        x, y = wall(np.atleast_1d(along)).T
+        return np.where(
+            x > 0, y + height / 2 - (x**2 + (y + height / 2) ** 2) / 2 / invert_radius, -1
+        )
 
-    return curve
+    along = np.linspace(0, 1, 400)
+    below = int(np.argmax(clearance(along) < 0))
+    if not below or point(wall, along[below])[0] <= 0:
+        raise OutlineError("the walls do not meet the invert; check the height and the radii")
+    end = scipy.optimize.brentq(lambda t: clearance(t)[0], along[below - 1], along[below])
+    foot, shoulder = point(wall, end), point(wall, 0)
+    sweep = end * (math.pi - crown_angle / 2)
+    floor = 4 * math.atan2(foot[1] + height / 2, foot[0])
+    points = np.array([foot * [-1, 1], foot, shoulder, shoulder * [-1, 1]])
+    return Outline.of_bends(points, np.array([floor, sweep, crown_angle, sweep]))

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshes.mesh import Array, Indices, Mask, Mesh
-from meshes.splitting import LooseCells, quadrilateral_shapes, weld, with_edge_middles
+from meshes.splitting import (
+    LooseCells,
+    tangled_cells,
+    weld,
+    with_edge_middles,
+)
 
 
 class MeshFileError(ValueError):
@@ -112,13 +117,7 @@ def in_plane(points: Array, used: Indices) -> Array:
 
 
 def _refuse_tangles(nodes: Array, scale: float, centre: tuple[float, float]) -> None:
-    local = np.array([[x, y] for x in (-0.95, 0, 0.95) for y in (-0.95, 0, 0.95)])
-    slopes = [
-        quadrilateral_shapes(local + step) - quadrilateral_shapes(local - step)
-        for step in np.eye(2)
-    ]
-    jacobians = np.linalg.det(np.einsum("dpn,cnx->cpdx", np.array(slopes), nodes))
-    tangled = np.flatnonzero(jacobians.min(axis=1) <= 1e-9 * np.abs(jacobians).max(axis=1))
+    tangled = tangled_cells(nodes)
     if len(tangled):
         x, y = (nodes[tangled[0]].mean(axis=0) + centre) / scale
         raise MeshFileError(

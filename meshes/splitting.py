@@ -1,7 +1,7 @@
 """Making a mesh from loose cells, and splitting cells while keeping their curved edges."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -23,6 +23,17 @@ def quadrilateral_shapes(local: Array) -> Array:
     along_x, along_y = 1 - local[..., :1] ** 2, 1 - local[..., 1:] ** 2
     middles = np.where([True, False, True, False], along_x * (1 + y), along_y * (1 + x)) / 2
     return np.concatenate([(1 + x) * (1 + y) * (x + y - 1) / 4, middles], axis=-1)
+
+
+def tangled_cells(nodes: Array) -> Indices:
+    """Those of some quadrilaterals (cells, 8, 2) that fold over or have no area."""
+    local = np.array([[x, y] for x in (-0.95, 0, 0.95) for y in (-0.95, 0, 0.95)])
+    slopes = [
+        quadrilateral_shapes(local + step) - quadrilateral_shapes(local - step)
+        for step in np.eye(2)
+    ]
+    jacobians = np.linalg.det(np.einsum("dpn,cnx->cpdx", np.array(slopes), nodes))
+    return np.flatnonzero(jacobians.min(axis=1) <= 1e-9 * np.abs(jacobians).max(axis=1))
 
 
 def _triangle_shapes(local: Array) -> Array:
@@ -97,4 +108,4 @@ def refine(mesh: Mesh, times: int = 1) -> Mesh:
     cells = LooseCells(mesh.points[mesh.cells], sides, zones)
     for _ in range(times):
         cells = cells.split()
-    return weld([cells])
+    return replace(weld([cells]), centre=mesh.centre)

@@ -35,9 +35,13 @@ class Plastic:
         trial, tangent, new_state = self.solid.update(strain_increment, time_increment, state)
         plastic_strain = state.get("plastic_strain", np.zeros(len(trial)))
         principal = principal_stresses(trial)
-        yields = np.flatnonzero(self.strength.overstress(_descending(principal)) > 0)
-        if not len(yields):
-            return trial, tangent, {**new_state, "plastic_strain": plastic_strain}
+        overstress = self.strength.overstress(_descending(principal))
+        # It passes smoothly through zero at the edge of the yielded zone, and so locates that.
+        before = state.get("overload", overstress.clip(max=0))
+        overload = np.maximum(np.maximum(before, overstress), before.clip(min=0) + overstress)
+        history = {"plastic_strain": plastic_strain, "overload": overload}
+        if not len(yields := np.flatnonzero(overstress > 0)):
+            return trial, tangent, {**new_state, **history}
 
         stiffness = tangent[0]
         stress, tangent, plastic_strain = trial.copy(), tangent.copy(), plastic_strain.copy()
@@ -48,7 +52,11 @@ class Plastic:
             solid_strain = strain_increment.copy()
             solid_strain[yields] -= flow
             new_state = self.solid.update(solid_strain, time_increment, state)[2]
-        return stress, tangent, {**new_state, "stress": stress, "plastic_strain": plastic_strain}
+        return (
+            stress,
+            tangent,
+            {**new_state, **history, "stress": stress, "plastic_strain": plastic_strain},
+        )
 
     def _return(self, trial: Array, principal: Array, stiffness: Array) -> tuple[Array, Array]:
         """The stress (points, 4) and consistent tangent (points, 4, 4) of yielding points."""

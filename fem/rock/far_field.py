@@ -14,12 +14,12 @@ from fem.rock.continuum import Shapes, edge_shapes
 DECAY_TERMS = 3
 
 
-def far_shapes(nodes: Array) -> Shapes:
+def far_shapes(nodes: Array, centre: Array) -> Shapes:
     """One element on each boundary edge (edges, 3, 2), with 3·DECAY_TERMS shape functions.
 
     The first three belong to the edge's nodes and decay as s; the others vanish on the edge.
     """
-    edge = edge_shapes(nodes)
+    edge = edge_shapes(nodes - centre)
     (s,), s_weights = get_quadrature_line(2 * DECAY_TERMS - 1)
     decay = np.column_stack([s, s**2 - s, s**3 - s])
     decay_slope = np.column_stack([s**0, 2 * s - 1, 3 * s**2 - 1])
@@ -41,5 +41,5 @@ def far_shapes(nodes: Array) -> Shapes:
         np.repeat(values, len(nodes), axis=0),
         np.linalg.solve(jacobian.reshape(len(nodes), -1, 2, 2), slopes),
         areas.reshape(len(nodes), -1),
-        positions.reshape(len(nodes), -1, 2),
+        positions.reshape(len(nodes), -1, 2) + centre,
     )

@@ -25,8 +25,9 @@ class MeshTooSmallError(ConvergenceError):
 class MeshedGround(System):
     """It starts at rest. `rock` has an element for each of the mesh's cells, dug or not.
 
-    The mesh's boundaries are read by name: "fixed_x" and "fixed_y" are rollers, and "outer" is
-    where infinite rock begins. Every other boundary keeps its in-situ traction until it is dug.
+    The mesh's boundaries are read by name: "fixed_x" and "fixed_y" are rollers, "fixed" is held,
+    and "outer" is where infinite rock begins. Every other boundary keeps its in-situ traction
+    until it is dug.
     """
 
     def __init__(self, mesh: Mesh, ground: Ground, axisymmetric: bool = False) -> None:
@@ -41,10 +42,13 @@ class MeshedGround(System):
             elif not infinite and "outer" in mesh.boundaries:
                 # Nothing else stops a rigid movement: pin the outside where it crosses this axis.
                 outer = mesh.nodes_on("outer")
-                offset = np.abs(mesh.points[outer, axis])
-                for side in (mesh.points[outer, 1 - axis] > 0, mesh.points[outer, 1 - axis] < 0):
+                about = mesh.points[outer] - mesh.centre
+                offset = np.abs(about[:, axis])
+                for side in (about[:, 1 - axis] > 0, about[:, 1 - axis] < 0):
                     if side.any() and not (axisymmetric and axis == 0):
                         fixed[outer[side][offset[side].argmin()], axis] = True
+        if "fixed" in mesh.boundaries:
+            fixed[mesh.nodes_on("fixed")] = True
         self.add_unknowns(fixed.size, fixed.ravel())
         self.rock = self._fill(cell_shapes(mesh), node_unknowns(mesh.cells))
         self.far_rock = self._surround() if infinite else None
@@ -70,10 +74,12 @@ class MeshedGround(System):
         for _ in range(DECAY_TERMS - 1):
             added = self.add_unknowns(2 * len(nodes), self.fixed[node_unknowns(nodes)])
             unknowns.append(added[node_unknowns(local.reshape(edges.shape))])
-        return self._fill(far_shapes(self.mesh.points[edges]), np.hstack(unknowns))
+        return self._fill(
+            far_shapes(self.mesh.points[edges], np.array(self.mesh.centre)), np.hstack(unknowns)
+        )
 
     def _assign_zones(self) -> None:
-        zone = np.zeros(len(self.mesh.cells), dtype=np.intp)
+        self._zone = zone = np.zeros(len(self.mesh.cells), dtype=np.intp)
         for number, name in enumerate(self._ground.zones, start=1):
             zone[self.mesh.zones[name]] = number
         batches = [(self.rock, zone)]
@@ -120,6 +126,13 @@ class MeshedGround(System):
         left = np.flatnonzero(self.rock.present)
         cells, local = locate(Mesh(self.mesh.points, self.mesh.cells[left]), points)
         return left[cells], local
+
+    def bearable(self, cells: Indices, stress: Array) -> Array:
+        """Stresses (n, 4), each returned to the strength of its cell's rock."""
+        material = self._ground.material_at(self.mesh.centres()[cells])
+        if self._ground.zones:
+            material = Zoned([material, *self._ground.zones.values()], self._zone[cells])
+        return material.update(0 * stress, self.instant, {"stress": stress})[0]
 
     def check_far_rock(self) -> None:
         if self.far_rock and self.far_rock.plastic_strain.any():

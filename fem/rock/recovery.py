@@ -99,57 +99,53 @@ def _stress_in(ground: MeshedGround, cells: Indices, local: Array) -> Array:
     return np.einsum("pg,pgc->pc", from_gauss_points(local), stress)
 
 
+def mirrored(ground: MeshedGround, points: Array) -> tuple[Array, Array]:
+    """Points (n, 2) as the mesh holds them, across its lines of symmetry; and each axis's sign."""
+    mesh = ground.mesh
+    one_sided = (mesh.points - mesh.centre).min(axis=0) > -1e-9 * np.abs(mesh.points).max()
+    signs = np.where(one_sided & (points < mesh.centre), -1, 1)
+    return mesh.centre + signs * (points - mesh.centre), signs
+
+
+def displacement_at(ground: MeshedGround, points: Array) -> Array:
+    """(n, 2) along the axes."""
+    points, signs = mirrored(ground, points)
+    cells, local = ground.locate(points)
+    nodal = ground.node_displacements()[ground.mesh.cells[cells]]
+    return signs * np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
+
+
 def sample(ground: MeshedGround, points: Array) -> dict[str, Array]:
     """A Profile's values at points (n, 2), mirrored into the model; NaN outside the rock."""
-    mirrored = ground.mesh.points.min(axis=0) > -1e-9 * np.abs(ground.mesh.points).max()
-    points = np.where(mirrored, np.abs(points), points)
+    points = mirrored(ground, points)[0]
     cells, local = search(ground.mesh, points)
     nodal = ground.node_displacements()[ground.mesh.cells[cells]]
     displacement = np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
     profile = _polar(
         ground,
         np.where(cells[:, None] < 0, np.nan, points),
-        _stress_in(ground, cells, local),
+        ground.bearable(cells, _stress_in(ground, cells, local)),
         displacement,
     )
     return {name: np.where(cells < 0, np.nan, values) for name, values in profile._asdict().items()}
 
 
-class WallProfile(NamedTuple):
-    """At the wall's Gauss points, in order of the angle from the horizontal, in radians."""
-
-    angle: Array
-    radius: Array
-    length: Array
-    displacement: Array
-    hoop_stress: Array
-
-
-def wall_profile(ground: MeshedGround) -> WallProfile:
-    edges = ground.mesh.boundaries["wall"]
-    shapes, (cells, sides) = (
-        edge_shapes(ground.mesh.points[edges]),
-        ground.mesh.cells_behind("wall"),
+def wall_hoop_stress(ground: MeshedGround, bearable: bool) -> Array:
+    """Along the wall, at two Gauss points of each edge. Extrapolation can pass the strength."""
+    cells, sides = ground.mesh.cells_behind("wall")
+    cells = np.repeat(cells, 2)
+    stress = _stress_in(ground, cells, edge_points(sides, GAUSS).reshape(-1, 2))
+    xx, yy, zz, xy = (ground.bearable(cells, stress) if bearable else stress).T
+    tx, ty = (
+        edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]]).tangents.reshape(-1, 2).T
     )
-    local = edge_points(sides, GAUSS)
-    xx, yy, zz, xy = _stress_in(ground, np.repeat(cells, 2), local.reshape(-1, 2)).T
-    tx, ty = shapes.tangents.reshape(-1, 2).T
-    hoop = zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty
-    inward = (shapes.values @ ground.node_displacements()[edges] * shapes.normals).sum(axis=2)
-    x, y = shapes.positions.reshape(-1, 2).T
-    columns = np.array(
-        [np.arctan2(y, x), np.hypot(x, y), shapes.lengths.ravel(), inward.ravel(), hoop]
-    )
-    return WallProfile(*columns[:, np.argsort(columns[0])])
+    return zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty
 
 
-def at_angle(angles: Array, values: Array, angle: float) -> float:
-    """A value round the wall, from a parabola through the four nearest points."""
-    nearest = np.argsort(np.abs(angles - angle))[:4]
-    degree = min(2, len(nearest) - 1)
-    return float(
-        np.polynomial.polynomial.polyfit(angles[nearest] - angle, values[nearest], degree)[0]
-    )
+def mean_hoop_stress(ground: MeshedGround) -> float:
+    """Round a circle, where the mean evens out what extrapolation adds."""
+    lengths = edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]]).lengths
+    return float(np.average(wall_hoop_stress(ground, False), weights=lengths.ravel()))
 
 
 def asymmetry(ground: MeshedGround) -> float:

@@ -1,71 +1,80 @@
-"""A penalty on jumps of shear strain between cells, which keeps shear bands from forming.
+"""Giving shear bands a width, by a stiffness against bending of the rock's plastic rotation.
 
-With ψ < φ, perfect plasticity lets bands grow from the mesh's own irregularities, and the answer
-then depends on the mesh. The penalty's stiffness is 2G·(ℓ/h)⁴ for cells of size h. A smooth field
-has jumps of order h², so it is changed by an amount of order (ℓ/R)⁴, whatever the mesh.
+With ψ < φ, perfect plasticity loses ellipticity: bands grow as thin as the mesh allows, and the
+answer has no limit. A band is a sheet of rock that rotates. Each corner node therefore gains a
+rotation θ, as in a Cosserat solid, with the energy
+
+    2G·(κ·(ω − ωe − θ)² + ℓ²·|∇θ|²),
+
+where ω is the rock's own rotation, and ωe the part of it that elastic rock would have too. So
+the smoothing does nothing at all in elastic rock, nor in a radial field, which has no rotation.
+It never yields, so it could hold up a roof: `dissolve` takes it away again, to find that out.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Array, Indices
+from fem.arrays import Array
 from fem.elements import Elements
-from fem.materials.elastic import Elastic
-from fem.materials.zoned import Zoned
+from fem.materials.interface import Response, State
+from fem.rock.continuum import cell_shapes
 from fem.rock.meshed_ground import MeshedGround
-from fem.rock.recovery import GAUSS, edge_points, from_gauss_points
 
-# Below the first the penalty does nothing, and above the second it would lock the cells.
-USEFUL_STRENGTH = (0.01, 100.0)
-# The length grows with the distance from the centre, as the field's own scale does, up to here.
-REACH_IN_RADII = 5.0
+# κ. As φ nears 90° with ψ = 0, ellipticity needs 1 + κ > 2·(λ + 2G)/(λ + 3G), which is below 2.
+COUPLING = 1.0
+# What is left of the stiffness when it is taken away, so that θ stays defined.
+TRACE = 1e-9
 
 
-@dataclass(frozen=True)
+class _Springs:
+    def __init__(self, stiffness: float = 1.0) -> None:
+        self._law = stiffness * np.diag([COUPLING, 1, 1])
+
+    def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
+        stress = state["stress"] + strain_increment @ self._law
+        return stress, np.broadcast_to(self._law, (len(stress), 3, 3)), {**state, "stress": stress}
+
+
 class Smoothing:
-    """length: ℓ at the wall, in m. radius: the opening's, in m."""
+    """Adds itself to plane-strain ground. length: ℓ in m.
 
-    length: float
-    radius: float
+    The unknowns are θ times the cells' size, so that their forces compare with the rock's.
+    """
 
-    def add_to(self, ground: MeshedGround) -> None:
-        rock, middles = ground.rock, ground.mesh.edges()[:, 2]
-        order = np.argsort(middles, kind="stable")
-        shared = np.flatnonzero(np.diff(middles[order]) == 0)
-        sides = np.array([order[shared], order[shared + 1]])
-        places = ground.mesh.points[middles[sides[0]]]
-        distance = np.maximum(np.linalg.norm(places, axis=1) / self.radius, 1)
-        area = rock.weights.sum(axis=1)[sides // 4].mean(axis=0)
-        strength = (self.length * distance) ** 4 / area**2
-        kept = (strength > USEFUL_STRENGTH[0]) & (distance < REACH_IN_RADII)
-        if isinstance(rock.material, Zoned):  # strain does jump between materials
-            zones = rock.material.zone.reshape(-1, 4)[sides // 4]
-            kept &= np.ptp(zones, axis=(0, 2)) == 0
-        if not kept.any():
-            return
+    def __init__(self, ground: MeshedGround, length: float) -> None:
+        self._ground, mesh, shapes = ground, ground.mesh, cell_shapes(ground.mesh)
+        corners, local = np.unique(mesh.cells[:, :4], return_inverse=True)
+        held = ground.fixed[2 * corners] | ground.fixed[2 * corners + 1]
+        self._rotations = ground.add_unknowns(len(corners), held)
+        # A bilinear function has at each middle node the mean of its edge's ends.
+        bilinear = np.vstack([np.eye(4), (np.eye(4) + np.roll(np.eye(4), 1, axis=1)) / 2])
+        matrix = np.zeros((*shapes.areas.shape, 3, 20))
+        matrix[:, :, 0, 0:16:2] = -shapes.gradients[:, :, 1]
+        matrix[:, :, 0, 1:16:2] = shapes.gradients[:, :, 0]
+        matrix[:, :, 0, 16:] = -2 * shapes.values @ bilinear
+        matrix[:, :, 1:, 16:] = 2 * length * shapes.gradients @ bilinear
+        areas = np.bincount(local.ravel(), np.repeat(shapes.areas.sum(axis=1), 4))
+        matrix[..., 16:] /= (np.sqrt(areas) + length)[local].reshape(-1, 1, 1, 4)
+        shear_modulus = ground.elastic_tangents()[0][:, 3, 3].reshape(shapes.areas.shape)
+        unknowns = np.hstack([ground.rock.unknowns, self._rotations[local.reshape(-1, 4)]])
+        self._rest = {name: np.zeros((shapes.areas.size, 3)) for name in ("stress", "exempt")}
+        weights = shapes.areas * shear_modulus
+        self._batch = Elements(unknowns, matrix, weights, shapes.positions, _Springs(), self._rest)
+        ground.add(self._batch)
 
-        one, other = sides[:, kept]
-        shear_modulus = ground.elastic_tangents()[0][4 * (one // 4), 3, 3]
-        weights = shear_modulus * (np.minimum(strength, USEFUL_STRENGTH[1]) * area)[kept] / 4
-        jump = np.concatenate(
-            [_strain_on(rock, one, GAUSS), -_strain_on(rock, other, GAUSS[::-1])], axis=-1
-        )
-        ground.add(
-            Elements(
-                np.hstack([rock.unknowns[one // 4], rock.unknowns[other // 4]]),
-                jump,
-                np.column_stack([weights, weights]),
-                np.repeat(places[kept, None], 2, axis=1),
-                Elastic(bulk_modulus=0, shear_modulus=1),
-                {"stress": np.zeros((2 * len(one), 4))},
-            )
-        )
+    def exempt_elastic_response(self) -> None:
+        """Call it after each change of load. It adds the load that cancels ωe in the springs."""
+        ground, batch = self._ground, self._batch
+        tangents = ground.elastic_tangents()
+        own = ground.batches.index(batch)
+        tangents[own] = TRACE * tangents[own]
+        elastic = ground.correction(tangents, (ground.load - ground.force()) * ground.free())
+        elastic[self._rotations] = 0
+        stress = _Springs().update(batch.strain(elastic), 0, self._rest)[0]
+        batch.state = {**batch.state, "exempt": batch.state["exempt"] + stress}
+        ground.load = ground.load + batch.force(stress, ground.size)
 
-
-def _strain_on(rock: Elements, sides: Indices, along: Array) -> Array:
-    """The strain matrix (sides, 2, 4, 16) at two points on each of some cells' edges."""
-    cells, numbers = np.divmod(sides, 4)
-    return np.einsum(
-        "eqp,epik->eqik", from_gauss_points(edge_points(numbers, along)), rock.strain_matrix[cells]
-    )
+    def dissolve(self) -> None:
+        """Take it away, and leave the ground out of balance by what it carried."""
+        ground, batch = self._ground, self._batch
+        ground.load = ground.load - batch.force(batch.state["exempt"], ground.size)
+        batch.material, batch.state = _Springs(TRACE), self._rest

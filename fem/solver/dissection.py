@@ -7,6 +7,9 @@ import numpy as np
 from fem.arrays import Array, Indices
 
 LEAF_ELEMENTS = 24
+SHARES = np.linspace(0.36, 0.64, 29)
+# Only the first cuts are free, or the leaves would come to differ much in size.
+FREE_LEVELS = 4
 
 
 def dissect(centres: Array, element: Indices, unknown: Indices) -> tuple[Indices, int]:
@@ -29,12 +32,18 @@ def dissect(centres: Array, element: Indices, unknown: Indices) -> tuple[Indices
     part = np.zeros(count, dtype=np.intp)
     for level in range(depth):
         sizes = np.bincount(part, minlength=2**level)
-        middle = np.cumsum(sizes) - sizes + sizes // 2
+        starts = np.cumsum(sizes) - sizes
+        # A cut may leave the middle a little, to pass through coarse cells and not fine ones.
+        shares = SHARES if level < min(FREE_LEVELS, depth - 1) else np.array([0.5])
+        options = starts + np.round(np.outer(shares, sizes)).astype(np.intp)
         sides, cuts = np.empty((len(sweeps), count), dtype=np.intp), []
         for side, sweep in zip(sides, sweeps, strict=True):
-            ranked = sweep[np.argsort(part[sweep], kind="stable")]
-            side[ranked] = np.arange(count) >= middle[part[ranked]]
-            cuts.append(np.bincount(part[one], side[one] != side[other], 2**level))
+            side[sweep[np.argsort(part[sweep], kind="stable")]] = np.arange(count)
+            first, last = np.minimum(side[one], side[other]), np.maximum(side[one], side[other])
+            opened, closed = (np.bincount(ends + 1, None, count + 1) for ends in (first, last))
+            lengths = np.cumsum(opened - closed)[options] / (shares * (1 - shares))[:, None]
+            cuts.append(lengths.min(axis=0))
+            side[:] = side >= options[lengths.argmin(axis=0), np.arange(len(sizes))][part]
         part = 2 * part + sides[np.argmin(cuts, axis=0)[part], np.arange(count)]
         together = part[one] == part[other]
         one, other = one[together], other[together]

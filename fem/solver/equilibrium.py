@@ -15,15 +15,22 @@ ROUND_OFF_ALLOWANCE = 100
 MOST_ITERATIONS = 30
 # Newton gives up after this many iterations without progress.
 PATIENCE = 8
-SMALLEST_CUT = 1 / 4
+# How far a step is cut before the rock is relaxed; and before it is called unstable instead.
+SMALLEST_CUT, SMALLEST_STABLE_CUT = 1 / 4, 1 / 16
 # With adaptive steps, one may move the rock by this much of its displacement, over the steps.
 LARGEST_MOVE = 2.0
 SHORTEST_STEP = 1e-6
 MOST_RELAXATIONS = 400
+# Rock that has moved this many times as far as before it became unstable is falling.
+RUNAWAY = 100.0
 
 
 class ConvergenceError(ArithmeticError):
     """No equilibrium was found. The model holds no result."""
+
+
+class CollapseError(ConvergenceError):
+    """The rock moves on without end under a constant load."""
 
 
 class UnstableFlowError(ArithmeticError):
@@ -112,6 +119,7 @@ def apply_load(
     duration: float = 0.0,
     adaptive: bool = False,
     may_relax: bool = True,
+    inner_tolerance: float = INNER_TOLERANCE,
 ) -> bool:
     """Bring the model into equilibrium with its load, in steps.
 
@@ -134,18 +142,19 @@ def apply_load(
         rate = movement - model.correction(elastic, model.linear_force(elastic, movement))
         scale += float(np.linalg.norm(model.linear_force(elastic, rate)))
     relaxation: _Relaxation | None = None
+    smallest = SMALLEST_CUT if may_relax else SMALLEST_STABLE_CUT
     reach = 0.0  # how far the whole load would move the rock if it stayed as stiff as at first
     while done < 1:
         share = 1.0 if done + size > 1 - 1e-9 else done + size
         size = share - done
         load, guess, before = start + share * change, rate * size, model.displacement
-        allowed = max(scale * (TOLERANCE if share == 1 else INNER_TOLERANCE), round_off)
+        allowed = max(scale * (TOLERANCE if share == 1 else inner_tolerance), round_off)
         trial = newton(model, load, guess, allowed, duration * size)
         moved = float(np.abs(trial.increment if trial else guess).max())
         reach = reach or moved / size
         usual = max(reach, np.abs(model.displacement).max()) * LARGEST_MOVE / steps
         too_far = adaptive and size > SHORTEST_STEP and moved > 1.5 * usual
-        if too_far or not (trial or relaxation or size < 1.5 * SMALLEST_CUT / steps):
+        if too_far or not (trial or relaxation or size < 1.5 * smallest / steps):
             size /= 2
             continue
         if trial:
@@ -154,7 +163,9 @@ def apply_load(
             raise UnstableFlowError(f"the flow became unstable at {done:.1%} of the load")
         else:
             relaxation = relaxation or _Relaxation(model)
-            if not relaxation.settle(load, guess, allowed if share == 1 else 100 * allowed):
+            if not relaxation.settle(
+                load, guess, allowed if share == 1 else max(allowed, 1e-3 * scale)
+            ):
                 raise ConvergenceError(f"no equilibrium was found beyond {done:.1%} of the load")
         rate, done = (model.displacement - before) / size, share
         size = min(2 * size if trial else 1.0, 1 / steps)
@@ -182,12 +193,14 @@ class _Relaxation:
         model, free = self._model, self._model.free()
         self._strength = max(self._strength, 0.01)
         guess, pending = guess * free, guess * ~free  # the movement of fixed unknowns comes once
+        start = np.abs(model.displacement + guess).max()
         for _ in range(MOST_RELAXATIONS):
             excess = float(np.linalg.norm((load - model.attempt(pending, 0).force)[free]))
             if excess <= allowed:
                 return True
-            if self._strength < 1e-12:  # nothing but the damping holds the load: a collapse
-                return False
+            moved = np.abs(model.displacement).max()
+            if self._strength < 1e-12 or moved > RUNAWAY * (start or np.inf):
+                raise CollapseError("the rock moves on without end under a constant load")
             damping = Damping(self._strength, self._tangents)
             if trial := newton(model, load, guess + pending, 0.2 * excess, damping=damping):
                 model.accept(trial)

@@ -11,6 +11,10 @@ from fem.materials.interface import Response, State
 from fem.solver.substructures import Substructures
 
 
+class BudgetSpentError(ArithmeticError):
+    """The work that was allowed has been done. It says nothing about the ground."""
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """The model's answer to a displacement increment that is not accepted yet."""
@@ -21,7 +25,10 @@ class Trial:
 
 
 class System:
-    """displacement, load, fixed: (unknowns,). The load is what the elements must balance."""
+    """displacement, load, fixed: (unknowns,). The load is what the elements must balance.
+
+    solves: how many linear systems it has taken so far.
+    """
 
     def __init__(self) -> None:
         self.batches: list[Elements] = []
@@ -29,6 +36,7 @@ class System:
         self.load: Array = np.zeros(0)
         self.fixed: Mask = np.zeros(0, dtype=bool)
         self._tangent: _Tangent | None = None
+        self.solves, self.most_solves = 0, np.inf
 
     @property
     def size(self) -> int:
@@ -54,6 +62,10 @@ class System:
         batch.remove(elements)
         self._tangent = None
 
+    def forget_stiffness(self) -> None:
+        """Its factors are most of the memory. They are made again if they are needed."""
+        self._tangent = None
+
     def free(self) -> Mask:
         """(unknowns,) those that are not fixed and belong to some element."""
         touched = np.zeros(self.size, dtype=bool)
@@ -66,6 +78,9 @@ class System:
         stresses = stresses or [batch.state["stress"] for batch in self.batches]
         pairs = zip(self.batches, stresses, strict=True)
         return np.sum([batch.force(stress, self.size) for batch, stress in pairs], axis=0)
+
+    def out_of_balance(self) -> float:
+        return float(np.linalg.norm((self.load - self.force())[self.free()]))
 
     def round_off(self) -> float:
         """The out-of-balance force that is left on the free unknowns by round-off alone."""
@@ -108,6 +123,9 @@ class System:
         """(unknowns,) the displacement that removes a residual force, to first order."""
         if self._tangent is None:
             self._tangent = _Tangent(self.batches, self.free())
+        self.solves += 1
+        if self.solves > self.most_solves:
+            raise BudgetSpentError("no equilibrium was found within the budget of work")
         return self._tangent.solve(tangents, residual)
 
 

@@ -1,6 +1,7 @@
 """Where bolts stand, and how much steel each line of elements carries."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from fem.arrays import Array
 from fem.rock.continuum import edge_shapes
 from fem.rock.meshed_ground import MeshedGround
+from meshes.stations import Stations
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,9 @@ class Pattern:
 
     arc: the angle that they cover, in radians and centred on the crown.
     wall: the boundary of the mesh on which they stand.
+    stations: where discrete bolts stand. Without them the mesh must be of a convex opening's
+        right half, or less, about the origin.
+    centres: of the openings, from which the arc is seen.
     """
 
     length: float
@@ -23,6 +28,8 @@ class Pattern:
     axial_spacing: float
     arc: float = 2 * math.pi
     wall: str = "wall"
+    stations: Stations | None = None
+    centres: Sequence[Array] = (np.zeros(2),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +60,21 @@ def smeared(ground: MeshedGround, pattern: Pattern) -> Layout:
         # On a circle the tips must lie on the mesh's own ring of edges. Otherwise no pressure
         # balances them exactly, and fluid rock would leak past for ever.
         tips = heads * (1 + pattern.length / radii.mean())
-    kept = _from_crown(heads) <= pattern.arc / 2
+    offsets = heads - np.array(pattern.centres)[:, None]
+    nearest = offsets[np.linalg.norm(offsets, axis=2).argmin(axis=0), np.arange(len(heads))]
+    kept = _from_crown(nearest) <= pattern.arc / 2
     counts = wall[kept] / (pattern.ring_spacing * pattern.axial_spacing)
     return Layout(heads[kept], tips[kept], axes[kept], counts, pattern.length)
 
 
 def discrete(ground: MeshedGround, pattern: Pattern) -> Layout:
     """A whole number of evenly spaced bolts, scaled to keep the steel per metre of wall."""
+    heads, axes, widths = pattern.stations or _stations_on_mesh(ground, pattern)
+    counts = widths / (pattern.ring_spacing * pattern.axial_spacing)
+    return Layout(heads, heads + pattern.length * axes, axes, counts, pattern.length, widths.min())
+
+
+def _stations_on_mesh(ground: MeshedGround, pattern: Pattern) -> Stations:
     shapes = edge_shapes(ground.mesh.points[ground.mesh.boundaries[pattern.wall]], 12)
     positions, normals = shapes.positions.reshape(-1, 2), shapes.normals.reshape(-1, 2)
     order = np.argsort(np.arctan2(-positions[:, 0], -positions[:, 1]))
@@ -74,8 +89,7 @@ def discrete(ground: MeshedGround, pattern: Pattern) -> Layout:
     )
     axes /= np.linalg.norm(axes, axis=1, keepdims=True)
     heads += 1e-4 * room * axes  # interpolation cuts across the curve; stay in the rock
-    counts = np.full(count, room / (pattern.ring_spacing * pattern.axial_spacing))
-    return Layout(heads, heads + pattern.length * axes, axes, counts, pattern.length, room)
+    return Stations(heads, axes, np.full(count, room))
 
 
 def _from_crown(positions: Array) -> Array:

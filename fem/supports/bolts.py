@@ -30,6 +30,7 @@ class Bolts(Pattern):
         is held at the pretension by a force that bears on the wall.
     plate_width, anchor_width: a point force would sink without limit as the mesh is refined.
     viscosity: of a dashpot beside the bar. smeared: always so in axisymmetry.
+    segments, plate_points: into which a bar is divided, and at which a plate meets the rock.
     """
 
     diameter: float
@@ -44,6 +45,7 @@ class Bolts(Pattern):
     viscosity: float = 0.0
     smeared: bool = False
     segments: int = 48
+    plate_points: int = 8
 
     def install(self, ground: MeshedGround) -> "InstalledBolts":
         place = smeared if self.smeared or ground.axisymmetric else discrete
@@ -57,6 +59,7 @@ class InstalledBolts:
         self._ground, self.description, self.layout = ground, bolts, layout
         self._steel = self._bar_law()
         self.bond: Elements | None = None
+        self._plate: Elements | None = None
         plate_unknowns, plate = self._patch(layout.heads, bolts.plate_width)
         if not bolts.bond_stiffness:
             anchor_unknowns, anchor = self._patch(layout.tips, bolts.anchor_width)
@@ -77,7 +80,9 @@ class InstalledBolts:
         gap = np.column_stack([np.ones(len(plate)), -plate])
         if bolts.face_plate:
             rigid = Uniaxial(PLATE_PENALTY * self._steel.stiffness / layout.length)
-            self._springs(unknowns, gap, layout.counts, layout.heads, rigid, bolts.pretension)
+            self._plate = self._springs(
+                unknowns, gap, layout.counts, layout.heads, rigid, bolts.pretension
+            )
         else:
             held = bolts.pretension * layout.counts[:, None] * gap
             ground.load = ground.load - np.bincount(unknowns.ravel(), held.ravel(), ground.size)
@@ -130,13 +135,21 @@ class InstalledBolts:
     def _patch(self, centres: Array, width: float) -> tuple[Indices, Array]:
         """The rock's mean movement along the axis over a strip across it: both (lines, k)."""
         width = min(width, self.layout.room)
-        offsets, weights = np.polynomial.legendre.leggauss(8 if width else 1)
+        offsets, weights = np.polynomial.legendre.leggauss(
+            self.description.plate_points if width else 1
+        )
         across = self.layout.axes[:, None, ::-1] * [1, -1]
         unknowns, rock = self._rock_along_axis(
             centres[:, None] + width / 2 * offsets[:, None] * across
         )
         mean = rock * weights[:, None] / 2
-        return unknowns.reshape(len(centres), -1), mean.reshape(len(centres), -1)
+        # Many points share a cell, and each unknown is listed once; zeros pad the rows.
+        rows = [np.unique(row, return_inverse=True) for row in unknowns.reshape(len(centres), -1)]
+        longest = max(len(own) for own, _ in rows)
+        sums = [
+            np.bincount(slot, x.ravel(), longest) for (_, slot), x in zip(rows, mean, strict=True)
+        ]
+        return np.array([np.resize(own, longest) for own, _ in rows]), np.array(sums)
 
     def _springs(
         self,
@@ -156,6 +169,14 @@ class InstalledBolts:
     def forces(self) -> Array:
         """(lines, segments) in N, at the middle of each segment."""
         return self.bar.state["stress"].reshape(len(self.layout.heads), -1)
+
+    def peak_forces(self) -> Array:
+        """(lines,) the largest in each, counting the head, where a plate gives the peak."""
+        forces = self.forces()
+        if self._plate:
+            strength = self._steel.strength
+            forces = np.hstack([self._plate.state["stress"].clip(-strength, strength), forces])
+        return forces[np.arange(len(forces)), np.abs(forces).argmax(axis=1)]
 
     @property
     def yielded(self) -> bool:

@@ -104,8 +104,8 @@ FAULTS = [
     Fault(
         "steel not rescaled for a whole number of bolts",
         "fem/supports/bolt_layout.py",
-        "room / (pattern.ring_spacing * pattern.axial_spacing)",
-        "1 / pattern.axial_spacing",
+        "widths / (pattern.ring_spacing * pattern.axial_spacing)",
+        "widths**0 / pattern.axial_spacing",
         BOLTS,
     ),
     Fault(

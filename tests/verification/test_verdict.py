@@ -151,7 +151,7 @@ def test_the_two_words(case, changes, methods, accuracy, safety):
     ("error", "tolerance", "accuracy", "reason"),
     [
         (0, 0.04, "supported", "passes 1 check"),
-        (0, 0.02, "uncertain", "The wall displacement is uncertain by 3 %"),
+        (0, 0.02, "uncertain", "could change the wall displacement by 3 %"),
         (1, 0.04, "failed", "The check of balance failed"),
     ],
 )

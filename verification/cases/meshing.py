@@ -3,11 +3,19 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from verification.cases import units
 from verification.cases.errors import KeyProblemError
-from verification.cases.table import Coordinate, Count, Length, Number, Table
+from verification.cases.table import (
+    BesideTheCase,
+    Coordinate,
+    Count,
+    Length,
+    LengthUnit,
+    Number,
+    Point,
+    Table,
+)
 
 # About 900,000 unknowns, which take some 5 GB.
 MOST_CELLS = 150_000
@@ -43,23 +51,12 @@ class RingMesh(Table):
 
 
 class TunnelMesh(RingMesh):
-    file: Path | None = None
-    unit: str | None = None
+    file: Annotated[Path, BesideTheCase] | None = None
+    unit: LengthUnit | None = None
     wall: str | None = None
     outer: str | None = None
-    centre: tuple[Coordinate, Coordinate] = (0.0, 0.0)
+    centre: Point = (0.0, 0.0)
     geometry: Literal["plane-strain", "axisymmetric"] | None = None
-
-    @field_validator("file")
-    @classmethod
-    def _beside_the_case(cls, path: Path, info: ValidationInfo) -> Path:
-        return (info.context or {}).get("folder", Path()) / path
-
-    @field_validator("unit")
-    @classmethod
-    def _of_length(cls, unit: str) -> str:
-        units.factor(unit, units.LENGTH)
-        return unit
 
     @model_validator(mode="after")
     def _own_or_ours(self) -> Self:
@@ -74,5 +71,6 @@ class TunnelMesh(RingMesh):
 
 class Solver(Table):
     tolerance: Tolerance = 0.01
+    most_cells: Annotated[Count, Field(ge=500, le=MOST_CELLS)] | None = None
     steps: Annotated[Count, Field(le=10_000)] | None = None
     smoothing_length: Annotated[Coordinate, Field(ge=0)] | None = None

@@ -83,7 +83,7 @@ def _changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     """The data itself, with the changes made in it."""
     for key, value in changes.items():
         place: Any = data
-        *path, last = (key if key.startswith("zones.") else key.lower()).split(".")
+        *path, last = (key if key.startswith(("zones.", "points.")) else key.lower()).split(".")
         for name in path:
             slot = _slot(place, name, key)
             place = place[slot] if isinstance(place, list) else place.setdefault(slot, {})
@@ -104,7 +104,7 @@ def _in_lower_case(data: Any, key: str = "") -> Any:
         return data.strip().lower() if key in CHOICES and isinstance(data, str) else data
     table = {}
     for name, value in data.items():
-        plain = name if key == "zones" else str(name).lower()
+        plain = name if key in ("zones", "points") else str(name).lower()
         if plain in table:
             raise KeyProblemError(plain, "given twice, in different letter case; keep one")
         table[plain] = _in_lower_case(value, plain)

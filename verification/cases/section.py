@@ -25,6 +25,10 @@ class SectionKeys(Table):
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
+        self._check_shape()
+        return self
+
+    def _check_shape(self) -> None:
         if self.shape == "circle":
             self.refuse(("span", "height"), "a circle has a radius or a diameter (or set shape)")
             self.one_of(("radius",), ("diameter",))
@@ -37,4 +41,3 @@ class SectionKeys(Table):
             raise KeyProblemError(*error.args) from None
         if not 0.1 <= section.height / section.span <= 10:
             raise KeyProblemError("height", "give from a tenth of the span to ten times the span")
-        return self

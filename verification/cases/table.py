@@ -1,6 +1,7 @@
 """What all tables of a case file share: strict keys, and values with units."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -10,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    ValidationInfo,
     model_validator,
 )
 
@@ -36,12 +38,24 @@ def _acute(angle: float) -> float:
     return angle
 
 
+def _beside_the_case(path: Path, info: ValidationInfo) -> Path:
+    return (info.context or {}).get("folder", Path()) / path
+
+
+def _of_length(unit: str) -> str:
+    units.factor(unit, units.LENGTH)
+    return unit
+
+
+BesideTheCase = AfterValidator(_beside_the_case)
+LengthUnit = Annotated[str, AfterValidator(_of_length)]
 POSITIVE, NOT_NEGATIVE = Field(gt=0), Field(ge=0)
 Number = Annotated[float, Field(strict=True)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 PoissonRatio = Annotated[Number, Field(ge=0, lt=0.5)]
 Coordinate = Annotated[float, measured(units.LENGTH)]
+Point = tuple[Coordinate, Coordinate]
 Length = Annotated[Coordinate, POSITIVE]
 Modulus = Annotated[float, measured(units.STRESS), POSITIVE]
 Pressure = Annotated[float, measured(units.STRESS), NOT_NEGATIVE]

@@ -8,19 +8,20 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.supports import Bolts, Limits, Lining
 from verification.judging.assessment import Demand
 from verification.judging.quantities import banded, shown, words
+from verification.methods.headline import PLACES
 from verification.methods.solution import Solution
 
 # A force that has reached this share of a strength is on its plateau.
 AT_STRENGTH = 0.999
 # The tensile strength of plain concrete, over its compressive strength.
 TENSILE_SHARE = 0.1
-PLACES = ("wall", "crown", "sidewall", "invert")
 
 
 def limited_quantities(limits: Limits, quantities: Mapping[str, float]) -> dict[str, str]:
     """The quantity that each limit applies to. For displacement, it is the largest known."""
     names = {name: name for name in limits.given() if name in quantities}
-    moves = [name for place in PLACES if (name := f"{place}_displacement") in quantities]
+    places = ["largest_wall"] if "largest_wall_displacement" in quantities else ["wall", *PLACES]
+    moves = [name for place in places if (name := f"{place}_displacement") in quantities]
     if limits.wall_displacement and moves:
         names["wall_displacement"] = max(moves, key=lambda name: abs(quantities[name]))
     return names

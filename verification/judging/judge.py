@@ -6,15 +6,14 @@ from verification.cases.loosening import LooseningCase
 from verification.judging import creep, deep_tunnel, loosening
 from verification.judging.assessment import Assessment
 from verification.judging.tangents import tangent_checks
-from verification.judging.verdict import wide_bands
+from verification.judging.verdict import verdict_of, wide_bands
 from verification.methods.solving import Answers
 
 
 def judge(answers: Answers) -> Assessment:
     found = Assessment(**vars(answers))
     for name, solution in found.methods.items():
-        texts = [*solution.warnings, *wide_bands(found, name)]
-        found.warnings += [f"{name}: {text}" for text in texts]
+        found.warnings += [f"{name}: {text}" for text in solution.warnings]
     match found.case:
         case DeepTunnelCase() as case:
             deep_tunnel.judge(case, found)
@@ -24,4 +23,8 @@ def judge(answers: Answers) -> Assessment:
             found.checks += tangent_checks(case, found, max(case.times) / 10)
         case LooseningCase() as case:
             loosening.judge(case, found)
+    verdict = verdict_of(found)
+    for name in found.methods:
+        if name != verdict.method or verdict.accuracy != "uncertain":  # or it has said so
+            found.warnings += [f"{name}: {text}" for text in wide_bands(found, name)]
     return found

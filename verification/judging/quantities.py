@@ -5,24 +5,6 @@ import math
 from verification.cases.units import TIME
 from verification.methods.convergence import Convergence
 
-# For each kind of case, the quantities that a report leads with and that its verdict covers.
-HEADLINE = {
-    "deep-tunnel": (
-        "plastic_radius",
-        "wall_displacement",
-        "wall_hoop_stress",
-        "crown_displacement",
-        "sidewall_displacement",
-        "bolt_force",
-        "stability_coefficient",
-        "lining_thrust",
-        "lining_moment",
-        "factor_of_safety",
-        "release_share",
-    ),
-    "creep": ("wall_displacement", "bolt_force"),
-    "loosening": ("roof_pressure", "wall_pressure"),
-}
 TITLES = {
     "closed_form": "the closed form",
     "exact": "the exact solution",
@@ -46,15 +28,16 @@ TITLES = {
 # The first ending that fits a quantity's name gives its unit, and that unit's value in SI.
 UNITS = [
     (("roof_pressure", "wall_pressure", "wall_pressure_top", "wall_pressure_bottom"), "kPa", 1e3),
-    (("displacement",), "mm", 1e-3),
+    (("displacement", "displacement_x", "displacement_y", "closure", "settlement"), "mm", 1e-3),
     (("modulus",), "GPa", 1e9),
     (("stress", "pressure", "cohesion", "stress_jump"), "MPa", 1e6),
     (("force",), "kN", 1e3),
     (("thrust",), "kN/m", 1e3),
     (("moment",), "kN·m/m", 1e3),
-    (("radius", "height", "distance", "length"), "m", 1.0),
+    (("radius", "height", "distance", "length", "depth", "width"), "m", 1.0),
     (("angle",), "deg", 0.017453292519943295),
     (("time",), "s", 1.0),
+    (("volume_loss",), "%", 0.01),
 ]
 SI = {
     "kPa": "Pa",
@@ -65,6 +48,7 @@ SI = {
     "kN/m": "N/m",
     "kN·m/m": "N*m/m",
     "deg": "rad",
+    "%": "-",
 }
 
 

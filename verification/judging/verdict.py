@@ -7,13 +7,23 @@ import numpy as np
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
+from verification.cases.text import listed
 from verification.judging.assessment import Accuracy, Assessment, Safety, Verdict
 from verification.judging.pairing import fullest, solving_alike
-from verification.judging.quantities import HEADLINE, percent, shown_time, title, words
+from verification.judging.quantities import percent, shown_time, title, words
+from verification.methods.headline import headline
 from verification.methods.registry import is_elements
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
 
 BOUNDS = ("fem_kinematic", "fem_static")
+PARTS = {
+    "mesh": "a finer mesh could change {}",
+    "extent": "a model twice as large changes {}",
+    "smoothing": (
+        "the rock model itself does not fix the answer, since it forms shear bands: half of their "
+        "smoothing length changes {}"
+    ),
+}
 
 
 def verdict_of(found: Assessment) -> Verdict:
@@ -34,18 +44,22 @@ def verdict_on(found: Assessment, method: str) -> Verdict:
 
 
 def wide_bands(found: Assessment, method: str) -> list[str]:
-    """A phrase for each headline value whose band is wider than the case's tolerance."""
+    """A phrase for each kind of band that is wider than the tolerance in some headline value."""
     case, solution, phrases = found.case, found.methods[method], []
     if not isinstance(case, DeepTunnelCase | CreepCase):
         return []
-    for name, band in solution.convergence.items():
-        if name in HEADLINE[case.kind] and band.index > case.solver.tolerance:
-            time = solution.details.get("least_converged_time", {}).get(name)
-            when = "" if time is None else f" at {shown_time(time)}"
-            phrases.append(
-                f"the {words(name)}{when} is uncertain by {percent(band.index)} ({band.status} on "
-                "refinement)"
-            )
+    leading = {
+        name: solution.convergence[name] for name in headline(case) if name in solution.convergence
+    }
+    for part, meaning in PARTS.items():
+        wide = []
+        for name, band in leading.items():
+            if band.parts[part] > case.solver.tolerance:
+                time = solution.details.get("least_converged_time", {}).get(name)
+                when = "" if time is None else f" at {shown_time(time)}"
+                wide.append(f"the {words(name)}{when} by {percent(band.parts[part])}")
+        if wide:
+            phrases.append(meaning.format(listed(wide)))
     return phrases
 
 
@@ -81,6 +95,7 @@ def _accuracy(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
         return "verified", [f"In {count}, {subject} meets the exact solution of its equations."]
 
     doubts = [f"{phrase[0].upper()}{phrase[1:]}." for phrase in wide_bands(found, method)]
+    doubts += solution.doubts
     if solution.simplification and not whole:
         doubts.append(f"The case is simplified in {subject}: {solution.simplification}.")
     elif not checks:

@@ -17,11 +17,13 @@ NOISE = 1e-7
 
 @dataclass(frozen=True)
 class Convergence:
-    """values: from the coarsest mesh to the finest, each twice as fine as the one before.
+    """values: from the coarsest mesh to the finest.
 
-    status: "converging", "converged" (the meshes agree), "oscillating", "diverging", or
-        "two meshes". Only a converging sequence has an order and an extrapolated value.
+    status: "converging", "converged" (the meshes agree), "oscillating", "diverging",
+        "scattered" or "two meshes". Only a converging one has an order and an extrapolated value.
     index: the error band of the finest value, relative to that value or to `scale` if larger.
+    extent, smoothing: likewise, the change when the model's boundary is twice as far away, and
+        when the smoothing length is halved.
     """
 
     values: tuple[float, ...]
@@ -30,17 +32,52 @@ class Convergence:
     order: float | None = None
     extrapolated: float | None = None
     scale: float = 0.0
+    extent: float = 0.0
+    smoothing: float = 0.0
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return {"mesh": self.index, "extent": self.extent, "smoothing": self.smoothing}
 
     def band_of(self, value: float) -> float:
-        """In the value's own unit."""
-        return self.index * max(abs(value), self.scale)
+        """All three parts together, in the value's own unit."""
+        return sum(self.parts.values()) * max(abs(value), self.scale)
 
 
-def estimate(values: Sequence[float], scale: float = 0.0) -> Convergence:
-    """scale is a size below which the value counts as zero.
+def of_unrelated_meshes(values: Sequence[float], scale: float, refinement: float) -> Convergence:
+    """For meshes that are not split from each other, so that their values scatter a little.
 
-    With differences e1 and then e2, the order is p = |log2 |e1/e2||, and the band is never less
-    than the grid convergence index 1.25·|e2|/(2^p − 1), whatever the kind of sequence.
+    Two differences can then be equal by chance, which shows an order near zero. If the index is
+    well above the three values' spread, the mesh before them is asked too: a slow sequence shows
+    the same order there, and a chance tie does not.
+    """
+    found = estimate(values[-3:], scale, refinement)
+    size = max(abs(values[-1]), found.scale) or 1.0
+    least = SAFETY * (max(values[-3:]) - min(values[-3:])) / size
+    if (
+        len(values) < 4
+        or found.index <= max(least, CAUTIOUS_SAFETY * NOISE)
+        or values[-1] == values[-2]
+    ):
+        return found
+    # Over two refinements and then one, the differences are as q·(q + 1) to 1, with q = r^p.
+    first, last = abs(values[-2] - values[-4]), abs(values[-1] - values[-2])
+    ratio = (math.sqrt(1 + 4 * first / last) - 1) / 2
+    index = (
+        max(least, SAFETY * last / size / (min(ratio, refinement**TRUSTED_ORDER) - 1))
+        if ratio > 1
+        else math.inf
+    )
+    if index >= found.index:
+        return found
+    return Convergence((values[-4], *found.values[1:]), "scattered", index, scale=found.scale)
+
+
+def estimate(values: Sequence[float], scale: float = 0.0, refinement: float = 2.0) -> Convergence:
+    """scale: a size below which the value counts as zero. refinement: r, the ratio of sizes.
+
+    With differences e1 and then e2, the order is p = |ln |e1/e2||/ln r, and the band is never less
+    than the grid convergence index 1.25·|e2|/(r^p − 1), whatever the kind of sequence.
     """
     values = tuple(map(float, values))
     if not (values[-1] or scale):
@@ -49,14 +86,21 @@ def estimate(values: Sequence[float], scale: float = 0.0) -> Convergence:
     last = (values[-1] - values[-2]) / size
     if len(values) == 2:  # first order is assumed
         return Convergence(
-            values, "two meshes", CAUTIOUS_SAFETY * max(abs(last), NOISE), scale=scale
+            values,
+            "two meshes",
+            CAUTIOUS_SAFETY * max(abs(last) / (refinement - 1), NOISE),
+            scale=scale,
         )
     first = (values[-2] - values[-3]) / size
     spread = (max(values[-3:]) - min(values[-3:])) / size
     if spread <= NOISE:
         return Convergence(values, "converged", CAUTIOUS_SAFETY * NOISE, scale=scale)
-    order = max(abs(math.log2(abs(first / last))), LOWEST_ORDER) if first * last else math.inf
-    ratio = 2 ** min(order, TRUSTED_ORDER)
+    order = (
+        max(abs(math.log(abs(first / last), refinement)), LOWEST_ORDER)
+        if first * last
+        else math.inf
+    )
+    ratio = refinement ** min(order, TRUSTED_ORDER)
     index = max(SAFETY * abs(last) / (ratio - 1), NOISE)
     if abs(last) >= abs(first):
         status = "oscillating" if first * last < 0 else "diverging"
@@ -64,5 +108,5 @@ def estimate(values: Sequence[float], scale: float = 0.0) -> Convergence:
     if first * last <= 0:
         return Convergence(values, "oscillating", max(index, spread), scale=scale)
     index = max(index, SAFETY * abs(first) / ratio / (ratio - 1))
-    limit = values[-1] + size * last / (2**order - 1)
+    limit = values[-1] + size * last / (refinement**order - 1)
     return Convergence(values, "converging", index, order, limit, scale)

@@ -43,6 +43,8 @@ class Solution:
     companion: the same method for the finite boundary that the mesh has.
     at_radii: gives a formula's radial profile at any radii, so that checks need not interpolate.
     sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
+    scales: for some quantities, a size that their bands are taken over if it is the larger.
+    doubts: sentences on why these numbers cannot be trusted, whatever their bands.
     """
 
     quantities: dict[str, Any]
@@ -57,3 +59,5 @@ class Solution:
     companion: Solution | None = None
     at_radii: Callable[[Array], dict[str, Array]] | None = None
     sample: Callable[[Array], dict[str, Array]] | None = None
+    scales: dict[str, float] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)

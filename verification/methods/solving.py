@@ -1,19 +1,22 @@
 """Solving a case by each of its methods."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from analytic.problem import OutOfRangeError, UnstableGroundError
 from fem.rock.locating import OutsideMeshError
+from fem.solver.equilibrium import CollapseError
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError, KeyProblemError, NotApplicableError
 from verification.cases.reading import input_error
 from verification.cases.table import Case
 from verification.cases.text import suggest
 from verification.methods import progress
-from verification.methods.registry import ADDED, Method
+from verification.methods.registry import ADDED, Method, is_elements
 from verification.methods.solution import Solution
 
 
@@ -53,17 +56,18 @@ def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
         try:
             if name == "reinforced_body" and unbolted and not methods:
                 raise NotApplicableError("without bolts it is closed_form")
-            solution = method(case)
+            with _one_thread(name):
+                solution = method(case)
             if not all(np.isfinite(value).all() for value in solution.quantities.values()):
                 raise ArithmeticError("the answer is not a finite number")
         except (NotApplicableError, OutOfRangeError) as reason:
             answers.skipped[name] = str(reason)
-        except UnstableGroundError as reason:
+        except (UnstableGroundError, CollapseError) as reason:
             answers.failures[name] = f"the ground cannot stand: {reason}"
             answers.collapses.append(name)
         except (ArithmeticError, np.linalg.LinAlgError) as reason:
             answers.failures[name] = str(reason)
-        except OutsideMeshError as error:  # only bolts are looked for in the mesh
+        except OutsideMeshError as error:  # named points have been checked; bolts have not
             raise InputError(f"{case.origin}: bolts.length: {error}; shorten the bolts") from None
         except KeyProblemError as error:
             raise input_error(case.origin, error) from None
@@ -71,6 +75,11 @@ def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
             answers.methods[name] = solution
     progress.begin("")
     return answers
+
+
+def _one_thread(method: str) -> AbstractContextManager:
+    """The elements' dense blocks are too small to gain from threads."""
+    return threadpool_limits(1) if is_elements(method) else nullcontext()
 
 
 def check_names(case: Case, methods: Sequence[str]) -> None:

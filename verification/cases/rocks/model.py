@@ -8,8 +8,9 @@ from analytic.cavity import Cavity
 from analytic.problem import ElasticRock, Rock, Tunnel
 from fem.materials.elastic import Elastic
 from fem.materials.interface import Material
+from verification.cases import units
 from verification.cases.errors import KeyProblemError, NotApplicableError
-from verification.cases.table import Modulus, PoissonRatio, Table, UnitWeight
+from verification.cases.table import POSITIVE, Modulus, PoissonRatio, Table, UnitWeight, measured
 from verification.cases.text import suggest
 
 MODELS: dict[tuple[str, str], type["RockModel"]] = {}
@@ -63,6 +64,7 @@ class ElasticKeys(RockModel):
     poisson_ratio: PoissonRatio | None = None
     bulk_modulus: Modulus | None = None
     shear_modulus: Modulus | None = None
+    modulus_gradient: Annotated[float, measured(units.STIFFNESS), POSITIVE] | None = None
 
     @model_validator(mode="after")
     def _one_pair(self) -> Self:
@@ -78,6 +80,12 @@ class ElasticKeys(RockModel):
                 3 * bulk * shear / (bulk + shear), (bulk / 2 - shear) / (bulk + shear)
             )
         return ElasticRock(self.young_modulus or 0, self.poisson_ratio or 0)
+
+    def stiffened(self, factor: float) -> Self:
+        moduli = {
+            key: getattr(self, key) for key in ("young_modulus", "bulk_modulus", "shear_modulus")
+        }
+        return self.model_copy(update={key: factor * x for key, x in moduli.items() if x})
 
     def solid(self) -> Elastic:
         return Elastic.from_young(**vars(self.elasticity()))

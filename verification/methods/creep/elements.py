@@ -116,8 +116,7 @@ def _follow(case: CreepCase, model: TunnelModel) -> Solution:
     for stage in model.stages:
         state.perform(stage, record)
         if isinstance(stage, Wait):
-            wall = recovery.wall_profile(ground)
-            hoop_stress = float(np.average(wall.hoop_stress, weights=wall.length))
+            hoop_stress = recovery.mean_hoop_stress(ground)
             at_times[stage.until] = {**_values(case, state), "wall_hoop_stress": hoop_stress}
     ground.check_far_rock()
 

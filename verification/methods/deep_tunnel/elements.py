@@ -1,13 +1,11 @@
 """The axisymmetric and the plane-strain finite-element methods."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from fem import Excavation
-from fem.rock.smoothing import Smoothing
 from fem.solver.equilibrium import UnstableFlowError
 from meshes import Mesh
 from meshes.splitting import refine
@@ -15,13 +13,30 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.text import listed
 from verification.methods.deep_tunnel import meshing
-from verification.methods.deep_tunnel.modelling import model_of
-from verification.methods.deep_tunnel.readout import scales_of, solution_of
-from verification.methods.levels import solve_on_levels
+from verification.methods.deep_tunnel.readout import scales_of
+from verification.methods.deep_tunnel.refining import refined
+from verification.methods.deep_tunnel.sensitivity import (
+    UNSTABLE,
+    Budget,
+    Level,
+    Solver,
+    add_extent_band,
+    add_smoothing_band,
+    check_that_it_stands,
+)
+from verification.methods.headline import headline
+from verification.methods.levels import FEWER_MESHES, on_levels, with_bands
 from verification.methods.solution import Solution
 
-# In radii: about the least that keeps an unstructured mesh of the hole free of shear bands.
-SMOOTHING_LENGTH = 0.055
+# In radii: the smoothing lengths that are tried, until the flow is stable even with half of one.
+SMOOTHING_LENGTHS = (0.01, 0.02, 0.04)
+# The mesh on which half of the length is tried first, while that is cheap.
+PROBED_LEVEL = 2
+# Under gravity, if halving the length adds this share to the movement, the roof may hang on it.
+HELD_BY_SMOOTHING = 0.02
+
+# Solves a case on ever finer meshes. The last level's solution has its mesh bands.
+Meshes = Callable[[Solver], Iterator[Level]]
 
 
 def fem_axisymmetric(case: DeepTunnelCase) -> Solution:
@@ -29,29 +44,35 @@ def fem_axisymmetric(case: DeepTunnelCase) -> Solution:
         return _on_own_mesh(case)
     if case.departures():
         raise NotApplicableError(listed(case.departures()))
-    return _on_levels(
-        case, lambda fineness: meshing.strip_mesh(case, fineness), True, case.mesh.levels
-    )
+    meshes = _halving(partial(meshing.strip_mesh, case), case.mesh.levels)
+    return _solved(Solver(case, True, True), meshes)
 
 
 def fem_plane_strain(case: DeepTunnelCase) -> Solution:
-    if not case.mesh.file:
-        return _on_levels(
-            case, lambda fineness: meshing.plane_mesh(case, fineness), False, case.mesh.levels
-        )
-    if meshing.own_mesh(case)[1]:
-        raise NotApplicableError("the mesh file is axisymmetric")
-    return _on_own_mesh(case)
+    if case.mesh.file:
+        if meshing.own_mesh(case)[1]:
+            raise NotApplicableError("the mesh file is axisymmetric")
+        return _on_own_mesh(case)
+    if not meshing.refines_itself(case):
+        meshes = _halving(partial(meshing.plane_mesh, case), case.mesh.levels)
+        solution = _least_smoothed(Solver(case, False, not case.departures()), meshes, True)
+        bands = [
+            band.index for name, band in solution.convergence.items() if name in headline(case)
+        ]
+        plates = case.bolts and case.bolts.model == "discrete" and not case.mesh.model_fields_set
+        if not plates or max(bands, default=0) <= case.solver.tolerance:
+            return solution  # rings cannot be made finer at a plate alone
+    return _least_smoothed(Solver(case, False, False, budget=Budget.of(case)), refined, False)
 
 
 def _on_own_mesh(case: DeepTunnelCase) -> Solution:
     mesh, axisymmetric = meshing.own_mesh(case)
     levels = meshing.own_levels(case, mesh)
 
-    def refined(fineness: float) -> Mesh:
+    def split(fineness: float) -> Mesh:
         return refine(mesh, round(math.log2(fineness)) + levels - 1)
 
-    solution = _on_levels(case, refined, axisymmetric, levels, in_rings=False)
+    solution = _least_smoothed(Solver(case, axisymmetric, False), _halving(split, levels), False)
     found = " and ".join(key for key in ("wall", "outer") if getattr(case.mesh, key) is None)
     solution.assumptions.append(
         f"The file's cells, as quadratic quadrilaterals, were split in four {levels - 1} times."
@@ -66,37 +87,54 @@ def _on_own_mesh(case: DeepTunnelCase) -> Solution:
     return solution
 
 
-def _on_levels(
-    case: DeepTunnelCase,
-    mesh_at: Callable[[float], Mesh],
-    axisymmetric: bool,
-    levels: int,
-    in_rings: bool = True,
-) -> Solution:
-    def solve(smoothing: float | None, fineness: float) -> Solution:
-        """With a smoothing length of None, unstable flow raises UnstableFlowError."""
-        model = model_of(case, mesh_at(fineness), axisymmetric, fineness)
-        model = replace(
-            model,
-            smoothing=Smoothing(smoothing, case.radius) if smoothing else None,
-            stepping=replace(model.stepping, may_relax=smoothing is not None),
-        )
-        return solution_of(case, Excavation(model), in_rings and not case.departures())
+def _halving(mesh_at: Callable[[float], Mesh], count: int) -> Meshes:
+    def meshes(solve: Solver) -> Iterator[Level]:
+        levels = on_levels(lambda fineness: solve(mesh_at(fineness), fineness), count)
+        finest = with_bands([level.solution for level in levels], scales_of(solve.case))
+        finest.warnings += [FEWER_MESHES] * (len(levels) < count)
+        return iter(levels)
 
+    return meshes
+
+
+def _least_smoothed(solve: Solver, meshes: Meshes, regular: bool) -> Solution:
+    """regular: whether the meshes are rings or rays, on which shear bands seldom form."""
+    case, given = solve.case, solve.case.solver.smoothing_length
     rocks = [*case.zones.values(), *(layer.material for layer in case.column)]
-    smoothing = case.solver.smoothing_length
-    if axisymmetric or (smoothing is None and not any(rock.may_localise() for rock in rocks)):
-        smoothing = 0.0
-    if smoothing is None:
-        smoothing = SMOOTHING_LENGTH * case.radius
-        # On our own regular meshes bands seldom form, so first try without.
+    if solve.axisymmetric or (given is None and not any(rock.may_localise() for rock in rocks)):
+        return _solved(solve, meshes)
+    lengths = [0.0] * regular + [share * case.radius for share in SMOOTHING_LENGTHS]
+    for length in lengths if given is None else [given]:
+        last = length in (given, lengths[-1])
         with suppress(UnstableFlowError):
-            if not case.mesh.file:
-                return solve_on_levels(partial(solve, None), levels, scales_of(case))
-    solution = solve_on_levels(partial(solve, smoothing), levels, scales_of(case))
-    if smoothing:
-        solution.warnings.append(
-            "with dilation below friction the rock can form shear bands, which were smoothed "
-            f'out over {smoothing:.3g} m; solver.smoothing_length = "0 m" lets them form'
-        )
+            doubts = [UNSTABLE] * (given is None and length > lengths[regular])
+            solution = _solved(
+                replace(solve, smoothing_length=length, may_relax=last), meshes, doubts
+            )
+            break
     return solution
+
+
+def _solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solution:
+    case, levels, probe, doubts = solve.case, list[Level](), None, list(doubts)
+    for level in meshes(solve):
+        levels.append(level)
+        if len(levels) == PROBED_LEVEL and (probe := solve.halved(level)) and case.stress.depth:
+            before, after = (
+                one.solution.quantities["largest_wall_displacement"] for one in (level, probe)
+            )
+            if abs(after / before - 1) > HELD_BY_SMOOTHING and not case.lining:
+                doubts += check_that_it_stands(probe)
+    finest = levels[-1].solution
+    finest.doubts += doubts
+    if finest.convergence:
+        if probe:
+            add_smoothing_band(solve, levels, probe)
+        add_extent_band(solve, levels[0] if len(levels) < 4 else levels[1], finest)
+    if solve.smoothing_length and levels[-1].state.ground.rock.plastic_strain.any():
+        finest.details["smoothing_length"] = solve.smoothing_length
+        finest.assumptions.append(
+            "With dilation below friction the rock can form shear bands. They are given a width "
+            f"by a smoothing length of {solve.smoothing_length:.3g} m."
+        )
+    return finest

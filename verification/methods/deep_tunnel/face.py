@@ -108,7 +108,7 @@ def _model(case: DeepTunnelCase, fineness: float) -> TunnelModel:
                 every[f"{name} of {wall}"] = support
                 stages.append(Install(f"{name} of {wall}"))
     pressure, stepping = case.tunnel.support_pressure, Stepping(split, adaptive=False)
-    return TunnelModel(mesh, ground_of(case, True), every, stages, pressure, True, None, stepping)
+    return TunnelModel(mesh, ground_of(case, True), every, stages, pressure, True, 0.0, stepping)
 
 
 def _drive(case: DeepTunnelCase, fineness: float) -> Solution:

@@ -1,13 +1,14 @@
 """The mesh of a tunnel case: rings for a circle, rays for any other section, or the user's own."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fem.rock.continuum import distance_from_axis, edge_shapes
 from meshes import Mesh
 from meshes.openings import Box, section_mesh
-from meshes.rings import quarter_ring, radial_strip
+from meshes.rings import graded_radii, quarter_ring, radial_strip
 from verification.cases import units
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
@@ -20,6 +21,8 @@ from verification.methods.rings import TRACTION_RADII, pilot_front, ring_cells, 
 
 # By default a mesh file is refined for the error estimate only while it stays below this.
 QUICK_CELLS = 6000
+# Under gravity, the box reaches this many depths: of the tunnel, or else of a firm base.
+BOX_OVER_DEPTH, BOX_OVER_BASE = 50.0, 8.0
 
 
 @once_per_case
@@ -43,24 +46,45 @@ def plane_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
     discrete = bool(case.bolts and case.bolts.model == "discrete")
     reach, cells = case.radius + case.ring_thickness, 48 if discrete else 128
     radii = ring_radii(case.mesh, case.radius, reach, expected_front(case), cells, fineness)
+    far = max((1.05 * math.hypot(*point) for point in case.points.values()), default=0)
+    if far > radii[-1] and case.mesh.is_default:
+        radii = np.append(radii, graded_radii([radii[-1], far], [math.ceil(32 * fineness)])[1:])
     return quarter_ring(
         radii, max(1, round(fineness * ring_cells(case.mesh, case.radius, case.bolts)))
     )
 
 
+def refines_itself(case: DeepTunnelCase) -> bool:
+    """Rings and rays are for what has an exact solution, and for cell counts that the case sets."""
+    if not case.departures() or case.mesh.radial_cells or case.mesh.ring_cells:
+        return False
+    smooth = case.tunnel.is_plain and case.tunnel.shape in ("circle", "ellipse")
+    others = case.stress.depth or case.stress.rotation or case.bolts
+    return bool(others) or not (smooth and isinstance(case.rock, ElasticModel))
+
+
+def outside_of(case: DeepTunnelCase) -> float | Box:
+    size, given = np.ptp(case.bounds, axis=0).max() / 2, case.mesh.outer_radius
+    if not (depth := case.stress.depth):
+        points = [math.dist(point, case.bounds.mean(axis=0)) for point in case.points.values()]
+        far = max(12 * size + 2 * case.ring_thickness, 1.2 * max(points, default=0))
+        return given or far * (4 if case.mesh.outer_boundary == "traction" else 1)
+    if base := case.stress.base_depth:
+        return Box(depth, given or size + BOX_OVER_BASE * base, base - depth, firm=True)
+    far = given or BOX_OVER_DEPTH * (case.axis_depth + size)
+    return Box(depth, far, far - case.bounds[:, 1].mean())
+
+
 def _section_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
-    size, depth = max(case.section.span, case.section.height) / 2, case.stress.depth
-    far = case.mesh.outer_radius or 12 * size + 2 * case.ring_thickness
-    if case.mesh.outer_boundary == "traction" and not case.mesh.outer_radius:
-        far *= 4
-    outside = Box(depth, case.mesh.outer_radius or max(far, 2 * depth), far) if depth else far
     # Elastic rock is cheap, and its stress peaks are sharp.
     elastic = isinstance(case.rock, ElasticModel) and not case.layers
     radial, ring = case.mesh.radial_cells or (64 if elastic else 48), 48 if elastic else 24
     ring = case.mesh.ring_cells or max(ring, ring_cells(case.mesh, case.radius, case.bolts))
     coarsening = 2 ** (case.mesh.levels - 1)
     radial, ring = (max(1, round(cells / coarsening)) for cells in (radial, ring))
-    return section_mesh(case.section, outside, radial, ring, refine=round(coarsening * fineness))
+    return section_mesh(
+        case.section, outside_of(case), radial, ring, refine=round(coarsening * fineness)
+    )
 
 
 @once_per_case
@@ -97,7 +121,32 @@ def own_mesh(case: DeepTunnelCase) -> tuple[Mesh, bool]:
             "mesh.levels", f"the finest mesh is above the limit of {MOST_CELLS:,} cells; use fewer"
         )
     _check_wall(case, mesh, axisymmetric)
-    return mesh, axisymmetric
+    return (_in_its_box(case, mesh) if case.stress.depth else mesh), axisymmetric
+
+
+def _in_its_box(case: DeepTunnelCase, mesh: Mesh) -> Mesh:
+    """Its top is free, upright sides and a level base are on rollers, and the rest is held."""
+    boundaries, (low, high) = dict(mesh.boundaries), np.quantile(mesh.points[:, 1], [0, 1])
+    depth, base, near = case.stress.depth or 0, case.stress.base_depth, 1e-3 * case.radius
+    for key, given, found in (("depth", depth, high), ("base_depth", base, high - low)):
+        if given and abs(given - found) > near:
+            raise KeyProblemError(
+                f"stress.{key}", f"in the mesh file it is {found:.6g} m; give that"
+            )
+    if "fixed_y" in boundaries:
+        raise KeyProblemError("mesh.file", "under gravity it must hold the ground below the tunnel")
+    edges = boundaries.pop("outer")
+    x, y = np.moveaxis(mesh.points[edges], 2, 0)
+    sides = {
+        "surface": y.min(axis=1) > high - near,
+        "fixed_x": np.ptp(x, axis=1) < 1e-3 * np.ptp(y, axis=1),
+        "fixed_y": (y.max(axis=1) < low + near) & (base is None),
+    }
+    sides["fixed"] = ~np.any(list(sides.values()), axis=0)
+    for name, on in sides.items():
+        if on.any():
+            boundaries[name] = np.vstack([boundaries.get(name, edges[:0]), edges[on]])
+    return replace(mesh, boundaries=boundaries)
 
 
 def traction_radius(case: DeepTunnelCase) -> float | None:
@@ -119,14 +168,16 @@ def own_levels(case: DeepTunnelCase, mesh: Mesh) -> int:
 
 def _check_wall(case: DeepTunnelCase, mesh: Mesh, axisymmetric: bool) -> None:
     """The formulas use [tunnel], so the file must show the same opening."""
-    x, y = edge_shapes(mesh.points[mesh.boundaries["wall"]]).positions.reshape(-1, 2).T
-    outline = case.section.outline(64)
-    angles = np.arctan2(outline[:, 1], outline[:, 0])
-    expected = np.interp(np.arctan2(y, np.abs(x)), angles, np.linalg.norm(outline, axis=1))
-    ratios = x / case.radius if axisymmetric else np.hypot(x, y) / expected
-    if abs(ratios.max() - 1) > 0.05 or ratios.min() < 0.85:  # a coarse polygon's sides lie inside
+    points = edge_shapes(mesh.points[mesh.boundaries["wall"]]).positions.reshape(-1, 2)
+    if axisymmetric:
+        points = points * [1, 0]
+    openings = case.tunnel.openings
+    distances = np.min([opening.distance(points) for opening in openings], axis=0) / case.radius
+    inside = np.any([opening.contains(points) for opening in openings], axis=0)
+    if (distances > np.where(inside, 0.15, 0.05)).any():  # a coarse polygon's sides lie inside
+        x, y = points[distances.argmax()]
         raise KeyProblemError(
             "mesh.file",
-            f"its wall is {ratios.min():.3g} to {ratios.max():.3g} times as far from the centre as "
-            "[tunnel] says; check mesh.unit, mesh.centre and mesh.wall",
+            f"its wall at ({x:.4g} m, {y:.4g} m) is {distances.max() * case.radius:.3g} m from "
+            "where [tunnel] says; check mesh.unit, mesh.centre and mesh.wall",
         )

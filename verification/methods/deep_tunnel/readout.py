@@ -12,6 +12,7 @@ from fem.rock.meshed_ground import MeshedGround
 from fem.supports.bolts import InstalledBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods import progress
+from verification.methods.deep_tunnel.section_readout import describe_circle, describe_section
 from verification.methods.deep_tunnel.staging import staging_assumptions, supports_of
 from verification.methods.rings import RELAXED, boundary_assumption, field_of
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, SMEARED_BOLTS, Solution
@@ -46,6 +47,7 @@ def solution_of(case: DeepTunnelCase, state: Excavation, in_rings: bool) -> Solu
         progress.note(f"{len(ground.mesh.cells):,} cells, {state.released:.0%} released")
 
     solution = Solution({}, mesh=field_of(state.run(record)))
+    ground.forget_stiffness()
     solution.details = {"cells": len(ground.mesh.cells), "unknowns": ground.size}
     _describe_rock(case, ground, solution, in_rings)
     if not supports_of(case):
@@ -58,18 +60,12 @@ def solution_of(case: DeepTunnelCase, state: Excavation, in_rings: bool) -> Solu
     if bolts := state.bolts.get("bolts"):
         _describe_bolts(bolts, solution)
     if lining := state.linings.get("lining"):
-        positions, thrust, moment = lining.section_forces()
+        _, thrust, moment = lining.section_forces()
         solution.quantities.update(lining_thrust=thrust.max(), lining_moment=np.abs(moment).max())
-        if case.departures():
-            angle = np.arctan2(positions[:, 1], positions[:, 0])
-            order = np.argsort(angle)
-            solution.profiles["lining"] = {
-                "angle": angle[order],
-                "thrust": thrust[order],
-                "moment": moment[order],
-            }
-        else:
+        if not case.departures():
             solution.quantities["lining_pressure"] = thrust.mean() / case.radius
+    if not ground.axisymmetric:
+        (describe_circle if in_rings else describe_section)(case, state, solution)
     _state_the_model(case, state, solution, in_rings)
     return solution
 
@@ -77,7 +73,11 @@ def solution_of(case: DeepTunnelCase, state: Excavation, in_rings: bool) -> Solu
 def _describe_rock(
     case: DeepTunnelCase, ground: MeshedGround, solution: Solution, in_rings: bool
 ) -> None:
-    wall, quantities = recovery.wall_profile(ground), solution.quantities
+    quantities = solution.quantities
+    if case.departures() and not ground.axisymmetric:
+        quantities["wall_displacement"] = ground.wall_displacement()
+        solution.sample = partial(recovery.sample, ground)
+        return
     if in_rings or ground.axisymmetric:
         quantities["plastic_radius"] = recovery.plastic_front(ground) or case.radius
     else:
@@ -87,23 +87,8 @@ def _describe_rock(
         front = quantities["plastic_radius"]
         yielded = _yielded_share(ground, case.radius, case.ring_thickness, front)
         quantities["stability_coefficient"] = 1 - yielded
-    if not case.departures() or ground.axisymmetric:
-        quantities["wall_hoop_stress"] = np.average(wall.hoop_stress, weights=wall.length)
-        solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
-        return
-    solution.sample = partial(recovery.sample, ground)
-    places = {"crown": np.pi / 2, "sidewall": 0.0, "invert": -np.pi / 2}
-    for place, angle in places.items():
-        if np.abs(wall.angle - angle).min() < 0.3:
-            for name in ("displacement", "hoop_stress"):
-                quantities[f"{place}_{name}"] = recovery.at_angle(
-                    wall.angle, getattr(wall, name), angle
-                )
-    solution.profiles["wall"] = {
-        "angle": wall.angle,
-        "displacement": wall.displacement,
-        "hoop_stress": wall.hoop_stress,
-    }
+    quantities["wall_hoop_stress"] = recovery.mean_hoop_stress(ground)
+    solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
 
 
 def _yielded_share(ground: MeshedGround, radius: float, thickness: float, front: float) -> float:
@@ -142,8 +127,8 @@ def _state_the_model(
     if case.stress.depth:
         x, y = ground.mesh.points.T
         assumptions.append(
-            f"{len(ground.mesh.cells):,} eight-node cells in a box on rollers, {x.max():.4g} m to "
-            f"the side and {-y.min():.4g} m below the centre. Heave grows with that depth."
+            f"{len(ground.mesh.cells):,} eight-node cells in a box out to x = {x.max():.4g} m and "
+            f"y = {y.min():.4g} m, on {'rollers' if case.is_bottomless else 'a firm base'}."
         )
     else:
         assumptions.append(boundary_assumption(case.mesh, ground.mesh))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from verification.cases.creep import CreepCase
 from verification.judging.assessment import Assessment, Check, Verdict
 from verification.judging.quantities import (
-    HEADLINE,
     banded,
     label,
     number,
@@ -13,6 +12,7 @@ from verification.judging.quantities import (
     shown_time,
 )
 from verification.judging.verdict import verdict_of
+from verification.methods.headline import headline
 from verification.methods.registry import is_elements
 from verification.report.document import Block, Bullets, Heading, Table, Text
 
@@ -46,7 +46,7 @@ def summary(result: Assessment) -> list[Block]:
     ]
     if result.methods or result.findings:
         blocks += [Heading("Results"), *[Bullets(result.findings)] * bool(result.findings)]
-        blocks += values_tables(result, HEADLINE[result.case.kind])
+        blocks += values_tables(result, headline(result.case))
     if result.checks:
         failed_first = sorted(result.checks, key=lambda check: check.passed)
         blocks += [Heading("Checks: what must agree"), checks_table(failed_first)]

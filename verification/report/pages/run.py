@@ -7,8 +7,9 @@ import numpy as np
 
 from verification.cases.creep import CreepCase
 from verification.judging.assessment import Assessment
-from verification.judging.quantities import HEADLINE, label, number, percent, si_label
+from verification.judging.quantities import label, number, percent, si_label
 from verification.judging.verdict import verdict_of
+from verification.methods.headline import headline
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text, plain
@@ -29,7 +30,7 @@ def as_json(result: Assessment) -> dict[str, Any]:
             "passed": result.passed,
             "methods": {name: solution.quantities for name, solution in solutions},
             "bands": {
-                name: {key: {"mesh": one.index} for key, one in some.items()}
+                name: {key: one.parts for key, one in some.items()}
                 for name, some in estimates.items()
             },
             "checks": [check.as_json() for check in result.checks],
@@ -92,9 +93,9 @@ def report(result: Assessment, command: str) -> list[Block]:
     ]
     if drawn := figures(result):
         blocks += [Heading("Curves and fields"), *drawn]
-    headline = HEADLINE[result.case.kind]
+    leading = headline(result.case)
     others = dict.fromkeys(
-        name for s in result.methods.values() for name in s.quantities if name not in headline
+        name for s in result.methods.values() for name in s.quantities if name not in leading
     )
     if others:
         blocks += [Heading("Further values"), *values_tables(result, list(others))]

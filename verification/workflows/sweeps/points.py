@@ -84,5 +84,5 @@ def _row(result: Assessment, method: str) -> Record:
             row[name] = at_times[max(at_times)]
             row |= {f"{name}@{time:.10g}s": own for time, own in at_times.items()}
         if band := solution.convergence.get(name):
-            row[f"{name}_band"] = band.index
+            row[f"{name}_band"] = sum(band.parts.values())
     return row

@@ -1,0 +1,39 @@
+"""How far the rock has yielded, to a fraction of a cell."""
+
+import numpy as np
+import scipy
+
+from fem.arrays import Array
+from fem.rock.meshed_ground import MeshedGround
+
+
+def yielded_area(ground: MeshedGround) -> float:
+    """In m², of the rock that the mesh holds."""
+    return float(ground.rock.weights.ravel()[ground.rock.plastic_strain > 0].sum())
+
+
+def yield_depth(
+    ground: MeshedGround, start: Array, direction: Array, gap: float, end: float
+) -> float:
+    """How far along a ray from the wall the yielded rock reaches, in m.
+
+    gap: yielded rock counts if it begins this near the wall. end: where the ray leaves the rock.
+    """
+    rock, mesh = ground.rock, ground.mesh
+    yielded = rock.plastic_strain > 0
+    overload = rock.state.get("overload", np.where(yielded, 1.0, -1.0))
+    overload = np.where(yielded, np.abs(overload), -np.abs(overload) - 1e-30)
+    offsets = (rock.positions.reshape(-1, 2) - start) @ [1, 1j] / complex(*direction)
+    widths = np.repeat(np.ptp(mesh.points[mesh.cells], axis=1).max(axis=1), 4)
+    near = (np.abs(offsets.imag) < 1.5 * widths) & (offsets.real > -widths)
+    near &= np.repeat(rock.present, 4)
+    if not yielded[near].any():
+        return 0.0
+    points, values = offsets[near], overload[near]
+    if np.abs(np.sign(points.imag).sum()) == len(points):  # the ray is a line of symmetry
+        points, values = np.append(points, points.conj()), np.tile(values, 2)
+    along = np.linspace(0, min(end, (offsets.real + widths)[near & yielded].max()), 4000)
+    found = scipy.interpolate.griddata((points.real, points.imag), values, (along, 0 * along))
+    inside = np.diff(found > 0, prepend=False, append=False).nonzero()[0].reshape(-1, 2)
+    stretches = inside[along[inside[:, 0]] <= gap]
+    return float(along[stretches[-1, 1] - 1]) if len(stretches) else 0.0

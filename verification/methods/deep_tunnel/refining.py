@@ -1,0 +1,185 @@
+"""The sequence of meshes for any section: each is graded by the errors of the one before."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import scipy
+
+from fem import ConvergenceError
+from fem.arrays import Array
+from fem.ground import layer_at
+from fem.rock.meshed_ground import MeshTooSmallError
+from fem.rock.refinement import cell_errors, refined_sizes
+from fem.solver.equilibrium import CollapseError
+from fem.solver.system import BudgetSpentError
+from meshes import Mesh
+from meshes.graded import MeshingError, Sizes, graded_mesh
+from meshes.openings import Box
+from meshes.site import Site, is_symmetric
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.methods.convergence import of_unrelated_meshes
+from verification.methods.deep_tunnel.meshing import outside_of
+from verification.methods.deep_tunnel.modelling import bolt_stations
+from verification.methods.deep_tunnel.readout import scales_of
+from verification.methods.deep_tunnel.section_readout import RAYS
+from verification.methods.deep_tunnel.sensitivity import Level, Solver
+from verification.methods.headline import headline, without_limit
+from verification.methods.levels import with_bands
+from verification.methods.rings import LARGEST_PLASTIC_ZONE
+from verification.methods.solution import Solution
+
+# Each mesh has this many times the cells of the one before.
+GROWTH = 2.0
+# Of the first mesh: its load steps and bolt segments, over those of a circle's finest mesh.
+FIRST_FINENESS = 0.4
+# Its cells, in radii: on the wall, and in a corner. They grow by this share of the distance.
+WALL_SIZE, CORNER_SIZE, FIRST_GRADING = 0.14, 0.03, 0.35
+GRADING = 0.5
+# On the second mesh, in radii: where a depth of yield is read.
+FRONT_SIZE = 0.03
+RIVAL_SHARE = 0.9
+
+
+def site_of(case: DeepTunnelCase) -> Site:
+    openings, bolts = case.tunnel.openings, case.bolts
+    half = is_symmetric(openings) and abs(case.stress.ratios[3]) < 1e-9
+    if bolts:
+        heads, axes, _ = bolt_stations(case, half)
+        crossing = (heads + bolts.length * axes)[:, 0].min() < case.bounds[:, 0].mean()
+        half = half and not crossing
+    borders = np.cumsum([layer.thickness for layer in case.layers])
+    return Site(openings, outside_of(case), half, ((case.stress.depth or 0) - borders).tolist())
+
+
+def _first_sizes(case: DeepTunnelCase, site: Site) -> Sizes:
+    radius = case.radius
+    walls = np.vstack([one.points[:: max(1, len(one.points) // 200)] for one in site.openings])
+    corners = np.vstack([one.corners for one in site.openings])
+    points, sizes = [walls, corners], [WALL_SIZE * radius, CORNER_SIZE * radius]
+    if isinstance(site.outside, Box):  # the settlement trough
+        points.append(
+            np.column_stack(
+                [
+                    site.centre[0] + case.axis_depth * np.arange(-2, 2.1, 0.25),
+                    np.full(17, site.outside.top),
+                ]
+            )
+        )
+        sizes.append(case.axis_depth / 4)
+    each = np.repeat(sizes, [len(some) for some in points])
+    return Sizes(np.vstack(points), each, FIRST_GRADING)
+
+
+def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
+    ground, centres = level.state.ground, level.mesh.centres()
+    sizes = np.sqrt(ground.rock.weights.sum(axis=1))
+    errors = cell_errors(ground, layer_at(case.column, (case.stress.depth or 0) - centres[:, 1]))
+    sizes = refined_sizes(sizes, errors, GROWTH)
+    points, finest = zip(*_goals(case, level), strict=True)
+    goals = np.array(finest) * FIRST_FINENESS / level.fineness
+    return Sizes(np.vstack([centres, *points]), np.append(sizes, goals), GRADING)
+
+
+def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
+    """Where single values are read, with the size that the second mesh has there."""
+    places, values = level.solution.details["places"], level.solution.quantities
+    for place, (ray, *_) in RAYS.items():
+        start = places[f"{place}_yield_depth"]
+        outwards = np.sign(start - level.mesh.centre)[0] if ray[0] else 1
+        depth = values[f"{place}_yield_depth"]
+        yield (
+            start + outwards * depth * np.array(ray),
+            (FRONT_SIZE if depth else WALL_SIZE / 2) * case.radius,
+        )
+    # A peak may move to any of its rivals, so they are all refined.
+    bolts = level.state.bolts.get("bolts")
+    plates = bolts.layout.heads if bolts and bolts.layout.room else np.zeros((0, 2))
+    if bolts and len(plates):
+        forces = np.abs(bolts.peak_forces())
+        for head in plates[forces >= RIVAL_SHARE * forces.max()] if not bolts.yielded else ():
+            yield head, bolts.description.plate_width / 2
+    if case.lining:
+        lining = level.solution.profiles["lining"]
+        points, moment = np.column_stack([lining["x"], lining["y"]]), np.abs(lining["moment"])
+        peaks = moment == scipy.ndimage.maximum_filter1d(moment, 25)
+        rivals = points[peaks & (moment > RIVAL_SHARE**3 * moment.max())]
+        for point in (*rivals, places["lining_thrust"]):
+            yield point, case.lining.thickness / 3
+
+
+def _mesh(site: Site, sizes: Sizes, cells: float | None) -> tuple[Mesh, Sizes]:
+    """With about so many cells. A size that is a little different mends a mesh that fails."""
+    best = None
+    for attempt in range(5):
+        try:
+            mesh = graded_mesh(site, sizes)
+        except MeshingError:
+            if attempt == 4 and not best:
+                raise
+            sizes = sizes.scaled(0.9)
+            continue
+        best, excess = (mesh, sizes), len(mesh.cells) / (cells or len(mesh.cells))
+        if abs(math.log(excess)) < 0.1:
+            break
+        sizes = replace(sizes, sizes=sizes.sizes * excess**0.55)
+    assert best
+    return best
+
+
+def levels_of(case: DeepTunnelCase, solve: Solver) -> Iterator[Level]:
+    """Without end. A mesh that finds no equilibrium is passed over, but not two in a row."""
+    site, fineness, failed = site_of(case), FIRST_FINENESS, False
+    sizes, cells = _first_sizes(case, site), None
+    while True:
+        mesh, sizes = _mesh(site, sizes, cells)
+        try:
+            level = solve(mesh, fineness)
+        except MeshTooSmallError:
+            if case.mesh.outer_radius or isinstance(site.outside, Box):
+                raise
+            if site.outside > LARGEST_PLASTIC_ZONE * case.radius:
+                raise CollapseError(
+                    f"the plastic zone passes {LARGEST_PLASTIC_ZONE:g} radii"
+                ) from None
+            site = replace(site, outside=3 * site.outside)
+            continue
+        except ConvergenceError:
+            if failed:
+                raise
+            sizes, failed = sizes.scaled(GROWTH**-0.5), True
+        else:
+            yield level
+            sizes, failed = _next_sizes(case, level), False
+        cells, fineness = GROWTH * len(mesh.cells), fineness * math.sqrt(GROWTH)
+
+
+def refined(solve: Solver) -> Iterator[Level]:
+    """Until the headline values meet the tolerance, or the budget is spent."""
+    case, budget, solutions = solve.case, solve.budget, list[Solution]()
+    assert budget
+    fixed, wanted = "levels" in case.mesh.model_fields_set, {*headline(case), *without_limit(case)}
+    band_of = partial(of_unrelated_meshes, refinement=math.sqrt(GROWTH))
+    try:
+        for level in levels_of(case, solve):
+            solutions.append(level.solution)
+            counted = solutions[-case.mesh.levels :] if fixed else solutions
+            bands = with_bands(counted, scales_of(case), (), band_of).convergence
+            yield level
+            widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
+            if len(solutions) < max(3, case.mesh.levels):
+                continue
+            if fixed or widest <= case.solver.tolerance:
+                return
+            cells = GROWTH * len(level.mesh.cells)
+            if cells > budget.most_cells or 1.3 * cells * level.state.ground.solves > budget.left:
+                break
+    except BudgetSpentError:
+        if len(solutions) < 2:
+            raise
+    solutions[-1].warnings.append(
+        f"refinement ended short of the tolerance, at its budget of {budget.most_cells:,.0f} "
+        "cells or the work that they take; solver.most_cells sets a larger one"
+    )

@@ -1,0 +1,143 @@
+"""What two of our own choices do to the answer: the smoothing length, and the model's extent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fem import ConvergenceError, Excavation
+from fem.solver.equilibrium import CollapseError, UnstableFlowError, apply_load
+from fem.solver.system import BudgetSpentError
+from meshes import Mesh
+from meshes.stretching import twice_as_far
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.methods import progress
+from verification.methods.deep_tunnel.modelling import model_of
+from verification.methods.deep_tunnel.readout import solution_of
+from verification.methods.levels import changes
+from verification.methods.solution import Solution
+
+# At a tolerance of 1 %: the most cells of one mesh. The work is so many solves of that mesh.
+MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 70, 25
+# Far below what a graded mesh resolves, and it saves a third of the iterations.
+INNER_TOLERANCE = 2e-4
+# A fall shows within a few tens of them.
+SOLVES_TO_SETTLE = 150
+UNSTABLE = (
+    "With less smoothing of shear bands the rock gives way suddenly, so the rock model itself "
+    "does not fix the answer: the movement can be much larger."
+)
+
+
+class Level(NamedTuple):
+    mesh: Mesh
+    fineness: float
+    solution: Solution
+    state: Excavation
+
+
+@dataclass
+class Budget:
+    """Work is cells times linear solves, so that a run ends the same way on any machine.
+
+    reserve: what one solve may take even when nothing is left.
+    """
+
+    most_cells: float
+    left: float
+    reserve: float
+
+    @classmethod
+    def of(cls, case: DeepTunnelCase) -> "Budget":
+        default = round(MOST_CELLS * math.sqrt(0.01 / case.solver.tolerance), -3)
+        cells = case.solver.most_cells or default
+        return cls(cells, SOLVES_FOR_EACH_CELL * cells, RESERVE * max(cells, MOST_CELLS))
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Solves a case on any mesh. Unless it may relax, unstable flow raises UnstableFlowError."""
+
+    case: DeepTunnelCase
+    axisymmetric: bool
+    in_rings: bool
+    smoothing_length: float = 0.0
+    may_relax: bool = True
+    budget: Budget | None = None
+
+    def __call__(self, mesh: Mesh, fineness: float) -> Level:
+        model = model_of(self.case, mesh, self.axisymmetric, fineness)
+        stepping = replace(model.stepping, may_relax=self.may_relax)
+        if self.budget:
+            most = max(self.budget.left, self.budget.reserve) / len(mesh.cells)
+            stepping = replace(stepping, inner_tolerance=INNER_TOLERANCE, most_solves=most)
+        state = Excavation(
+            replace(model, smoothing_length=self.smoothing_length, stepping=stepping)
+        )
+        try:
+            return Level(mesh, fineness, solution_of(self.case, state, self.in_rings), state)
+        finally:
+            if self.budget:
+                self.budget.left -= len(mesh.cells) * state.ground.solves
+
+    def halved(self, level: Level) -> Level | None:
+        """With half of the smoothing length; None where the smoothing has no part."""
+        if not (self.smoothing_length and level.state.ground.rock.plastic_strain.any()):
+            return None
+        return replace(self, smoothing_length=self.smoothing_length / 2)(level.mesh, level.fineness)
+
+
+def check_that_it_stands(level: Level) -> list[str]:
+    """Smoothing never yields, so take it away and see if the ground comes to rest.
+
+    It uses up the level's state. Raises CollapseError, or gives a doubt if that is not settled.
+    """
+    assert level.state.smoothing
+    progress.note("testing whether the ground stands without smoothing")
+    level.state.smoothing.dissolve()
+    ground = level.state.ground
+    ground.most_solves, carried = ground.solves + SOLVES_TO_SETTLE, ground.out_of_balance()
+    try:
+        apply_load(ground, 1)
+    except CollapseError:
+        raise
+    except (ConvergenceError, BudgetSpentError):
+        if ground.out_of_balance() > 0.01 * carried:
+            return ["Without the smoothing no equilibrium was found, but no collapse either."]
+    finally:
+        ground.forget_stiffness()
+    return []
+
+
+def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> None:
+    """On the third mesh, or the second of three. probe: the second, with half of the length."""
+    finest, level = levels[-1].solution, levels[:-1][:3][-1]
+    try:
+        halved = (
+            probe if probe.mesh is level.mesh else replace(solve, may_relax=False).halved(level)
+        )
+    except (UnstableFlowError, ConvergenceError, BudgetSpentError):
+        level, halved = next(one for one in levels if one.mesh is probe.mesh), probe
+        finest.doubts = list(dict.fromkeys([*finest.doubts, UNSTABLE]))
+    for name, change in changes(finest, level.solution, (halved or level).solution).items():
+        finest.convergence[name] = replace(finest.convergence[name], smoothing=change)
+
+
+def add_extent_band(solve: Solver, level: Level, finest: Solution) -> None:
+    """The level's own mesh is stretched, so that its error cancels."""
+    case, mesh = solve.case, level.mesh
+    traction = case.mesh.outer_boundary == "traction" and not case.mesh.outer_radius
+    if not (case.stress.depth or (traction and not case.mesh.file and not solve.axisymmetric)):
+        return
+    offsets = mesh.points - mesh.centre
+    reach = np.linalg.norm(offsets[mesh.nodes_on("wall")], axis=1).max() + case.ring_thickness
+    side, base, below = offsets[:, 0].max(), -offsets[:, 1].min(), None
+    if case.is_bottomless:
+        lowest = sum(layer.thickness for layer in case.layers) - case.axis_depth
+        below = min(max(base / 8, reach, lowest), base / 1.2)
+    kept = min(max(side / 8, reach, 2.5 * case.axis_depth), max(side / 1.5, reach))
+    moved = replace(solve, may_relax=True)(twice_as_far(mesh, kept, below), level.fineness)
+    for name, change in changes(finest, level.solution, moved.solution).items():
+        finest.convergence[name] = replace(finest.convergence[name], extent=change)
