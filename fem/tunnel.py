@@ -108,6 +108,8 @@ class Excavation:
             raise ValueError(f"{part!r} is dug twice, or is not a boundary of the mesh")
         self.dug.append(part)
         self._relief, self.released = self.ground.dig(part, self.model.support_pressure), 0.0
+        if self.smoothing and part in self.model.mesh.zones:
+            self._relief += self.smoothing.remove(self.model.mesh.zones[part])
         self.clock.force_scale = max(self.clock.force_scale, float(np.linalg.norm(self._relief)))
 
     def _release(self, share: float, observe: Observer) -> None:

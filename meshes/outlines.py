@@ -120,14 +120,19 @@ class Outline:
         return np.array([(self.cut(1, y) > x).sum() % 2 for x, y in points], dtype=bool)
 
     def nearest(self, points: Array) -> Array:
-        """(n, 2) on the outline."""
-        vertex, candidates = scipy.spatial.KDTree(self.points).query(points, 4)[1], []
-        for start in (*vertex.T, *(vertex.T - 1)):
-            side = self.points[(start + 1) % len(self.points)] - self.points[start]
-            share = ((points - self.points[start]) * side).sum(axis=1) / (side**2).sum(axis=1)
-            candidates.append(self.points[start] + np.clip(share, 0, 1)[:, None] * side)
-        best = np.linalg.norm(candidates - points, axis=2).argmin(axis=0)
-        return np.array(candidates)[best, np.arange(len(points))]
+        """(n, 2) on the curves themselves: thrust on the least kink would bend a lining."""
+        vertex, count = scipy.spatial.KDTree(self.points).query(points, 4)[1], len(self.points)
+        starts = np.hstack([vertex, vertex - 1]) % count
+        sides = self.points[(starts + 1) % count] - self.points[starts]
+        offsets = points[:, None] - self.points[starts]
+        shares = np.clip((offsets * sides).sum(axis=2) / (sides**2).sum(axis=2), 0, 1)
+        best = np.linalg.norm(offsets - shares[..., None] * sides, axis=2).argmin(axis=1)
+        start, share = (values[np.arange(len(points)), best] for values in (starts, shares))
+        piece, step = np.divmod(start, each := count // len(self.pieces))
+        found = np.empty(points.shape)
+        for number in np.unique(piece).tolist():
+            found[piece == number] = self.pieces[number]((step + share)[piece == number] / each)
+        return found
 
     def distance(self, points: Array) -> Array:
         return np.linalg.norm(self.nearest(points) - points, axis=1)

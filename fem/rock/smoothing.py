@@ -13,7 +13,7 @@ It never yields, so it could hold up a roof: `dissolve` takes it away again, to 
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Indices
 from fem.elements import Elements
 from fem.materials.interface import Response, State
 from fem.rock.continuum import cell_shapes
@@ -72,6 +72,15 @@ class Smoothing:
         stress = _Springs().update(batch.strain(elastic), 0, self._rest)[0]
         batch.state = {**batch.state, "exempt": batch.state["exempt"] + stress}
         ground.load = ground.load + batch.force(stress, ground.size)
+
+    def remove(self, cells: Indices) -> Array:
+        """From cells that are being dug. Holds their forces, and gives the load that frees them."""
+        ground, batch = self._ground, self._batch
+        inside = np.repeat(np.isin(np.arange(len(batch.weights)), cells), 4)[:, None]
+        held, exempt = (batch.force(batch.state[name] * inside, ground.size) for name in self._rest)
+        ground.load = ground.load - held
+        ground.remove(batch, cells)
+        return held - exempt
 
     def dissolve(self) -> None:
         """Take it away, and leave the ground out of balance by what it carried."""

@@ -14,8 +14,8 @@ def yielded_area(ground: MeshedGround) -> float:
 
 def yield_depth(
     ground: MeshedGround, start: Array, direction: Array, gap: float, end: float
-) -> float:
-    """How far along a ray from the wall the yielded rock reaches, in m.
+) -> tuple[float, float]:
+    """How far along a ray from the wall the yielded rock reaches, and the cells' size there, in m.
 
     gap: yielded rock counts if it begins this near the wall. end: where the ray leaves the rock.
     """
@@ -28,7 +28,7 @@ def yield_depth(
     near = (np.abs(offsets.imag) < 1.5 * widths) & (offsets.real > -widths)
     near &= np.repeat(rock.present, 4)
     if not yielded[near].any():
-        return 0.0
+        return 0.0, 0.0
     points, values = offsets[near], overload[near]
     if np.abs(np.sign(points.imag).sum()) == len(points):  # the ray is a line of symmetry
         points, values = np.append(points, points.conj()), np.tile(values, 2)
@@ -36,4 +36,6 @@ def yield_depth(
     found = scipy.interpolate.griddata((points.real, points.imag), values, (along, 0 * along))
     inside = np.diff(found > 0, prepend=False, append=False).nonzero()[0].reshape(-1, 2)
     stretches = inside[along[inside[:, 0]] <= gap]
-    return float(along[stretches[-1, 1] - 1]) if len(stretches) else 0.0
+    depth = float(along[stretches[-1, 1] - 1]) if len(stretches) else 0.0
+    cell = np.abs(offsets - depth).argmin() // 4
+    return depth, float(np.sqrt(rock.weights[cell].sum())) * bool(depth)

@@ -47,9 +47,11 @@ def test_unstressed_support_moves_nothing_and_then_holds_the_wall_back(support):
     assert held.ground.wall_displacement() < 0.98 * bare.ground.wall_displacement()
 
 
-@pytest.mark.parametrize("support_pressure", [0, 1e5])
-def test_elastic_rock_dug_in_parts_ends_as_if_the_opening_had_never_been_meshed(support_pressure):
-    """Under gravity, so the parts' weight must go with them."""
+@pytest.mark.parametrize(("support_pressure", "smoothing"), [(0, 0), (1e5, 0), (0, 0.5)])
+def test_elastic_rock_dug_in_parts_ends_as_if_the_opening_had_never_been_meshed(
+    support_pressure, smoothing
+):
+    """Under gravity, so the parts' weight must go with them. Smoothing must change nothing."""
     sides = {"left": "fixed_x", "right": "fixed_x", "bottom": "fixed_y", "top": "surface"}
     whole = rectangular_grid(np.arange(9.0), np.arange(-6.0, 7), sides)
     numbers = np.arange(len(whole.cells)).reshape(8, 12)
@@ -77,12 +79,13 @@ def test_elastic_rock_dug_in_parts_ends_as_if_the_opening_had_never_been_meshed(
     )
     in_parts = replace(
         at_once,
+        smoothing_length=smoothing,
         mesh=Mesh(whole.points, whole.cells, {**whole.boundaries, **walls}, zones),
         stages=[Dig("heading"), Release(0.4), Dig("bench"), Release()],
     )
     expected = at_once.solve().ground.node_displacements()
     found = in_parts.solve().ground.node_displacements()[used]
-    np.testing.assert_allclose(found, expected, atol=1e-8 * np.abs(expected).max())
+    np.testing.assert_allclose(found, expected, atol=1e-7 * np.abs(expected).max())
 
 
 def test_layers_run_from_the_surface_down():

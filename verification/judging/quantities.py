@@ -34,7 +34,7 @@ UNITS = [
     (("force",), "kN", 1e3),
     (("thrust",), "kN/m", 1e3),
     (("moment",), "kN·m/m", 1e3),
-    (("radius", "height", "distance", "length", "depth", "width"), "m", 1.0),
+    (("radius", "height", "distance", "length", "depth"), "m", 1.0),
     (("angle",), "deg", 0.017453292519943295),
     (("time",), "s", 1.0),
     (("volume_loss",), "%", 0.01),
@@ -53,6 +53,8 @@ SI = {
 
 
 def unit_of(name: str) -> tuple[str, float]:
+    if name in ("x", "y"):
+        return "m", 1.0
     return next(((unit, size) for ends, unit, size in UNITS if name.endswith(ends)), ("", 1.0))
 
 

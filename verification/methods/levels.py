@@ -1,6 +1,7 @@
 """Solving on a sequence of meshes, for the error estimate."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -57,7 +58,9 @@ def with_bands(
         scale = max((scales | finest.scales).get(name, 0.0), NEGLIGIBLE * np.abs(table).max())
         bands = [band_of(values, scale) for values in table.T]
         worst = int(np.argmax([band.index for band in bands]))
-        finest.convergence[name] = bands[worst]
+        size = max(abs(table[-1, worst]), bands[worst].scale) or 1
+        index = max(bands[worst].index, finest.resolutions.get(name, 0) / size)
+        finest.convergence[name] = replace(bands[worst], index=index)
         if isinstance(finest.quantities[name], list):
             finest.details.setdefault("least_converged_time", {})[name] = times[worst]
     return finest

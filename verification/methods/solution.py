@@ -44,6 +44,7 @@ class Solution:
     at_radii: gives a formula's radial profile at any radii, so that checks need not interpolate.
     sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
     scales: for some quantities, a size that their bands are taken over if it is the larger.
+    resolutions: for some quantities, the least band that the way of reading them allows.
     doubts: sentences on why these numbers cannot be trusted, whatever their bands.
     """
 
@@ -60,4 +61,5 @@ class Solution:
     at_radii: Callable[[Array], dict[str, Array]] | None = None
     sample: Callable[[Array], dict[str, Array]] | None = None
     scales: dict[str, float] = field(default_factory=dict)
+    resolutions: dict[str, float] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)

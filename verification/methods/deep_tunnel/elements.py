@@ -22,7 +22,7 @@ from verification.methods.deep_tunnel.sensitivity import (
     Solver,
     add_extent_band,
     add_smoothing_band,
-    check_that_it_stands,
+    doubts_on_standing,
 )
 from verification.methods.headline import headline
 from verification.methods.levels import FEWER_MESHES, on_levels, with_bands
@@ -32,8 +32,6 @@ from verification.methods.solution import Solution
 SMOOTHING_LENGTHS = (0.01, 0.02, 0.04)
 # The mesh on which half of the length is tried first, while that is cheap.
 PROBED_LEVEL = 2
-# Under gravity, if halving the length adds this share to the movement, the roof may hang on it.
-HELD_BY_SMOOTHING = 0.02
 
 # Solves a case on ever finer meshes. The last level's solution has its mesh bands.
 Meshes = Callable[[Solver], Iterator[Level]]
@@ -119,12 +117,11 @@ def _solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Soluti
     case, levels, probe, doubts = solve.case, list[Level](), None, list(doubts)
     for level in meshes(solve):
         levels.append(level)
-        if len(levels) == PROBED_LEVEL and (probe := solve.halved(level)) and case.stress.depth:
-            before, after = (
-                one.solution.quantities["largest_wall_displacement"] for one in (level, probe)
-            )
-            if abs(after / before - 1) > HELD_BY_SMOOTHING and not case.lining:
-                doubts += check_that_it_stands(probe)
+        if len(levels) == PROBED_LEVEL:
+            probe = solve.halved(level)
+            doubts += doubts_on_standing(case, level, probe)
+    if len(levels) < PROBED_LEVEL and case.stress.depth:
+        doubts += doubts_on_standing(case, levels[0], solve.halved(levels[0]))
     finest = levels[-1].solution
     finest.doubts += doubts
     if finest.convergence:

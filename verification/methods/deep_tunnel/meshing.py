@@ -22,7 +22,9 @@ from verification.methods.rings import TRACTION_RADII, pilot_front, ring_cells, 
 # By default a mesh file is refined for the error estimate only while it stays below this.
 QUICK_CELLS = 6000
 # Under gravity, the box reaches this many depths: of the tunnel, or else of a firm base.
-BOX_OVER_DEPTH, BOX_OVER_BASE = 50.0, 8.0
+BOX_OVER_DEPTH, BOX_OVER_BASE = 30.0, 8.0
+# With no base, the weight that is dug out changes the closures by about 6·size²/(depth·box).
+BOX_OVER_WEIGHT = 4000.0
 
 
 @once_per_case
@@ -56,11 +58,14 @@ def plane_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
 
 def refines_itself(case: DeepTunnelCase) -> bool:
     """Rings and rays are for what has an exact solution, and for cell counts that the case sets."""
-    if not case.departures() or case.mesh.radial_cells or case.mesh.ring_cells:
-        return False
+    given = case.mesh.radial_cells or case.mesh.ring_cells
+    return bool(case.departures()) and not (given or is_smooth_and_elastic(case))
+
+
+def is_smooth_and_elastic(case: DeepTunnelCase) -> bool:
     smooth = case.tunnel.is_plain and case.tunnel.shape in ("circle", "ellipse")
     others = case.stress.depth or case.stress.rotation or case.bolts
-    return bool(others) or not (smooth and isinstance(case.rock, ElasticModel))
+    return smooth and isinstance(case.rock, ElasticModel) and not others
 
 
 def outside_of(case: DeepTunnelCase) -> float | Box:
@@ -71,7 +76,9 @@ def outside_of(case: DeepTunnelCase) -> float | Box:
         return given or far * (4 if case.mesh.outer_boundary == "traction" else 1)
     if base := case.stress.base_depth:
         return Box(depth, given or size + BOX_OVER_BASE * base, base - depth, firm=True)
-    far = given or BOX_OVER_DEPTH * (case.axis_depth + size)
+    far = given or max(
+        BOX_OVER_DEPTH * (case.axis_depth + size), BOX_OVER_WEIGHT * size**2 / case.axis_depth
+    )
     return Box(depth, far, far - case.bounds[:, 1].mean())
 
 

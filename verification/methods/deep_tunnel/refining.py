@@ -24,7 +24,6 @@ from verification.methods.convergence import of_unrelated_meshes
 from verification.methods.deep_tunnel.meshing import outside_of
 from verification.methods.deep_tunnel.modelling import bolt_stations
 from verification.methods.deep_tunnel.readout import scales_of
-from verification.methods.deep_tunnel.section_readout import RAYS
 from verification.methods.deep_tunnel.sensitivity import Level, Solver
 from verification.methods.headline import headline, without_limit
 from verification.methods.levels import with_bands
@@ -85,15 +84,9 @@ def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
 
 def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
     """Where single values are read, with the size that the second mesh has there."""
-    places, values = level.solution.details["places"], level.solution.quantities
-    for place, (ray, *_) in RAYS.items():
-        start = places[f"{place}_yield_depth"]
-        outwards = np.sign(start - level.mesh.centre)[0] if ray[0] else 1
-        depth = values[f"{place}_yield_depth"]
-        yield (
-            start + outwards * depth * np.array(ray),
-            (FRONT_SIZE if depth else WALL_SIZE / 2) * case.radius,
-        )
+    places = level.solution.details["places"]
+    for front in level.solution.details["fronts"]:
+        yield front, FRONT_SIZE * case.radius
     # A peak may move to any of its rivals, so they are all refined.
     bolts = level.state.bolts.get("bolts")
     plates = bolts.layout.heads if bolts and bolts.layout.room else np.zeros((0, 2))

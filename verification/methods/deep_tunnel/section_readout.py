@@ -18,6 +18,7 @@ from fem.rock.yielding import yield_depth, yielded_area
 from meshes.outlines import Outline
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
+from verification.methods.deep_tunnel.meshing import is_smooth_and_elastic
 from verification.methods.solution import Solution
 
 RAYS = {"crown": [(0, 1)], "sidewall": [(1, 0), (-1, 0)], "invert": [(0, -1)]}
@@ -27,6 +28,8 @@ BENCHMARK_DEPTHS = 2.0
 TROUGH_WIDTH = 0.5
 # Samples on each edge of the wall. A running mean has kinks, and its peak can lie on one.
 FINE_POINTS = 12
+# The edge of the yielded zone is found to about this share of a cell.
+FRONT_IN_CELL = 0.25
 
 # A quantity's name, its value, and where it occurs.
 Reading = tuple[str, float, Array]
@@ -74,6 +77,10 @@ def describe_section(case: DeepTunnelCase, state: Excavation, solution: Solution
     largest = abs(solution.quantities["largest_wall_displacement"])
     _describe_points(case, state, solution, largest)
     solution.profiles |= section.profiles()
+    solution.resolutions, solution.details["fronts"] = (
+        section.resolutions,
+        np.round(section.fronts, 4),
+    )
     if case.departures():
         solution.quantities["plastic_radius"] = section.plastic_radius()
     if case.stress.depth:
@@ -91,6 +98,8 @@ class _Section:
         self.moves = np.column_stack(
             [self.fine.mean(u, self.gauge) for u in self.fine.displacement.T]
         )
+        self.resolutions: dict[str, float] = {}
+        self.fronts: list[Array] = []
         mesh = self.ground.mesh
         signs = recovery.mirrored(self.ground, np.array([mesh.centre]) - 1)[1]
         self.copies = 2 ** np.sum(signs < 0)
@@ -127,10 +136,13 @@ class _Section:
                 nearest = np.linalg.norm(self.wall.positions - start, axis=1).argsort()[:2]
                 stress = np.clip(self.wall.at(self.hoop, start), *self._range_near(nearest))
                 yield f"{place}_hoop_stress", stress, point
-                depth = yield_depth(
+                depth, cell = yield_depth(
                     self.ground, start, signs * ray, self.case.radius, self._rock_along(point, ray)
                 )
-                yield f"{place}_yield_depth", depth, point
+                name = f"{place}_yield_depth"
+                self.fronts.append(point + depth * ray)
+                self.resolutions[name] = max(self.resolutions.get(name, 0), FRONT_IN_CELL * cell)
+                yield name, depth, point
         yield "vertical_closure", closures[1], opening.centre
         yield "horizontal_closure", closures[0], opening.centre
 
@@ -157,13 +169,13 @@ class _Section:
 
     @cached_property
     def lining(self) -> dict[str, Array]:
-        """A corner or a plate gives a cusp, on a scale at which a beam is no longer a beam. Where
-        there are any, forces are means over the lining's thickness.
+        """Forces are means over the thickness. A corner or a plate gives a cusp, on a scale at
+        which a beam is no longer a beam.
         """
         if not (self.case.lining and (lining := self.state.linings.get("lining"))):
             return {}
-        cusps = self.gauge or any(len(one.corners) for one in self.case.tunnel.openings)
-        gauge, forces = self.case.lining.thickness if cusps else 0.0, lining.section_forces()
+        gauge = 0.0 if is_smooth_and_elastic(self.case) else self.case.lining.thickness
+        forces = lining.section_forces()
         along = (np.polynomial.legendre.leggauss(FINE_POINTS)[0] * math.sqrt(3) + 1) / 2
         return {
             name: self.fine.mean((values.reshape(-1, 2) @ [1 - along, along]).ravel(), gauge)

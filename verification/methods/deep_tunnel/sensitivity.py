@@ -23,6 +23,8 @@ from verification.methods.solution import Solution
 MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 70, 25
 # Far below what a graded mesh resolves, and it saves a third of the iterations.
 INNER_TOLERANCE = 2e-4
+# If halving the smoothing length adds this share to the movement, a roof may hang on it.
+HELD_BY_SMOOTHING = 0.02
 # A fall shows within a few tens of them.
 SOLVES_TO_SETTLE = 150
 UNSTABLE = (
@@ -89,15 +91,19 @@ class Solver:
         return replace(self, smoothing_length=self.smoothing_length / 2)(level.mesh, level.fineness)
 
 
-def check_that_it_stands(level: Level) -> list[str]:
-    """Smoothing never yields, so take it away and see if the ground comes to rest.
+def doubts_on_standing(case: DeepTunnelCase, level: Level, probe: Level | None) -> list[str]:
+    """Smoothing never yields, so where a roof may hang on it, take it away and see what happens.
 
-    It uses up the level's state. Raises CollapseError, or gives a doubt if that is not settled.
+    It uses up the probe's state. Raises CollapseError, or gives a doubt if that is not settled.
     """
-    assert level.state.smoothing
+    if not (probe and probe.state.smoothing and case.stress.depth) or case.lining:
+        return []
+    before, after = (one.solution.quantities["largest_wall_displacement"] for one in (level, probe))
+    if abs(after / before - 1) < HELD_BY_SMOOTHING:
+        return []
     progress.note("testing whether the ground stands without smoothing")
-    level.state.smoothing.dissolve()
-    ground = level.state.ground
+    probe.state.smoothing.dissolve()
+    ground = probe.state.ground
     ground.most_solves, carried = ground.solves + SOLVES_TO_SETTLE, ground.out_of_balance()
     try:
         apply_load(ground, 1)

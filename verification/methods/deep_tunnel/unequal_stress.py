@@ -21,6 +21,8 @@ ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 181)
 
 def exact_elastic(case: DeepTunnelCase) -> Solution:
     """Kirsch, Inglis, or Einstein and Schwartz."""
+    if not case.tunnel.is_plain or case.stress.rotation:
+        raise NotApplicableError(f"none is known when {listed(case.departures())}")
     section, rock, lining = case.section, case.rock, case.lining
     plain = isinstance(rock, ElasticModel) and not (case.stress.depth or case.zones)
     bare = not lining and not case.tunnel.support_pressure

@@ -29,7 +29,7 @@ def figures(result: Assessment) -> list[Block]:
             reference,
             until,
         )
-    around = "; the angle runs from the invert (−90°) to the crown (90°)."
+    around = "; the angle runs anticlockwise from the invert (−90°) through the crown (90°)."
     overlay(
         blocks,
         f"Round the wall{around}",
@@ -51,10 +51,25 @@ def figures(result: Assessment) -> list[Block]:
         "towards the opening."
     )
     overlay(blocks, caption, profiles_of(result, "bolt"), "distance", ["force", "bond_stress"])
+    _trough(blocks, result)
     _ground_reaction(blocks, result)
     _face(blocks, result)
     meshes(blocks, result)
     return blocks
+
+
+def _trough(blocks: list[Block], result: Assessment) -> None:
+    for columns in profiles_of(result, "surface").values():
+        caption = (
+            "The settlement of the surface, beside Peck's curve for the same volume loss, with "
+            "its point of inflection at half of the depth."
+        )
+        with picture(blocks, caption) as axes:
+            axes.plot(columns["x"], 1e3 * columns["settlement"], label="finite elements")
+            axes.plot(columns["x"], 1e3 * columns["peck_settlement"], "--", label="Peck")
+            axes.set(xlabel="x (m)", ylabel="Settlement (mm)")
+            axes.invert_yaxis()
+            axes.legend()
 
 
 def _ground_reaction(blocks: list[Block], result: Assessment) -> None:
@@ -134,12 +149,16 @@ def meshes(blocks: list[Block], result: Assessment) -> None:
         field = fields[name]
         plastic = field.cell_data["plastic_strain"]
         corners = field.points[field.cells]
-        nearest = np.linalg.norm(corners, axis=2).min(axis=1)
-        busy = [
-            corners[(plastic > 0) | (nearest < 1.3 * nearest.min())],
-            *([] if field.lines is None else [field.lines]),
-        ]
-        reach = 1.5 * max(np.abs(points).max() for points in busy)
+        wall = result.methods[name].profiles.get("wall", {})
+        if "x" in wall:
+            near = np.column_stack([wall["x"], wall["y"]])
+        else:
+            distance = np.linalg.norm(corners, axis=2).min(axis=1)
+            near = corners[distance < 1.3 * distance.min()].reshape(-1, 2)
+        lines = np.zeros((0, 2)) if field.lines is None else field.lines.reshape(-1, 2)
+        busy = np.vstack([near, lines, corners[plastic > 0].reshape(-1, 2)])
+        margin = 0.25 * np.ptp(busy, axis=0).max()
+        start, end = busy.min(axis=0) - margin, busy.max(axis=0) + margin
         low, high = field.points.min(axis=0), field.points.max(axis=0)
         state = "its plastic zone" if plastic.any() else "no plastic zone"
         with picture(
@@ -147,8 +166,8 @@ def meshes(blocks: list[Block], result: Assessment) -> None:
         ) as axes:
             draw_field(axes, field, plastic, "Plastic strain")
             axes.set(
-                xlim=(max(low[0], -reach), min(high[0], reach)),
-                ylim=(max(low[1], -reach), min(high[1], reach)),
+                xlim=(max(low[0], start[0]), min(high[0], end[0])),
+                ylim=(max(low[1], start[1]), min(high[1], end[1])),
             )
             if name != "fem_plane_strain":
                 axes.set(xlabel="r (m)", ylabel="z (m)")

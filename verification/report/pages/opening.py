@@ -73,6 +73,9 @@ def checks_table(checks: Sequence[Check]) -> Table:
 def values_tables(result: Assessment, names: Sequence[str]) -> list[Block]:
     """The named quantities of every method: one table for single values, one for each history."""
     methods, singles, tables = result.methods, [], []
+    places = {
+        name: at for s in methods.values() for name, at in s.details.get("places", {}).items()
+    }
 
     def cell(method: str, name: str, value: float | None) -> str:
         if value is None:
@@ -90,10 +93,13 @@ def values_tables(result: Assessment, names: Sequence[str]) -> list[Block]:
             ]
             tables.append(Table([f"{label(name)} at", *methods], history))
         elif any(value is not None for value in values.values()):
-            singles.append([label(name), *(cell(m, name, v) for m, v in values.items())])
+            place = "({:.3g}, {:.3g})".format(*places[name]) if name in places else ""
+            singles.append([label(name), *(cell(m, name, v) for m, v in values.items()), place])
     if singles:
         rows: list[Sequence[str]] = [
-            column for column in zip(["", *methods], *singles, strict=True) if any(column[1:])
+            column
+            for column in zip(["", *methods, "At x, y (m)"], *singles, strict=True)
+            if any(column[1:])
         ]
         if len(rows) <= 2 * len(singles) + 1:
             rows = list(zip(*rows, strict=True))

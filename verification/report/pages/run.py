@@ -111,7 +111,7 @@ def convergence(result: Assessment) -> list[Block]:
             found.status,
             "" if found.order is None else f"{found.order:.1f}",
             "" if found.extrapolated is None else number(quantity, found.extrapolated, 7),
-            percent(found.index),
+            *(percent(part) if part else "" for part in found.parts.values()),
         ]
         for name, solution in result.methods.items()
         for quantity, found in solution.convergence.items()
@@ -121,9 +121,10 @@ def convergence(result: Assessment) -> list[Block]:
     return [
         Heading("Convergence"),
         Text(
-            "Each mesh is twice as fine as the one before, and so are its steps. The error band "
-            "is the grid convergence index where the values converge, and follows from their "
-            "spread where they do not. A history is shown at its least converged time."
+            "Each mesh is finer than the one before, and so are its steps. The mesh band is the "
+            "grid convergence index or more. The other two are the changes when the model is "
+            "twice as large, and when the smoothing length is halved. A history is shown at its "
+            "least converged time."
         ),
         Table(
             [
@@ -133,7 +134,9 @@ def convergence(result: Assessment) -> list[Block]:
                 "Sequence",
                 "Order",
                 "Extrapolated",
-                "Error band",
+                "Mesh band",
+                "Extent",
+                "Smoothing",
             ],
             rows,
         ),

@@ -48,13 +48,13 @@ def sweep(
     case, plan, chosen = load_case(case), Plan(vary, samples, seed), sorted(set(methods or ()))
     check_names(case, chosen)
     _check_some_point(case, plan)
-    mesh_file = case.mesh.file if isinstance(case, DeepTunnelCase) else None
+    tunnel = case if isinstance(case, DeepTunnelCase) else None
+    drawing = _fingerprint(tunnel.tunnel.drawing if tunnel else None)
     study = {
         "format": FORMAT,
         "case": case.source,
-        "mesh_file": hashlib.sha256(mesh_file.read_bytes()).hexdigest()
-        if mesh_file and mesh_file.is_file()
-        else None,
+        "mesh_file": _fingerprint(tunnel.mesh.file if tunnel else None),
+        **({"drawing": drawing} if drawing else {}),
         "vary": [list(vars(axis).values()) for axis in plan.axes],
         "methods": chosen,
         "samples": samples and [samples, seed],
@@ -94,6 +94,10 @@ def sweep(
             "nothing twice"
         )
     return found
+
+
+def _fingerprint(path: Path | None) -> str | None:
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path and path.is_file() else None
 
 
 def _check_some_point(case: Case, plan: Plan) -> None:
