@@ -142,10 +142,10 @@ def wall_hoop_stress(ground: MeshedGround, bearable: bool) -> Array:
     return zz if ground.axisymmetric else xx * tx**2 + yy * ty**2 + 2 * xy * tx * ty
 
 
-def mean_hoop_stress(ground: MeshedGround) -> float:
-    """Round a circle, where the mean evens out what extrapolation adds."""
+def mean_hoop_stress(ground: MeshedGround, bearable: bool = False) -> float:
+    """Round a circle. On rings, extrapolation is smooth and needs no return to the strength."""
     lengths = edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]]).lengths
-    return float(np.average(wall_hoop_stress(ground, False), weights=lengths.ravel()))
+    return float(np.average(wall_hoop_stress(ground, bearable), weights=lengths.ravel()))
 
 
 def asymmetry(ground: MeshedGround) -> float:

@@ -8,7 +8,7 @@ rotation θ, as in a Cosserat solid, with the energy
 
 where ω is the rock's own rotation, and ωe the part of it that elastic rock would have too. So
 the smoothing does nothing at all in elastic rock, nor in a radial field, which has no rotation.
-It never yields, so it could hold up a roof: `dissolve` takes it away again, to find that out.
+It never yields, so it could hold up a roof: `comes_to_rest` finds that out.
 """
 
 import numpy as np
@@ -18,16 +18,19 @@ from fem.elements import Elements
 from fem.materials.interface import Response, State
 from fem.rock.continuum import cell_shapes
 from fem.rock.meshed_ground import MeshedGround
+from fem.solver.equilibrium import CollapseError, apply_load, newton
 
 # κ. As φ nears 90° with ψ = 0, ellipticity needs 1 + κ > 2·(λ + 2G)/(λ + 3G), which is below 2.
 COUPLING = 1.0
-# What is left of the stiffness when it is taken away, so that θ stays defined.
+# What is left of the stiffness in the elastic solve, so that θ stays defined.
 TRACE = 1e-9
+# Over the displacement so far: a step that counts as none, and the movement that counts as a fall.
+AT_REST, FALLEN = 0.01, 4.0
+MOST_RELIEFS = 60
 
 
 class _Springs:
-    def __init__(self, stiffness: float = 1.0) -> None:
-        self._law = stiffness * np.diag([COUPLING, 1, 1])
+    _law = np.diag([COUPLING, 1, 1])
 
     def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
         stress = state["stress"] + strain_increment @ self._law
@@ -82,8 +85,28 @@ class Smoothing:
         ground.remove(batch, cells)
         return held - exempt
 
-    def dissolve(self) -> None:
-        """Take it away, and leave the ground out of balance by what it carried."""
+    def comes_to_rest(self) -> bool:
+        """Let the springs' stress go, again and again, until the ground needs them no more.
+
+        Each step is as well posed as any other. Ground that stands moves less each time, and a
+        roof that hangs on the springs falls at a steady rate: that raises CollapseError.
+        Gives False if neither has happened after many steps.
+        """
         ground, batch = self._ground, self._batch
         ground.load = ground.load - batch.force(batch.state["exempt"], ground.size)
-        batch.material, batch.state = _Springs(TRACE), self._rest
+        start, step, moves = ground.displacement, np.zeros(ground.size), []
+        before = np.abs(ground.node_displacements()).max()
+        for _ in range(MOST_RELIEFS):
+            batch.state, last = self._rest, ground.displacement
+            if trial := newton(ground, ground.load, step, 1e-2 * ground.out_of_balance()):
+                ground.accept(trial)
+            else:
+                apply_load(ground, 2)
+            step = ground.displacement - last
+            moves.append(np.abs(step).max())
+            if moves[-1] < AT_REST * before:
+                return True
+            steady = len(moves) > 5 and moves[-1] > 0.95 * moves[-6]
+            if steady and np.abs(ground.displacement - start).max() > FALLEN * before:
+                raise CollapseError("it moves on at a steady rate under its own weight")
+        return False

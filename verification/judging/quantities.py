@@ -91,9 +91,11 @@ def banded(name: str, value: float, band: Convergence | None, with_unit: bool = 
     """Such as "12.27 ± 0.04". The band is rounded up, and the value ends where the band does."""
     unit, size = unit_of(name)
     text, value, width = number(name, value, 4), value / size, band and band.band_of(value) / size
-    if width:
+    if band and width:
         # A band that starts with a 1 keeps two digits. No value has more than five.
-        place = math.floor(max(math.log10(width / 2), math.log10(abs(value) or width) - 4))
+        place = math.floor(
+            max(math.log10(width / 2), math.log10(max(abs(value), band.scale / size) or width) - 4)
+        )
         width = math.ceil(width / 10.0**place - 1e-9) * 10.0**place
         text = " ± ".join(f"{round(x, -place) + 0.0:.{max(-place, 0)}f}" for x in (value, width))
     return f"{text} {unit}".strip() if with_unit else text

@@ -87,7 +87,7 @@ def _describe_rock(
         front = quantities["plastic_radius"]
         yielded = _yielded_share(ground, case.radius, case.ring_thickness, front)
         quantities["stability_coefficient"] = 1 - yielded
-    quantities["wall_hoop_stress"] = recovery.mean_hoop_stress(ground)
+    quantities["wall_hoop_stress"] = recovery.mean_hoop_stress(ground, not in_rings)
     solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
 
 

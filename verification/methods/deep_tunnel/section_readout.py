@@ -70,7 +70,7 @@ def _describe_points(
 def describe_section(case: DeepTunnelCase, state: Excavation, solution: Solution) -> None:
     section, found = _Section(case, state), dict[str, tuple[float, Array]]()
     for name, value, place in [*section.rock(), *section.supports()]:
-        if name not in found or value > found[name][0]:
+        if name not in found or value > found[name][0] + 1e-9 * abs(value):
             found[name] = value, place
     solution.quantities |= {name: float(value) for name, (value, _) in found.items()}
     solution.details["places"] = {name: np.round(at, 3) + 0.0 for name, (_, at) in found.items()}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem import ConvergenceError, Excavation
-from fem.solver.equilibrium import CollapseError, UnstableFlowError, apply_load
+from fem.solver.equilibrium import CollapseError, UnstableFlowError
 from fem.solver.system import BudgetSpentError
 from meshes import Mesh
 from meshes.stretching import twice_as_far
@@ -25,8 +25,7 @@ MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 70, 25
 INNER_TOLERANCE = 2e-4
 # If halving the smoothing length adds this share to the movement, a roof may hang on it.
 HELD_BY_SMOOTHING = 0.02
-# A fall shows within a few tens of them.
-SOLVES_TO_SETTLE = 150
+SOLVES_TO_SETTLE = 200
 UNSTABLE = (
     "With less smoothing of shear bands the rock gives way suddenly, so the rock model itself "
     "does not fix the answer: the movement can be much larger."
@@ -102,19 +101,20 @@ def doubts_on_standing(case: DeepTunnelCase, level: Level, probe: Level | None) 
     if abs(after / before - 1) < HELD_BY_SMOOTHING:
         return []
     progress.note("testing whether the ground stands without smoothing")
-    probe.state.smoothing.dissolve()
     ground = probe.state.ground
-    ground.most_solves, carried = ground.solves + SOLVES_TO_SETTLE, ground.out_of_balance()
+    ground.most_solves = ground.solves + SOLVES_TO_SETTLE
     try:
-        apply_load(ground, 1)
+        settled = probe.state.smoothing.comes_to_rest()
     except CollapseError:
         raise
     except (ConvergenceError, BudgetSpentError):
-        if ground.out_of_balance() > 0.01 * carried:
-            return ["Without the smoothing no equilibrium was found, but no collapse either."]
-    finally:
-        ground.forget_stiffness()
-    return []
+        settled = False
+    ground.forget_stiffness()
+    return (
+        []
+        if settled
+        else ["It is not settled whether the ground would stand without the smoothing."]
+    )
 
 
 def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> None:

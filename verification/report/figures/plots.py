@@ -86,7 +86,8 @@ def curve(axes: Any, name: str, number: int, x: Array, y: Array, joined: bool = 
         style |= {"markerfacecolor": "none", "markeredgewidth": 0.8}
         if len(x) > 24:
             style["markevery"] = (0.011 * (number % 3), 0.035)
-    axes.plot(x, y, **style)
+    restarts = np.flatnonzero(np.diff(x) < -0.9 * np.ptp(x)) + 1  # as at a second opening
+    axes.plot(np.insert(x, restarts, np.nan), np.insert(y, restarts, np.nan), **style)
 
 
 def overlay(

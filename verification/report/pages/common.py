@@ -21,7 +21,11 @@ def _flatten(data: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
         for key, value in data.items():
             yield from _flatten(value, f"{prefix}.{key}" if prefix else key)
     else:
-        yield prefix, ", ".join(map(str, data)) if isinstance(data, list) else str(data)
+        yield prefix, ", ".join(map(_text, data)) if isinstance(data, list) else str(data)
+
+
+def _text(item: Any) -> str:
+    return f"({', '.join(map(str, item))})" if isinstance(item, list) else str(item)
 
 
 def provenance(command: str) -> list[Block]:

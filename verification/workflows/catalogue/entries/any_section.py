@@ -19,7 +19,7 @@ UNEQUAL = tunnel("3 m", "10 MPa", young_modulus="1000 MPa", poisson_ratio=0.25) 
 }
 RECTANGLE = {"shape": "rectangle", "span": "8 m", "height": "4 m"}
 # Cohesions in Pa, on either side of what the rectangle needs under 8 m of cover.
-FALLS, STANDS = 36e3, 40e3
+FALLS, STANDS = 43.5e3, 48e3
 
 
 def _elements(case: dict, changes: dict) -> dict[str, float]:
