@@ -15,7 +15,11 @@ MINOR_EDGE = np.array([[1, 0, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]])
 
 @dataclass(frozen=True)
 class HoekBrownStrength:
-    """s1 − s3 ≤ σci·(mb·s3/σci + s)^a, with σci in Pa; it flows as Mohr-Coulomb with ψ does."""
+    """s1 − s3 ≤ σci·(mb·s3/σci + s)^a, with σci in Pa; it flows as Mohr-Coulomb with ψ does.
+
+    In tension it cracks instead, with the flow that is normal to the surface at s3 = 0. Shear
+    without dilation could not open a crack, so the least stretch would take away all of s1.
+    """
 
     intact_strength: float
     mb: float
@@ -35,6 +39,24 @@ class HoekBrownStrength:
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         dilation = math.tan(math.pi / 4 + self.dilation_angle / 2) ** 2
+        stress, derivative = self._return(trial, stiffness, dilation)
+        pulled = np.flatnonzero(stress[:, 2] < 0)
+        if not (len(pulled) and self.s):
+            return stress, derivative
+        opening = max(dilation, 1 + self.a * self.mb * self.s ** (self.a - 1))
+        stress[pulled], derivative[pulled] = self._return(trial[pulled], stiffness, opening)
+
+        # Between the two flows lies a mixture of both, at the unconfined strength.
+        mixed, strength = pulled[stress[pulled, 2] > 0], self.intact_strength * self.s**self.a
+        poisson = stiffness[0, 1] / (stiffness[0, 0] + stiffness[0, 1])
+        middle = trial[mixed] @ [-poisson, 1, -poisson] + poisson * strength
+        stress[mixed], derivative[mixed] = [strength, 0, 0], 0
+        stress[mixed, 1] = middle.clip(0, strength)
+        derivative[mixed, 1] = np.outer(stress[mixed, 1] == middle, [-poisson, 1, -poisson])
+        return stress, derivative
+
+    def _return(self, trial: Array, stiffness: Array, dilation: float) -> tuple[Array, Array]:
+        """Along the plastic strain (1, 0, −dilation)."""
         relief = stiffness @ [1, 0, -dilation]
         # The multipliers at which the return would reach s1 = s2 and s2 = s3.
         to_edge = np.diff(trial, axis=1) / np.diff(relief)
@@ -44,14 +66,16 @@ class HoekBrownStrength:
         stress, direction = (averaging @ trial[:, :, None])[:, :, 0], averaging @ relief
 
         # The overstress is convex and falls along the path, so Newton's method cannot overshoot.
+        left, size = np.arange(len(trial)), np.abs(trial).max(axis=1)
         for _ in range(200):
-            slope = (self._gradient(stress) * direction).sum(axis=1, keepdims=True)
-            change = self.overstress(stress)[:, None] / slope * direction
-            stress = stress - change
-            if not (np.abs(change) > 1e-13 * np.abs(trial).max(axis=1, keepdims=True)).any():
+            slope = np.einsum("pi,pi->p", self._gradient(stress[left]), direction[left])
+            change = (self.overstress(stress[left]) / slope)[:, None] * direction[left]
+            stress[left] -= change
+            if not len(left := left[np.abs(change[:, 2]) > 1e-13 * size[left]]):
                 break
-        coupling = direction[:, :, None] * (self._gradient(stress) / slope)[:, None, :]
-        derivative = (np.eye(3) - coupling) @ averaging
+        gradient = self._gradient(stress)
+        gradient /= (gradient * direction).sum(axis=1, keepdims=True)
+        derivative = (np.eye(3) - direction[:, :, None] * gradient[:, None, :]) @ averaging
         past_apex = stress[:, 0] <= stress[:, 2]
         stress[past_apex], derivative[past_apex] = -self.s * self.intact_strength / self.mb, 0
         return stress, derivative

@@ -21,7 +21,8 @@ from fem.rock.meshed_ground import MeshedGround
 from fem.solver.equilibrium import CollapseError, apply_load, newton
 
 # κ. As φ nears 90° with ψ = 0, ellipticity needs 1 + κ > 2·(λ + 2G)/(λ + 3G), which is below 2.
-COUPLING = 1.0
+# A free wall needs a good margin above that.
+COUPLING = 5.0
 # What is left of the stiffness in the elastic solve, so that θ stays defined.
 TRACE = 1e-9
 # Over the displacement so far: a step that counts as none, and the movement that counts as a fall.

@@ -11,6 +11,7 @@ from meshes import Mesh
 from meshes.splitting import refine
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
+from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.text import listed
 from verification.methods.deep_tunnel import meshing
 from verification.methods.deep_tunnel.readout import scales_of
@@ -101,7 +102,9 @@ def _least_smoothed(solve: Solver, meshes: Meshes, regular: bool) -> Solution:
     rocks = [*case.zones.values(), *(layer.material for layer in case.column)]
     if solve.axisymmetric or (given is None and not any(rock.may_localise() for rock in rocks)):
         return _solved(solve, meshes)
-    lengths = [0.0] * regular + [share * case.radius for share in SMOOTHING_LENGTHS]
+    # At a free wall, the friction angle of Hoek-Brown rock is 60° or more.
+    curved = any(isinstance(rock, HoekBrownModel) for rock in rocks)
+    lengths = [0.0] * regular + [share * case.radius for share in SMOOTHING_LENGTHS[curved:]]
     for length in lengths if given is None else [given]:
         last = length in (given, lengths[-1])
         with suppress(UnstableFlowError):

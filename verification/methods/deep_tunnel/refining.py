@@ -35,10 +35,12 @@ GROWTH = 2.0
 # Of the first mesh: its load steps and bolt segments, over those of a circle's finest mesh.
 FIRST_FINENESS = 0.4
 # Its cells, in radii: on the wall, and in a corner. They grow by this share of the distance.
-WALL_SIZE, CORNER_SIZE, FIRST_GRADING = 0.14, 0.03, 0.35
+WALL_SIZE, CORNER_SIZE, FIRST_GRADING = 0.14, 0.04, 0.35
 GRADING = 0.5
 # On the second mesh, in radii: where a depth of yield is read.
 FRONT_SIZE = 0.03
+# And the least in smoothed rock, where far finer cells would only slow Newton's method.
+SMOOTHED_SIZE = 0.025
 RIVAL_SHARE = 0.9
 
 
@@ -77,6 +79,8 @@ def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
     sizes = np.sqrt(ground.rock.weights.sum(axis=1))
     errors = cell_errors(ground, layer_at(case.column, (case.stress.depth or 0) - centres[:, 1]))
     sizes = refined_sizes(sizes, errors, GROWTH)
+    if level.state.smoothing and ground.rock.plastic_strain.any():
+        sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)
     points, finest = zip(*_goals(case, level), strict=True)
     goals = np.array(finest) * FIRST_FINENESS / level.fineness
     return Sizes(np.vstack([centres, *points]), np.append(sizes, goals), GRADING)
