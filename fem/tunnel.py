@@ -27,6 +27,7 @@ class Stepping:
     time_tolerance: the first-order error of one time step.
     inner_tolerance: the share of the load that may be out of balance before a stage's last step.
     most_solves: of linear systems; beyond that, BudgetSpentError is raised.
+    tapered: whether steps shorten towards the end of the release.
     """
 
     steps: float = 20
@@ -35,6 +36,7 @@ class Stepping:
     time_tolerance: float = 2e-4
     inner_tolerance: float = INNER_TOLERANCE
     most_solves: float = math.inf
+    tapered: bool = False
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,7 @@ class Excavation:
             duration=ground.instant,
             adaptive=stepping.adaptive,
             may_relax=stepping.may_relax,
+            tapered=stepping.tapered and start + share > 1 - 1e-9,
             inner_tolerance=stepping.inner_tolerance,
         )
 

@@ -112,13 +112,14 @@ def _line_search(
 
 def apply_load(
     model: System,
-    steps: int = 10,
+    steps: float = 10,
     after_step: Callable[[float], None] | None = None,
     *,
     movement: Array | None = None,
     duration: float = 0.0,
     adaptive: bool = False,
     may_relax: bool = True,
+    tapered: bool = False,
     inner_tolerance: float = INNER_TOLERANCE,
 ) -> bool:
     """Bring the model into equilibrium with its load, in steps.
@@ -128,6 +129,7 @@ def apply_load(
     duration: the time in s that this takes.
     adaptive: whether to shorten steps that move the rock far. Plastic flow depends on its path,
         and in weak rock most of it comes with the last few percent of the load.
+    tapered: whether steps shorten towards the end, as the cube of those that are left.
     may_relax: if False, unstable rock raises UnstableFlowError.
 
     Returns whether the rock was unstable on the way, so that it had to be relaxed.
@@ -136,7 +138,11 @@ def apply_load(
     change = model.load - start
     scale = float(np.linalg.norm(change[free]))
     round_off = model.round_off()
-    done, size, rate = 0.0, 1 / steps, np.zeros(model.size)
+
+    def longest(done: float) -> float:
+        return (1.5 * (1 - done) ** (2 / 3) + 0.3 / steps**2 if tapered else 1) / steps
+
+    done, size, rate = 0.0, longest(0), np.zeros(model.size)
     if movement is not None:
         elastic = model.elastic_tangents()
         rate = movement - model.correction(elastic, model.linear_force(elastic, movement))
@@ -168,7 +174,7 @@ def apply_load(
             ):
                 raise ConvergenceError(f"no equilibrium was found beyond {done:.1%} of the load")
         rate, done = (model.displacement - before) / size, share
-        size = min(2 * size if trial else 1.0, 1 / steps)
+        size = min(2 * size if trial else 1.0, longest(done))
         if adaptive and rate.any():
             size = min(size, max(usual / np.abs(rate).max(), SHORTEST_STEP))
         if after_step:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from fem.arrays import Array, Indices, Mask
 from fem.solver.dissection import dissect
@@ -125,7 +125,8 @@ class Substructures:
         condensed = matrix[inner:, inner:]
         if inner:
             part.lu = dgetrf(matrix[:inner, :inner])[:2]
-            follow = dgetrs(*part.lu, matrix[:inner, inner:])[0]
+            # On blocks so small, a product is three times as fast as substitution.
+            follow = dgetri(*part.lu)[0] @ matrix[:inner, inner:]
             push = matrix[inner:, :inner].copy()
             condensed = condensed - push @ follow
             part.follow, part.push = follow[:, :-1], push[:-1]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 # Stresses, and plastic fronts inside cells, converge at second order. A faster rate is reported
 # but not counted on, since three values can show one by luck.
 TRUSTED_ORDER = 2.0
+# Nor is a difference counted on to be smaller than the one before by more than this factor.
+LARGEST_FALL = 4.0
 # Roache's factors of safety: where three meshes show an order, and where it has to be assumed.
 SAFETY, CAUTIOUS_SAFETY = 1.25, 3.0
 # Two equal differences show an order of zero, and an infinite band. This keeps it a number.
@@ -105,8 +107,10 @@ def estimate(values: Sequence[float], scale: float = 0.0, refinement: float = 2.
     if abs(last) >= abs(first):
         status = "oscillating" if first * last < 0 else "diverging"
         return Convergence(values, status, max(index, CAUTIOUS_SAFETY * spread), scale=scale)
+    index = max(index, SAFETY * abs(first) / LARGEST_FALL / (ratio - 1))
     if first * last <= 0:
-        return Convergence(values, "oscillating", max(index, spread), scale=scale)
-    index = max(index, SAFETY * abs(first) / ratio / (ratio - 1))
+        # A smaller swing back: on meshes that are closer together, the last two hold the limit.
+        least = spread if refinement >= 2 else SAFETY * abs(last)
+        return Convergence(values, "oscillating", max(index, least), scale=scale)
     limit = values[-1] + size * last / (refinement**order - 1)
     return Convergence(values, "converging", index, order, limit, scale)

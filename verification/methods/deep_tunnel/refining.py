@@ -82,29 +82,34 @@ def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
     if level.state.smoothing and ground.rock.plastic_strain.any():
         sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)
     points, finest = zip(*_goals(case, level), strict=True)
-    goals = np.array(finest) * FIRST_FINENESS / level.fineness
-    return Sizes(np.vstack([centres, *points]), np.append(sizes, goals), GRADING)
+    return Sizes(np.vstack([centres, *points]), np.append(sizes, finest), GRADING)
 
 
 def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
-    """Where single values are read, with the size that the second mesh has there."""
+    """Where single values are read, with the next mesh's size there.
+
+    Errors at a plate or a corner fall only as fast as the cells, so those cells shrink faster.
+    """
+    shrink = FIRST_FINENESS / level.fineness
     places = level.solution.details["places"]
     for front in level.solution.details["fronts"]:
-        yield front, FRONT_SIZE * case.radius
+        yield front, FRONT_SIZE * case.radius * shrink
     # A peak may move to any of its rivals, so they are all refined.
     bolts = level.state.bolts.get("bolts")
     plates = bolts.layout.heads if bolts and bolts.layout.room else np.zeros((0, 2))
     if bolts and len(plates):
         forces = np.abs(bolts.peak_forces())
         for head in plates[forces >= RIVAL_SHARE * forces.max()] if not bolts.yielded else ():
-            yield head, bolts.description.plate_width / 2
+            yield head, bolts.description.plate_width / 3 * shrink**1.5
     if case.lining:
         lining = level.solution.profiles["lining"]
         points, moment = np.column_stack([lining["x"], lining["y"]]), np.abs(lining["moment"])
         peaks = moment == scipy.ndimage.maximum_filter1d(moment, 25)
         rivals = points[peaks & (moment > RIVAL_SHARE**3 * moment.max())]
         for point in (*rivals, places["lining_thrust"]):
-            yield point, case.lining.thickness / 3
+            yield point, case.lining.thickness / 3 * shrink
+        for corner in np.vstack([opening.corners for opening in case.tunnel.openings]):
+            yield corner, case.lining.thickness / 5 * shrink**2
 
 
 def _mesh(site: Site, sizes: Sizes, cells: float | None) -> tuple[Mesh, Sizes]:

@@ -20,7 +20,7 @@ from verification.methods.levels import changes
 from verification.methods.solution import Solution
 
 # At a tolerance of 1 %: the most cells of one mesh. The work is so many solves of that mesh.
-MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 70, 25
+MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 25_000, 55, 12
 # Far below what a graded mesh resolves, and it saves a third of the iterations.
 INNER_TOLERANCE = 2e-4
 # If halving the smoothing length adds this share to the movement, a roof may hang on it.
@@ -74,6 +74,9 @@ class Solver:
         if self.budget:
             most = max(self.budget.left, self.budget.reserve) / len(mesh.cells)
             stepping = replace(stepping, inner_tolerance=INNER_TOLERANCE, most_solves=most)
+            if self.case.lining and any(len(one.corners) for one in self.case.tunnel.openings):
+                # Thrust follows the path of yield in the corners, most of all at the very end.
+                stepping = replace(stepping, steps=1.6 * stepping.steps, tapered=True)
         state = Excavation(
             replace(model, smoothing_length=self.smoothing_length, stepping=stepping)
         )
