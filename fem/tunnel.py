@@ -65,7 +65,7 @@ class Excavation:
     """The state of a model, which starts undisturbed.
 
     bolts, linings: those installed so far, by name. dug: the parts so far.
-    released: the share of the last part's forces that is gone.
+    released: the share of the last part's forces that is gone. applied: of this stage's load.
     relaxed: whether the rock was unstable at some step, and had to come to rest.
     """
 
@@ -78,7 +78,7 @@ class Excavation:
         self.bolts: dict[str, InstalledBolts] = {}
         self.linings: dict[str, BeamLining | SolidLining] = {}
         self.dug: list[str] = []
-        self.released, self.relaxed = 1.0, False
+        self.released, self.applied, self.relaxed = 1.0, 1.0, False
         self.clock = TimeStepper(self.ground, 0.0, model.stepping.time_tolerance)
         self._relief: Array = np.zeros(0)
 
@@ -122,7 +122,7 @@ class Excavation:
             return
 
         def after_step(done: float) -> None:
-            self.released = start + done * share
+            self.released, self.applied = start + done * share, done
             ground.check_far_rock()
             observe(self)
 

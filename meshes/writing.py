@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
@@ -12,7 +13,7 @@ from meshes.mesh import Array, Indices, Mesh
 
 def write(mesh: Mesh, path: Path, axisymmetric: bool) -> None:
     if path.suffix.lower() == ".inp":
-        path.write_text(_abaqus(mesh, "CAX8R" if axisymmetric else "CPE8R"), "utf-8")
+        path.write_text(abaqus_mesh(mesh, "CAX8R" if axisymmetric else "CPE8R") + "\n", "utf-8")
         return
     if path.suffix.lower() not in (".msh", ".vtu"):
         raise ValueError(f"{path}: name a .msh, .inp or .vtu file")
@@ -45,9 +46,12 @@ def write(mesh: Mesh, path: Path, axisymmetric: bool) -> None:
     )
 
 
-def _abaqus(mesh: Mesh, element: str) -> str:
+def abaqus_mesh(mesh: Mesh, element: str) -> str:
     def numbered(rows: np.ndarray) -> list[str]:
-        return [", ".join(map(repr, [number, *row])) for number, row in enumerate(rows.tolist(), 1)]
+        return [
+            ", ".join(f"{x:.14g}" for x in [number, *row])
+            for number, row in enumerate(rows.tolist(), 1)
+        ]
 
     lines = [
         "*NODE",
@@ -60,11 +64,11 @@ def _abaqus(mesh: Mesh, element: str) -> str:
         ("ELSET", mesh.zones),
     ):
         for name, members in sets.items():
-            lines.append(f'*{kind}, {kind}="{name}"')
+            lines.append(f"*{kind}, {kind}=" + (name if name.isidentifier() else f'"{name}"'))
             lines += [
                 ", ".join(map(str, members[i : i + 12] + 1)) for i in range(0, len(members), 12)
             ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
 
 
 def field_bytes(
@@ -75,12 +79,21 @@ def field_bytes(
     def padded(values: Array) -> Array:
         return values if values.ndim == 1 else np.pad(values, ((0, 0), (0, values.shape[1] // 2)))
 
-    grid = meshio.Mesh(
-        _in_space(points),
-        [("quad8" if cells.shape[1] == 8 else "triangle", cells)],
-        {name: padded(values) for name, values in point_data.items()},
-        {name: [padded(values)] for name, values in cell_data.items()},
+    point_data, cell_data = ({k: padded(v) for k, v in x.items()} for x in (point_data, cell_data))
+    return vtu_bytes(
+        points, "quad8" if cells.shape[1] == 8 else "triangle", cells, point_data, cell_data
     )
+
+
+def vtu_bytes(
+    points: Array,
+    kind: str,
+    cells: Indices,
+    point_data: Mapping[str, Any],
+    cell_data: Mapping[str, Any],
+) -> bytes:
+    of_cells = {name: [values] for name, values in cell_data.items()}
+    grid = meshio.Mesh(_in_space(points), [(kind, cells)], dict(point_data), of_cells)
     with tempfile.TemporaryDirectory() as folder:
         meshio.vtu.write(Path(folder, "field.vtu"), grid)
         return Path(folder, "field.vtu").read_bytes()

@@ -58,7 +58,7 @@ def wall_of(pieces: Sequence[Piece], others: Complex, density: float) -> Wall:
     count = np.append(0, np.cumsum(np.abs(steps) / (0.3 * np.maximum(room, least) / density)))
     at = np.searchsorted(count, np.linspace(0, count[-1], round(count[-1]), endpoint=False))
     depths = DEPTH * 0.3 * np.minimum(room[at], inside[at]) / density
-    kept = room[at] > least / 2
+    kept = depths > DEPTH * 0.06 * least / density
     poles, depths = (middles[at] + depths * inward[at])[kept], depths[kept]
     chosen = [np.searchsorted(count, np.linspace(0, count[-1], POINTS_FOR_A_POLE * len(at), False))]
 

@@ -24,7 +24,7 @@ Stress = Callable[[Complex], Array]
 # φ with three derivatives, and ψ with two: two lists of (points, terms).
 Potentials = tuple[list[Complex], list[Complex]]
 
-MISFIT, WORST_MISFIT, MOST_POLES = 1e-4, 3e-3, 900
+MISFIT, WORST_MISFIT, MOST_POLES = 2e-4, 2e-3, 600
 
 
 class ElasticOpenings:
@@ -32,7 +32,7 @@ class ElasticOpenings:
 
     released: the stress that is taken off the walls. surface: the y of a free surface; with
     one, displacements have no limit far away, and only their differences have a meaning.
-    misfit: the largest error of the wall's resultant force, over the range of that force.
+    misfit: the root mean square error of the resultant force along the wall, over its largest.
     """
 
     def __init__(
@@ -102,12 +102,14 @@ class ElasticOpenings:
         )[0][: len(ridge)]
         solution = scipy.linalg.solve_triangular(upper[:, :-1], upper[:, -1])
         self._weights = solution[: -2 * len(walls)]
-        between = [
-            system(n, np.unique((wall.chosen[1:] + wall.chosen[:-1]) // 2))
-            for n, wall in enumerate(walls)
-        ]
-        error = max(np.abs(own @ solution - wanted).max() for own, wanted in between)
-        self.misfit = float(error / max(np.abs(force).max() for force in forces))
+        errors = []
+        for number, wall in enumerate(walls):
+            along = np.append(0, np.cumsum(np.abs(np.diff(wall.dense))))
+            own, wanted = system(
+                number, np.searchsorted(along, np.linspace(0, along[-1], 301, False))
+            )
+            errors.append(np.abs(own @ solution - wanted) / np.abs(forces[number]).max())
+        self.misfit = float(np.sqrt(np.mean(np.square(errors))))
 
     def _pole_terms(self, z: Complex, derivatives: int) -> Potentials:
         """For real weights, in four blocks: a = 1, a = i, b = 1 and b = i, scaled by the depth."""

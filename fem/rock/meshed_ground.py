@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.arrays import Array, Indices
+from fem.arrays import Array, Indices, Mask
 from fem.elements import Elements
 from fem.ground import Ground
 from fem.materials.elastic import UNIT
@@ -16,6 +16,7 @@ from meshes import Mesh
 
 # A load must be this many times the round-off of the forces, or its effect is noise.
 ABOVE_ROUND_OFF = 1e3
+OUTSIDE = ("outer", "fixed", "fixed_x", "fixed_y")
 
 
 class MeshTooSmallError(ConvergenceError):
@@ -133,6 +134,19 @@ class MeshedGround(System):
         if self._ground.zones:
             material = Zoned([material, *self._ground.zones.values()], self._zone[cells])
         return material.update(0 * stress, self.instant, {"stress": stress})[0]
+
+    @property
+    def mirrors(self) -> Mask:
+        """(2,) whether the mesh ends on a line of symmetry at its centre's x, and at its y."""
+        offsets = self.mesh.points - self.mesh.centre
+        return np.asarray(offsets.min(axis=0) > -1e-9 * np.abs(offsets).max())
+
+    def outside_nodes(self) -> Indices:
+        """Where the mesh ends inside the ground, but not on a line of symmetry."""
+        sides = [edges for name, edges in self.mesh.boundaries.items() if name in OUTSIDE]
+        edges = np.vstack(sides)
+        offsets = np.abs(self.mesh.points[edges[:, 2]] - self.mesh.centre)
+        return np.unique(edges[~((offsets < 1e-9 * offsets.max()) & self.mirrors).any(axis=1)])
 
     def check_far_rock(self) -> None:
         if self.far_rock and self.far_rock.plastic_strain.any():

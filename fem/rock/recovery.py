@@ -102,8 +102,7 @@ def _stress_in(ground: MeshedGround, cells: Indices, local: Array) -> Array:
 def mirrored(ground: MeshedGround, points: Array) -> tuple[Array, Array]:
     """Points (n, 2) as the mesh holds them, across its lines of symmetry; and each axis's sign."""
     mesh = ground.mesh
-    one_sided = (mesh.points - mesh.centre).min(axis=0) > -1e-9 * np.abs(mesh.points).max()
-    signs = np.where(one_sided & (points < mesh.centre), -1, 1)
+    signs = np.where(ground.mirrors & (points < mesh.centre), -1, 1)
     return mesh.centre + signs * (points - mesh.centre), signs
 
 
@@ -117,17 +116,22 @@ def displacement_at(ground: MeshedGround, points: Array) -> Array:
 
 def sample(ground: MeshedGround, points: Array) -> dict[str, Array]:
     """A Profile's values at points (n, 2), mirrored into the model; NaN outside the rock."""
-    points = mirrored(ground, points)[0]
+    points, signs = mirrored(ground, points)
     cells, local = search(ground.mesh, points)
     nodal = ground.node_displacements()[ground.mesh.cells[cells]]
     displacement = np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
+    mesh, stress = ground.mesh, ground.bearable(cells, _stress_in(ground, cells, local))
+    stress = stress * np.column_stack([np.ones((len(cells), 3)), signs.prod(axis=1)])
     profile = _polar(
         ground,
-        np.where(cells[:, None] < 0, np.nan, points),
-        ground.bearable(cells, _stress_in(ground, cells, local)),
-        displacement,
+        np.where(cells[:, None] < 0, np.nan, mesh.centre + signs * (points - mesh.centre)),
+        stress,
+        signs * displacement,
     )
-    return {name: np.where(cells < 0, np.nan, values) for name, values in profile._asdict().items()}
+    fields = profile._asdict() | dict(
+        zip(("x_displacement", "y_displacement"), (signs * displacement).T, strict=True)
+    )
+    return {name: np.where(cells < 0, np.nan, values) for name, values in fields.items()}
 
 
 def wall_hoop_stress(ground: MeshedGround, bearable: bool) -> Array:

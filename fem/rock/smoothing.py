@@ -64,6 +64,7 @@ class Smoothing:
         weights = shapes.areas * shear_modulus
         self._batch = Elements(unknowns, matrix, weights, shapes.positions, _Springs(), self._rest)
         ground.add(self._batch)
+        self._added = self._rest["exempt"]
 
     def exempt_elastic_response(self) -> None:
         """Call it after each change of load. It adds the load that cancels ωe in the springs."""
@@ -75,7 +76,13 @@ class Smoothing:
         elastic[self._rotations] = 0
         stress = _Springs().update(batch.strain(elastic), 0, self._rest)[0]
         batch.state = {**batch.state, "exempt": batch.state["exempt"] + stress}
-        ground.load = ground.load + batch.force(stress, ground.size)
+        ground.load, self._added = ground.load + batch.force(stress, ground.size), stress
+
+    def carried(self, applied: float) -> tuple[Array, Array, Array]:
+        """The springs' weights, net stresses and strains, once a share of the last load is on."""
+        batch = self._batch
+        stress = batch.state["stress"] - batch.state["exempt"] + (1 - applied) * self._added
+        return batch.weights.ravel(), stress, batch.strain(self._ground.displacement)
 
     def remove(self, cells: Indices) -> Array:
         """From cells that are being dug. Holds their forces, and gives the load that frees them."""

@@ -57,7 +57,7 @@ class InstalledBolts:
 
     def __init__(self, ground: MeshedGround, bolts: Bolts, layout: Layout) -> None:
         self._ground, self.description, self.layout = ground, bolts, layout
-        self._steel = self._bar_law()
+        self._steel, self._placed_at = self._bar_law(), ground.displacement
         self.bond: Elements | None = None
         self._plate: Elements | None = None
         plate_unknowns, plate = self._patch(layout.heads, bolts.plate_width)
@@ -169,6 +169,14 @@ class InstalledBolts:
     def forces(self) -> Array:
         """(lines, segments) in N, at the middle of each segment."""
         return self.bar.state["stress"].reshape(len(self.layout.heads), -1)
+
+    def strains(self) -> tuple[Array, Array]:
+        """Since they were placed: of each segment, and the slip in m at each node of the bond."""
+        moved = self._ground.displacement.copy()
+        moved[: len(self._placed_at)] -= self._placed_at
+        return self.bar.strain(moved).ravel(), self.bond.strain(
+            moved
+        ).ravel() if self.bond else moved[:0]
 
     def peak_forces(self) -> Array:
         """(lines,) the largest in each, counting the head, where a plate gives the peak."""

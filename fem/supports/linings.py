@@ -119,7 +119,7 @@ class SolidLining:
         cells = np.vstack([layer + 2 * len(nodes) * row for row in range(SOLID_LAYERS)])
         used, compact = np.unique(cells, return_inverse=True)
         shapes = cell_shapes(Mesh(points[used], compact.reshape(cells.shape)))
-        self._cells = ground.add(
+        self.cells = ground.add(
             Elements(
                 numbers[node_unknowns(cells)],
                 shapes.strain_matrix(ground.axisymmetric),
@@ -132,8 +132,8 @@ class SolidLining:
 
     def section_forces(self) -> SectionForces:
         shape = (SOLID_LAYERS, -1, 2, 2)  # layer, edge, point along, point through
-        x, y = (part.reshape(shape) for part in self._cells.positions.transpose(2, 0, 1))
-        xx, yy, zz, xy = (part.reshape(shape) for part in self._cells.state["stress"].T)
+        x, y = (part.reshape(shape) for part in self.cells.positions.transpose(2, 0, 1))
+        xx, yy, zz, xy = (part.reshape(shape) for part in self.cells.state["stress"].T)
         radius = x if self._axisymmetric else np.hypot(x, y)
         hoop = zz if self._axisymmetric else (xx * y**2 + yy * x**2 - 2 * xy * x * y) / radius**2
         lever = radius - radius.mean(axis=(0, 3), keepdims=True)

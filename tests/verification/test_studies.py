@@ -98,9 +98,9 @@ def test_a_square_gets_the_equivalent_circle_as_a_gap():
     assert result.methods["closed_form"].quantities["wall_displacement"] == pytest.approx(
         8e6 * 1.3 / 1.5e9 * 4 / math.sqrt(math.pi)
     )
-    assert not result.checks
+    assert result.passed
     assert "circle of equal area" in result.gaps[0].cause
-    assert "rectangle" in result.skipped["exact"]
+    assert result.gaps[0].reference == "exact"
 
 
 @pytest.mark.parametrize(

@@ -80,12 +80,15 @@ def test_bending_cracks_a_lining_that_thrust_does_not_crush(tensile, word):
 
 
 def test_checks_of_other_models_do_not_vouch_for_real_bolts_and_yield_meets_no_limit():
-    result = solve(BOLTED_CAVERN, {"limits.bolt_force": "200 kN"})
+    methods = "reinforced_body", "fem_homogenised", "fem_axisymmetric"
+    result = solve(
+        BOLTED_CAVERN, {"limits.bolt_force": "200 kN", "bolts.model": "smeared"}, *methods
+    )
     found = result.as_json()["verdict"]
     assert result.checks
     assert result.passed
     assert (found["method"], found["accuracy"], found["design"]) == (
-        "fem_plane_strain",
+        "fem_axisymmetric",
         "uncertain",
         "fails",
     )

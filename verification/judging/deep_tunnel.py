@@ -11,6 +11,7 @@ from verification.judging.demands import demands_of
 from verification.judging.pairing import add_gaps, same_equations, solving_alike
 from verification.judging.quantities import percent, shown
 from verification.judging.verdict import verdict_of
+from verification.methods.deep_tunnel.meshing import refines_itself
 from verification.methods.solution import Solution
 
 SMALL_STRAIN = 0.05
@@ -36,6 +37,17 @@ OWN_MESH = Tolerances(
 )
 
 
+# A mesh that is refined for a band of 1 %. Its displacements are judged over the largest.
+GRADED_MESH = Tolerances(wall_displacement=3e-3, local_displacement=3e-3)
+SECOND_OPINION = {
+    "elastic_twin": ("its mesh in elastic rock, against complex potentials", 5e-3),
+    "strength": ("stresses inside the strength", 1e-5),
+    "free_bodies": ("free bodies in balance", 2e-3),
+    "energy": ("work equal to the energy stored and dissipated", 2e-3),
+}
+OWN_MESH_ALLOWANCE = 4.0
+
+
 def judge(case: DeepTunnelCase, found: Assessment) -> None:
     for name, elements, other, exact in same_equations(found):
         allowed = _tolerances(case, name)
@@ -46,6 +58,11 @@ def judge(case: DeepTunnelCase, found: Assessment) -> None:
             Check(f"{name} against {other}: {one.name}", one.error, one.tolerance, name, other)
             for one in checks
         ]
+    for name, solution in found.methods.items():
+        for key, error in solution.residuals.items():
+            meaning, tolerance = SECOND_OPINION[key]
+            tolerance *= 1 if case.mesh.is_default or key == "strength" else OWN_MESH_ALLOWANCE
+            found.checks.append(Check(f"{name}: {meaning}", error, tolerance, name))
     add_gaps(found, ("wall_displacement", "plastic_radius", "bolt_force", "lining_thrust"))
     found.demands = {name: demands_of(case, solution) for name, solution in found.methods.items()}
     found.findings += _findings(found)
@@ -87,6 +104,8 @@ def _tolerances(case: DeepTunnelCase, method: str) -> Tolerances:
         return replace(DEFAULT_MESH, wall_displacement=5e-4)
     if not case.mesh.is_default:
         return OWN_MESH
+    if refines_itself(case):
+        return GRADED_MESH
     if method == "fem_axisymmetric":
         return replace(DEFAULT_MESH, wall_displacement=2e-4)
     return DEFAULT_MESH
@@ -98,7 +117,10 @@ def _value_checks(
     stress, ours, true = case.mean_stress, elements.quantities, exact.quantities
     largest = max(abs(value) for key, value in true.items() if key.endswith("displacement"))
     rules = {  # the least size that an error is measured against, and the tolerance
-        "wall_displacement": (0.0, allowed.wall_displacement),
+        "wall_displacement": (
+            largest * ("largest_wall_displacement" in true),
+            allowed.wall_displacement,
+        ),
         "plastic_radius": (0.0, allowed.plastic_radius),
         "lining_thrust": (1e-3 * stress * case.radius, allowed.lining),
         "lining_moment": (1e-6 * stress * case.radius**2, allowed.lining),
@@ -106,6 +128,12 @@ def _value_checks(
     for place in ("crown", "sidewall"):
         rules[f"{place}_displacement"] = largest, allowed.local_displacement
         rules[f"{place}_hoop_stress"] = stress, allowed.local_stress
+    rules["volume_loss"] = 2 * largest / case.radius, allowed.local_displacement
+    for name in true:
+        if name.endswith(
+            ("displacement", "displacement_x", "displacement_y", "closure", "settlement")
+        ):
+            rules.setdefault(name, (largest, allowed.local_displacement))
     for name, (floor, tolerance) in rules.items():
         if name in ours and name in true:
             error = abs(ours[name] - true[name]) / max(abs(true[name]), floor)

@@ -154,7 +154,7 @@ def _other_lengths(reference: Reference) -> Iterator[Guess]:
     def scaled(places: float, displacements: float) -> Callable[[Series], Array]:
         def expected(one: Series) -> Array:
             values = reference.at(one if one.in_time else replace(one, places=one.places / places))
-            return values * (displacements if one.quantity == "displacement" else 1)
+            return values * (displacements if one.quantity.endswith("displacement") else 1)
 
         return expected
 

@@ -16,6 +16,10 @@ from verification.methods.registry import is_elements
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
 
 BOUNDS = ("fem_kinematic", "fem_static")
+UNCHECKED = {
+    "elastic_twin": "No solution without elements fits this outline, so its mesh is not checked.",
+    "strength": "The audit does not know this rock's law, so it could check only the balance.",
+}
 PARTS = {
     "mesh": "a finer mesh could change {}",
     "extent": "a model twice as large changes {}",
@@ -98,15 +102,22 @@ def _accuracy(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
     doubts += solution.doubts
     if solution.simplification and not whole:
         doubts.append(f"The case is simplified in {subject}: {solution.simplification}.")
+    elif solution.residuals and (
+        missing := [text for key, text in UNCHECKED.items() if key not in solution.residuals]
+    ):
+        doubts += missing
     elif not checks:
         doubts.append(f"Nothing independent checks {subject}, whose numbers these are.")
     if is_elements(method) and not solution.convergence:
         doubts.append("There is one mesh, so no value has an error band.")
     if doubts:
         return "uncertain", doubts
+    evidence = "against the exact solution, as far as that holds"
+    if solution.residuals:
+        evidence = "the elastic twin of its mesh, and an audit of its strength, balance and energy"
     return "supported", [
-        f"No exact solution covers all of {subject}, but it passes {count} against an independent "
-        "one, and every headline band is within the tolerance."
+        f"No exact solution covers {subject}, but every headline band is within the tolerance, and "
+        f"it passes {count}: {evidence}."
     ]
 
 

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Mask
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError, UnsolvedError
 from verification.cases.reading import load_case
+from verification.methods.deep_tunnel.modelling import bolt_stations
 from verification.methods.solution import Solution
 from verification.methods.solving import solve
 from verification.readers.observations import Series
 
 # Nodes on the chords of a curved wall lie this much inside it, and count as on it.
 WALL_SLACK = 0.01
+# In radii.
+SINGULAR_REACH = 0.2
 MOST_TIMES = 400
 MOST_SAMPLED_POINTS = 100_000
 
@@ -45,6 +48,39 @@ class Reference:
         return along_radius(
             self.solution.profiles["radial"], series, self.case.radius, self.in_situ
         )
+
+    def band(self, series: Series, expected: Array) -> Array:
+        """(n,) how far the reference itself may be off, in the series' unit.
+
+        For a displacement it is the band of the largest. For a stress it is the change from the
+        mesh before, at that point.
+        """
+        solution, none = self.solution, np.zeros(len(expected))
+        if not (solution.sample and solution.coarser and solution.coarser.sample):
+            return none
+        if series.quantity.endswith("displacement"):
+            band = solution.convergence.get("largest_wall_displacement")
+            return none + (band.band_of(band.values[-1]) if band else 0)
+        return np.nan_to_num(
+            np.abs(solution.coarser.sample(series.places)[series.quantity] - expected)
+        )
+
+    def is_singular(self, points: Array) -> Mask:
+        """(n,) near a corner, a bolt's end or a layer's border, where no mesh is right."""
+        case, near = self.case, np.zeros(len(points), dtype=bool)
+        if not (isinstance(case, DeepTunnelCase) and self.solution.sample):
+            return near
+        spots = [opening.corners for opening in case.tunnel.openings]
+        if case.bolts and case.bolts.model == "discrete":
+            heads, axes, _ = bolt_stations(case, False)
+            spots += [heads, heads + case.bolts.length * axes]
+        for spot in np.vstack(spots):
+            near |= np.linalg.norm(points - spot, axis=1) < SINGULAR_REACH * case.radius
+        for depth in np.cumsum([layer.thickness for layer in case.layers]):
+            near |= (
+                np.abs((case.stress.depth or 0) - depth - points[:, 1]) < WALL_SLACK * case.radius
+            )
+        return near
 
     def _in_time(self, series: Series) -> Array:
         name = {"displacement": "wall_displacement", "hoop_stress": "wall_hoop_stress"}.get(

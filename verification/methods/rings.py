@@ -107,6 +107,7 @@ def field_of(state: Excavation) -> Field:
         {"displacement": ground.node_displacements()},
         cell_data,
         np.vstack(lines) if lines else None,
+        ground.mesh,
     )
 
 

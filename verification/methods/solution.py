@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fem.arrays import Array
+from meshes import Mesh
 from verification.methods.convergence import Convergence
 
 # The equations of the case as it is written, in infinite rock.
@@ -20,7 +21,7 @@ SMEARED_BOLTS = "smeared bolts", "its bolts are smeared round the tunnel"
 class Field:
     """Results on a mesh. cells: (cells, 8) quadrilaterals or (cells, 3) triangles.
 
-    lines: (lines, 2, 2) the ends of bolts.
+    lines: (lines, 2, 2) the ends of bolts. source: the solver's mesh, with its boundaries.
     """
 
     points: Array
@@ -28,6 +29,7 @@ class Field:
     point_data: dict[str, Array]
     cell_data: dict[str, Array]
     lines: Array | None = None
+    source: Mesh | None = None
 
 
 @dataclass
@@ -45,6 +47,8 @@ class Solution:
     sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
     scales: for some quantities, a size that their bands are taken over if it is the larger.
     resolutions: for some quantities, the least band that the way of reading them allows.
+    residuals: the relative error that each independent check of this solution found.
+    coarser: the solution on the mesh before.
     doubts: sentences on why these numbers cannot be trusted, whatever their bands.
     """
 
@@ -63,3 +67,5 @@ class Solution:
     scales: dict[str, float] = field(default_factory=dict)
     resolutions: dict[str, float] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    residuals: dict[str, float] = field(default_factory=dict)
+    coarser: Solution | None = None

@@ -66,6 +66,7 @@ class Frame:
     """How the file's numbers relate to the tunnel. centre and radius are in m, start in s.
 
     stress_sign, radial_sign: what makes compression, and movement inwards, positive.
+    whole_vector: whether to give the displacement along both axes, and not only the radial part.
     omissions: what was in the file but is not compared.
     """
 
@@ -77,6 +78,7 @@ class Frame:
     centre: Array
     start: float | None
     notes: list[str]
+    whole_vector: bool = False
     omissions: list[str] = field(default_factory=list)
 
     def series(self, columns: Columns) -> list[Series]:
@@ -206,6 +208,8 @@ class Frame:
         if places is not None:
             for name, values in _polar(columns, places, sign).items():
                 found.setdefault(name, values)
+            if self.whole_vector and {"displacement_x", "displacement_y"} <= columns.keys():
+                found |= {f"{axis}_displacement": columns[f"displacement_{axis}"] for axis in "xy"}
         for parts, polar in (
             (("stress_xx", "stress_yy", "stress_xy"), {"radial_stress", "hoop_stress"}),
             (("displacement_x", "displacement_y"), {"displacement"}),

@@ -15,6 +15,8 @@ def as_text(blocks: Iterable[Block]) -> str:
         match block:
             case Heading(text, level):
                 parts.append(f"\n{text}" if level > 1 else text)
+            case Text(text, "code"):
+                parts.append(f"\n  {text}")
             case Text(text):
                 parts.append("\n" + textwrap.fill(text, WIDTH))
             case Bullets(items):

@@ -70,6 +70,7 @@ def compare(
     frame = Frame(
         path, case.radius, *signs, plane, _centre(centre), _start(start, date_order), notes
     )
+    frame.whole_vector = isinstance(case, DeepTunnelCase) and bool(case.departures())
     if path.suffix.lower() in FIELD_SUFFIXES:
         sets = read_fields(headers)
     else:

@@ -37,7 +37,7 @@ class HoekBrownModel(ElasticKeys, name="hoek-brown"):
             constants = hoek_brown_constants(self.gsi, self.mi, self.disturbance)
         return self.intact_strength, *constants, self.dilation_angle
 
-    def _rock(self) -> HoekBrownRock:
+    def constants(self) -> HoekBrownRock:
         elastic = self.elasticity()
         return HoekBrownRock(elastic.young_modulus, elastic.poisson_ratio, *self._strength())
 
@@ -48,10 +48,10 @@ class HoekBrownModel(ElasticKeys, name="hoek-brown"):
         return True
 
     def exact(self, tunnel: Tunnel) -> Cavity:
-        return HoekBrownCavity(tunnel, self._rock())
+        return HoekBrownCavity(tunnel, self.constants())
 
     def closed_form(self, tunnel: Tunnel) -> Cavity:
-        return HoekBrownCavity(tunnel, self._rock(), axial_flow=False)
+        return HoekBrownCavity(tunnel, self.constants(), axial_flow=False)
 
     def coulomb(self, in_situ: float) -> Rock:
-        return self._rock().equivalent_coulomb(in_situ)
+        return self.constants().equivalent_coulomb(in_situ)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from analytic.problem import OutOfRangeError
 from fem.solver.equilibrium import UnstableFlowError
 from meshes import Mesh
 from meshes.splitting import refine
@@ -13,7 +14,10 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.text import listed
+from verification.methods import progress
 from verification.methods.deep_tunnel import meshing
+from verification.methods.deep_tunnel.auditing import audit
+from verification.methods.deep_tunnel.elastic_twin import twin_error
 from verification.methods.deep_tunnel.readout import scales_of
 from verification.methods.deep_tunnel.refining import refined
 from verification.methods.deep_tunnel.sensitivity import (
@@ -127,10 +131,13 @@ def _solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Soluti
         doubts += doubts_on_standing(case, levels[0], solve.halved(levels[0]))
     finest = levels[-1].solution
     finest.doubts += doubts
+    finest.coarser = levels[-2].solution if len(levels) > 1 else None
+    if not solve.axisymmetric and (case.departures() or case.ring_thickness):
+        finest.residuals = _second_opinion(case, levels[-1])
     if finest.convergence:
         if probe:
             add_smoothing_band(solve, levels, probe)
-        add_extent_band(solve, levels[0] if len(levels) < 4 else levels[1], finest)
+        add_extent_band(solve, levels[0], finest)
     if solve.smoothing_length and levels[-1].state.ground.rock.plastic_strain.any():
         finest.details["smoothing_length"] = solve.smoothing_length
         finest.assumptions.append(
@@ -138,3 +145,11 @@ def _solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Soluti
             f"by a smoothing length of {solve.smoothing_length:.3g} m."
         )
     return finest
+
+
+def _second_opinion(case: DeepTunnelCase, level: Level) -> dict[str, float]:
+    progress.note("the elastic twin and the audit")
+    found = audit(case, level.state, level.history)
+    with suppress(OutOfRangeError):
+        found["elastic_twin"] = twin_error(case, level.mesh)
+    return found

@@ -62,6 +62,12 @@ def given_ring(case: DeepTunnelCase) -> Rock | None:
     )
 
 
+def elastic_below(case: DeepTunnelCase) -> float:
+    if not case.stress.depth:
+        return -np.inf
+    return case.bounds[0, 1] - YIELDING_DEPTH * np.ptp(case.bounds, axis=0).max()
+
+
 def ground_of(case: DeepTunnelCase, axisymmetric: bool) -> Ground:
     held = supports_of(case) or case.reinforced_ring or case.tunnel.support_pressure
     if not (case.rock.stands_unsupported() or held or case.layers or case.zones):
@@ -73,7 +79,7 @@ def ground_of(case: DeepTunnelCase, axisymmetric: bool) -> Ground:
             for x in case.column
         ]
         ground = Ground.layered(layers, case.stress.depth, case.stress.ratios)
-        lowest = case.bounds[0, 1] - YIELDING_DEPTH * np.ptp(case.bounds, axis=0).max()
+        lowest = elastic_below(case)
         return replace(
             ground,
             material=lambda at: Unyielding(ground.material_at(at), at[:, 1] < lowest),

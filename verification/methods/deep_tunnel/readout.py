@@ -10,6 +10,7 @@ from fem.rock import recovery
 from fem.rock.continuum import distance_from_axis
 from fem.rock.meshed_ground import MeshedGround
 from fem.supports.bolts import InstalledBolts
+from fem.tunnel import Observer
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods import progress
 from verification.methods.deep_tunnel.section_readout import describe_circle, describe_section
@@ -35,7 +36,9 @@ def scales_of(case: DeepTunnelCase) -> dict[str, float]:
     }
 
 
-def solution_of(case: DeepTunnelCase, state: Excavation, in_rings: bool) -> Solution:
+def solution_of(
+    case: DeepTunnelCase, state: Excavation, in_rings: bool, after_step: Observer = lambda _: None
+) -> Solution:
     """Takes an undisturbed model through its stages, and reads the result.
 
     in_rings: whether the Gauss points lie on circles round a symmetric tunnel.
@@ -44,6 +47,7 @@ def solution_of(case: DeepTunnelCase, state: Excavation, in_rings: bool) -> Solu
 
     def record(state: Excavation) -> None:
         reaction.append((state.released, ground.wall_displacement()))
+        after_step(state)
         progress.note(f"{len(ground.mesh.cells):,} cells, {state.released:.0%} released")
 
     solution = Solution({}, mesh=field_of(state.run(record)))
@@ -133,6 +137,8 @@ def _state_the_model(
     else:
         assumptions.append(boundary_assumption(case.mesh, ground.mesh))
     assumptions += staging_assumptions(case)
+    if case.is_bottomless and (case.mesh.outer_radius or case.mesh.file):
+        solution.equations, solution.simplification = FINITE_BOUNDARY, "its rock ends at the box"
     if case.mesh.outer_boundary == "traction":
         # A mesh file's boundary is not the one that the axisymmetric slice has by default.
         own_boundary = bool(case.mesh.file) == (not in_rings)

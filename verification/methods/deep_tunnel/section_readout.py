@@ -100,9 +100,7 @@ class _Section:
         )
         self.resolutions: dict[str, float] = {}
         self.fronts: list[Array] = []
-        mesh = self.ground.mesh
-        signs = recovery.mirrored(self.ground, np.array([mesh.centre]) - 1)[1]
-        self.copies = 2 ** np.sum(signs < 0)
+        self.copies = 2 ** self.ground.mirrors.sum()
 
     def rock(self) -> Iterator[Reading]:
         for opening in self.case.tunnel.openings:

@@ -14,6 +14,7 @@ from meshes import Mesh
 from meshes.stretching import twice_as_far
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods import progress
+from verification.methods.deep_tunnel.auditing import History
 from verification.methods.deep_tunnel.modelling import model_of
 from verification.methods.deep_tunnel.readout import solution_of
 from verification.methods.levels import changes
@@ -37,6 +38,7 @@ class Level(NamedTuple):
     fineness: float
     solution: Solution
     state: Excavation
+    history: History
 
 
 @dataclass
@@ -81,7 +83,9 @@ class Solver:
             replace(model, smoothing_length=self.smoothing_length, stepping=stepping)
         )
         try:
-            return Level(mesh, fineness, solution_of(self.case, state, self.in_rings), state)
+            history = History()
+            solution = solution_of(self.case, state, self.in_rings, history.add)
+            return Level(mesh, fineness, solution, state, history)
         finally:
             if self.budget:
                 self.budget.left -= len(mesh.cells) * state.ground.solves
@@ -121,8 +125,8 @@ def doubts_on_standing(case: DeepTunnelCase, level: Level, probe: Level | None) 
 
 
 def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> None:
-    """On the third mesh, or the second of three. probe: the second, with half of the length."""
-    finest, level = levels[-1].solution, levels[:-1][:3][-1]
+    """On the second mesh, or the third of five or more. probe: the second, at half the length."""
+    finest, level = levels[-1].solution, levels[1 if len(levels) < 5 else 2]
     try:
         halved = (
             probe if probe.mesh is level.mesh else replace(solve, may_relax=False).halved(level)

@@ -9,6 +9,8 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.rocks.elastic import ElasticModel
 from verification.cases.text import listed
+from verification.methods.deep_tunnel.elastic_twin import exact_section, sample_section
+from verification.methods.deep_tunnel.meshing import is_smooth_and_elastic
 from verification.methods.deep_tunnel.staging import (
     released_before,
     staging_assumptions,
@@ -20,17 +22,24 @@ ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 181)
 
 
 def exact_elastic(case: DeepTunnelCase) -> Solution:
-    """Kirsch, Inglis, or Einstein and Schwartz."""
-    if not case.tunnel.is_plain or case.stress.rotation:
-        raise NotApplicableError(f"none is known when {listed(case.departures())}")
-    section, rock, lining = case.section, case.rock, case.lining
-    plain = isinstance(rock, ElasticModel) and not (case.stress.depth or case.zones)
-    bare = not lining and not case.tunnel.support_pressure
-    if not plain or not (section.shape == "circle" or (section.shape == "ellipse" and bare)):
-        raise NotApplicableError(f"none is known when {listed(case.departures())}")
-    if lining and (lining.model != "beam" or case.tunnel.support_pressure):
-        raise NotApplicableError("in unequal stress it needs a beam lining and no support pressure")
-    assert isinstance(rock, ElasticModel)
+    """Kirsch, Inglis, or Einstein and Schwartz; and for any other section, complex potentials."""
+    rock, lining = case.rock, case.lining
+    if not isinstance(rock, ElasticModel):
+        raise NotApplicableError(
+            f"none is known for yielding rock when {listed(case.departures())}"
+        )
+    if case.layers or case.zones or rock.modulus_gradient or case.stress.base_depth:
+        raise NotApplicableError("none is known unless the rock is uniform, with no firm base")
+    smooth, circle = is_smooth_and_elastic(case), case.tunnel.shape == "circle"
+    if lining and not (
+        smooth and circle and lining.model == "beam" and not case.tunnel.support_pressure
+    ):
+        raise NotApplicableError(
+            "with a lining it needs a deep circle, beams and no support pressure"
+        )
+    if not smooth or (not circle and case.tunnel.support_pressure):
+        return exact_section(case)
+    section = case.section
     horizontal, vertical = case.centre_stress[:2]
     if section.shape == "ellipse":
         wall = inglis(section.span, section.height, vertical, horizontal, rock.elasticity())
@@ -62,7 +71,8 @@ def _kirsch(
     def sample(points: Array) -> dict[str, Array]:
         radii, angles = np.linalg.norm(points, axis=1), np.arctan2(points[:, 1], points[:, 0])
         radii = np.where(radii < 0.99 * radius, np.nan, radii)
-        return kirsch(radius, vertical, horizontal, rock, radii, angles, pressure)._asdict()
+        fields = kirsch(radius, vertical, horizontal, rock, radii, angles, pressure)._asdict()
+        return sample_section(case, points) | fields
 
     assumptions = ["Kirsch's circle in elastic rock."]
     return Solution(
