@@ -24,7 +24,8 @@ DEEP = {"kind": "deep-tunnel", "stress": {"in_situ": "6 MPa"}, "rock": ROCK | ST
 SIZES = {"span": "8 m", "height": "7 m"}
 YIELDING = {
     "horseshoe": DEEP | {"tunnel": {"shape": "horseshoe", **SIZES}},
-    "horseshoe, rounded": DEEP | {"tunnel": {"shape": "horseshoe", **SIZES, "corner_radius": "1 m"}},
+    "horseshoe, rounded": DEEP
+    | {"tunnel": {"shape": "horseshoe", **SIZES, "corner_radius": "1 m"}},
     "D-shape, rounded": DEEP | {"tunnel": {"shape": "d-shaped", **SIZES, "corner_radius": "1 m"}},
     "two layers, gravity": TWO_LAYERS,
 }

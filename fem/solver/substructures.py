@@ -16,6 +16,9 @@ from fem.solver.dissection import dissect
 
 # Parts this near the root always keep their condensed matrix; see Substructures._condense.
 KEPT_LEVELS = 4
+# On blocks so small, a product with the inverse is three times as fast as substitution. It loses
+# too many digits where the pivots differ by more than this, as in incompressible rock.
+EVEN_PIVOTS = 1e-3
 
 
 @dataclass(eq=False)
@@ -125,8 +128,11 @@ class Substructures:
         condensed = matrix[inner:, inner:]
         if inner:
             part.lu = dgetrf(matrix[:inner, :inner])[:2]
-            # On blocks so small, a product is three times as fast as substitution.
-            follow = dgetri(*part.lu)[0] @ matrix[:inner, inner:]
+            pivots = np.abs(part.lu[0].diagonal())
+            if pivots.min() > EVEN_PIVOTS * pivots.max():
+                follow = dgetri(*part.lu)[0] @ matrix[:inner, inner:]
+            else:
+                follow = dgetrs(*part.lu, matrix[:inner, inner:])[0]
             push = matrix[inner:, :inner].copy()
             condensed = condensed - push @ follow
             part.follow, part.push = follow[:, :-1], push[:-1]

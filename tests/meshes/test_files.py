@@ -143,7 +143,7 @@ def test_linear_triangles_meet_the_exact_solution_and_do_not_lock(examples, scat
 
 
 def test_a_wrong_unit_is_noticed(examples, scattered):
-    with pytest.raises(InputError, match=r"mesh\.file.*1e\+03 times.*mesh\.unit"):
+    with pytest.raises(InputError, match=r"mesh\.file.*is 999 m from.*mesh\.unit"):
         on_mesh(examples, scattered, centre=["5000 m", "-2000 m"])
 
 

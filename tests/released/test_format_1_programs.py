@@ -16,6 +16,9 @@ NUMBERS = json.loads((STORED / "numbers.json").read_text("utf-8"))
 # That release's own bands said that these had not converged at their plates. They are now refined,
 # so only the values for the whole section stay near.
 REFINED = {("horseshoe", "fem_plane_strain"), ("bolt-design", "fem_plane_strain")}
+# That release read a section's forces and stresses at Gauss points. They are now read on the axes,
+# and a lining's as means over its thickness.
+READ_ANEW = ("_hoop_stress", "lining_thrust", "lining_moment")
 
 
 @pytest.mark.parametrize("page", sorted(STORED.glob("programs/*.md")), ids=lambda page: page.name)
@@ -32,7 +35,11 @@ def test_its_examples_give_the_same_numbers(name, follow, tmp_path):
     found = json.loads((tmp_path / "out.json").read_text("utf-8"))["methods"]
     for method, quantities in NUMBERS[name].items():
         for quantity, value in quantities.items():
-            if (name, method) not in REFINED:
+            if (name, method) == ("unequal-stress", "fem_plane_strain") and quantity.endswith(
+                READ_ANEW
+            ):
+                assert found[method][quantity] == pytest.approx(value, rel=1e-3), quantity
+            elif (name, method) not in REFINED:
                 assert found[method][quantity] == pytest.approx(value, rel=1e-5), (method, quantity)
             elif quantity in ("wall_displacement", "plastic_radius"):
                 assert found[method][quantity] == pytest.approx(value, rel=0.02), quantity
