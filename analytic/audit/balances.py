@@ -129,8 +129,12 @@ def _stored(stress: Array, young: Array | float, poisson: Array | float) -> Arra
 
 
 def _absorbed(springs: Springs) -> float:
-    mean = springs.forces - np.diff(springs.forces, axis=0, prepend=0) / 2
-    elastic = np.diff(springs.forces, axis=0, prepend=springs.start) / springs.stiffness
-    flows = np.abs(springs.forces) >= (1 - AT_STRENGTH) * springs.strength
-    strain = np.where(flows, np.diff(springs.strains, axis=0, prepend=0), elastic)
-    return float((mean * strain).sum(axis=0) @ springs.weights)
+    """Step by step, since all steps of a fine mesh at once would fill the memory."""
+    forces = pairwise([0 * springs.forces[0], *springs.forces])
+    strains = pairwise([0 * springs.strains[0], *springs.strains])
+    energy, start = 0.0, springs.start
+    for (before, after), (last, strain) in zip(forces, strains, strict=True):
+        flows = np.abs(after) >= (1 - AT_STRENGTH) * springs.strength
+        step = np.where(flows, strain - last, (after - before - start) / springs.stiffness)
+        energy, start = energy + float((before + after) / 2 * step @ springs.weights), 0.0
+    return energy

@@ -29,8 +29,8 @@ class Springs:
     """
 
     weights: Array
-    forces: Array
-    strains: Array
+    forces: Sequence[Array] | Array
+    strains: Sequence[Array] | Array
     stiffness: float = np.inf
     strength: float = 0.0
     start: float = 0.0

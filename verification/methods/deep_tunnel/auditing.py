@@ -41,7 +41,12 @@ class History:
                 (bolts.forces().ravel(), bolts.bond_forces().ravel(), *bolts.strains())
             )
         if state.smoothing:
-            self.smoothing.append(tuple(x.ravel() for x in state.smoothing.carried(state.applied)))
+            carried = state.smoothing.carried(state.applied)
+            self.smoothing.append(tuple(x.ravel().astype(np.float32) for x in carried))
+
+    def forget(self) -> None:
+        for steps in vars(self).values():
+            steps.clear()
 
 
 def _stratum(rock: RockModel, thickness: float = math.inf) -> Stratum:
@@ -86,11 +91,9 @@ def _record(case: DeepTunnelCase, state: Excavation, history: History) -> Record
     springs, bars = _bolts(case, state, history)
     skew: Array | float = 0.0
     if history.smoothing:
-        weights, stresses, strains = (
-            np.array(some) for some in zip(*history.smoothing, strict=True)
-        )
+        weights, stresses, strains = zip(*history.smoothing, strict=True)
         springs.append(Springs(np.repeat(weights[0], 3), stresses, strains))
-        skew = stresses[-1, ::3] * weights[0] / ground.rock.weights.ravel()
+        skew = stresses[-1][::3] * weights[0] / ground.rock.weights.ravel()
     beams, solids = _lining(case, state)
     if far := ground.far_rock:
         points = far.positions.reshape(-1, 2)

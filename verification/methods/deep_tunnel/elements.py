@@ -123,6 +123,8 @@ def _least_smoothed(solve: Solver, meshes: Meshes, regular: bool) -> Solution:
 def _solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solution:
     case, levels, probe, doubts = solve.case, list[Level](), None, list(doubts)
     for level in meshes(solve):
+        if levels:
+            levels[-1].history.forget()  # only the finest mesh is audited
         levels.append(level)
         if len(levels) == PROBED_LEVEL:
             probe = solve.halved(level)

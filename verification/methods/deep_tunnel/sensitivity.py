@@ -20,8 +20,9 @@ from verification.methods.deep_tunnel.readout import solution_of
 from verification.methods.levels import changes
 from verification.methods.solution import Solution
 
-# At a tolerance of 1 %: the most cells of one mesh. The work is so many solves of that mesh.
-MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 25_000, 55, 12
+# At a tolerance of 1 %: the most cells of one mesh, which keep a run within 2 GB. The work is so
+# many solves of that mesh.
+MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 86, 19
 # Far below what a graded mesh resolves, and it saves a third of the iterations.
 INNER_TOLERANCE = 2e-4
 # If halving the smoothing length adds this share to the movement, a roof may hang on it.
