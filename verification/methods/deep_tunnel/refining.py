@@ -42,6 +42,8 @@ FRONT_SIZE = 0.03
 # And the least in smoothed rock, where far finer cells would only slow Newton's method.
 SMOOTHED_SIZE = 0.025
 RIVAL_SHARE = 0.9
+# In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
+SCATTER = 2e-3
 
 
 def site_of(case: DeepTunnelCase) -> Site:
@@ -169,6 +171,9 @@ def refined(solve: Solver) -> Iterator[Level]:
             solutions.append(level.solution)
             counted = solutions[-case.mesh.levels :] if fixed else solutions
             bands = with_bands(counted, scales_of(case), (), band_of).convergence
+            if level.state.ground.rock.plastic_strain.any():
+                least = min(SCATTER, case.solver.tolerance / 2)
+                bands |= {name: replace(b, index=max(b.index, least)) for name, b in bands.items()}
             yield level
             widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
             if len(solutions) < max(3, case.mesh.levels):
