@@ -17,7 +17,7 @@ from timing import Timing, compile_source, row, table, timed
 
 from meshes import write_mesh
 from verification import compare, export, load_case
-from verification.workflows.catalogue.entries.second_opinion import TWO_LAYERS
+from verification.catalogue.entries.second_opinion import TWO_LAYERS
 
 ROCK = {"young_modulus": "2 GPa", "poisson_ratio": 0.3}
 STRENGTH = {"cohesion": "1.2 MPa", "friction_angle": "30 deg", "dilation_angle": "30 deg"}

@@ -23,12 +23,12 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 SUBJECTS = {
     "sections": "meshes/outlines meshes/sections meshes/site fem/rock/wall fem/rock/yielding "
-    "verification/methods/deep_tunnel/section_readout",
+    "verification/methods/readings/section",
     "layers": "fem/ground fem/materials/stiffened fem/materials/zoned fem/materials/unyielding "
-    "verification/cases/deep_tunnel verification/methods/deep_tunnel/modelling",
-    "stages": "fem/tunnel fem/rock/meshed_ground verification/methods/deep_tunnel/staging",
+    "verification/cases/deep_tunnel verification/methods/modelling/tunnel",
+    "stages": "fem/tunnel fem/rock/meshed_ground verification/methods/modelling/staging",
     "supports": "fem/supports/bolts fem/supports/bolt_layout fem/supports/linings meshes/stations "
-    "verification/methods/supports verification/methods/deep_tunnel/support_curves",
+    "verification/methods/modelling/supports verification/methods/formulas/support_curves",
     "verdicts": "verification/judging/verdict verification/judging/demands "
     "verification/judging/assessment verification/judging/pairing",
 }

@@ -14,13 +14,13 @@ from hole import ROCKPROOF
 from timing import compile_source, timed
 
 from verification import load_case, run
-from verification.methods.headline import headline
-from verification.workflows.catalogue.entries.real_tunnels import (
+from verification.catalogue.entries.real_tunnels import (
     BANDS,
     BuiltTunnel,
     RealTunnel,
     WeakenedTunnel,
 )
+from verification.methods.headline import headline
 
 METHOD = "fem_plane_strain"
 

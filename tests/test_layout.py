@@ -7,7 +7,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-STEPS = ["cases", "readers", "methods", "judging", "report", "workflows", "arguments", "command"]
+STEPS = [
+    "cases",
+    "readers",
+    "methods",
+    "judging",
+    "report",
+    "workflows",
+    "catalogue",
+    "arguments",
+    "command",
+]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("analytic", "meshes", "fem", "verification")
@@ -53,7 +63,7 @@ def test_no_files_import_each_other_in_a_circle():
 @pytest.mark.parametrize(
     ("sign", "allowed"),
     [
-        (r"import_module|__import__", ("verification.workflows.catalogue.runner",)),
+        (r"import_module|__import__", ("verification.catalogue.runner",)),
         (r"matplotlib|picture\(|axes\.(plot|set)", ("verification.report.figures",)),
     ],
     ids=["imports by name", "drawing"],

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from verification.cases.rocks.model import RockModel
     from verification.cases.table import in_units
     from verification.cases.templates import template
+    from verification.catalogue.entry import entry
+    from verification.catalogue.runner import verify
     from verification.methods.registry import method
     from verification.methods.solution import Solution
-    from verification.workflows.catalogue.entry import entry
-    from verification.workflows.catalogue.runner import verify
     from verification.workflows.compare import compare
     from verification.workflows.design import design
     from verification.workflows.draw import draw
@@ -52,7 +52,7 @@ _HOMES = (
     "cases.errors cases.templates cases.table cases.reading cases.rocks.model methods.solution "
     "methods.registry workflows.workers workflows.run workflows.compare workflows.design "
     "workflows.draw workflows.fitting.running "
-    "workflows.sweeps.running workflows.catalogue.entry workflows.catalogue.runner workflows.export"
+    "workflows.sweeps.running catalogue.entry catalogue.runner workflows.export"
 )
 
 

@@ -79,7 +79,7 @@ FAULTS = [
     ),
     Fault(
         "a fit's readings taken a step late",
-        "verification/methods/creep/formulas.py",
+        "verification/methods/formulas/creep.py",
         "rock.creep_compliance(times)",
         "rock.creep_compliance(1.3 * times)",
         "fit-burgers",
@@ -279,14 +279,14 @@ FAULTS = [
     ),
     Fault(
         "the least opening's value for the largest",
-        "verification/methods/deep_tunnel/section_readout.py",
+        "verification/methods/readings/section.py",
         "value > found[name][0] + 1e-9",
         "value < found[name][0] + 1e-9",
         "section-moved section-twin",
     ),
     Fault(
         "closure from one wall only",
-        "verification/methods/deep_tunnel/section_readout.py",
+        "verification/methods/readings/section.py",
         "closures += inward * np.abs(ray)",
         "closures += inward * ray.clip(0)",
         "section-twin",
@@ -300,7 +300,7 @@ FAULTS = [
     ),
     Fault(
         "a support's share counts its own stage",
-        "verification/methods/deep_tunnel/staging.py",
+        "verification/methods/modelling/staging.py",
         ", released))\n",
         ", released + 0.1))\n",
         "stages-springs",
@@ -314,7 +314,7 @@ FAULTS = [
     ),
     Fault(
         "a bolt's force for each m² of wall",
-        "verification/methods/deep_tunnel/support_curves.py",
+        "verification/methods/formulas/support_curves.py",
         "name)) * bolts.wall_area",
         "name))",
         "stages-springs",
@@ -384,7 +384,7 @@ FAULTS = [
     ),
     Fault(
         "joints slide twice as far",
-        "verification/methods/supports.py",
+        "verification/methods/modelling/supports.py",
         "joints.gap / length",
         "2 * joints.gap / length",
         "lining-crushed",

@@ -12,7 +12,7 @@ from fem.limit_analysis.problem import LimitProblem
 from fem.solver.equilibrium import ConvergenceError
 from meshes import Section
 from verification import load_case, run
-from verification.workflows.catalogue.cases import layered
+from verification.catalogue.cases import layered
 
 CLAY = [Layer(math.inf, 18e3, UnifiedStrength(40e3, 0))]
 

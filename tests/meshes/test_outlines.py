@@ -14,7 +14,7 @@ from meshes.outlines import Outline
 from meshes.site import Site, is_symmetric
 from meshes.stations import stations_round
 from verification import InputError, load_case
-from verification.workflows.catalogue.cases import CAVERN
+from verification.catalogue.cases import CAVERN
 
 BOX = [[-2, -1], [2, -1], [2, 1], [-2, 1]]
 

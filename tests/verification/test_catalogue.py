@@ -1,10 +1,10 @@
 import pytest
 
 from verification import InputError, verify
-from verification.workflows.catalogue import entry as entries
-from verification.workflows.catalogue import runner
-from verification.workflows.catalogue.audit import Audit
-from verification.workflows.catalogue.runner import run_entry, select
+from verification.catalogue import entry as entries
+from verification.catalogue import runner
+from verification.catalogue.audit import Audit
+from verification.catalogue.runner import run_entry, select
 
 
 @pytest.mark.parametrize("name", select([], full=False))

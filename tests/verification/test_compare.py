@@ -13,7 +13,7 @@ from analytic.exact.elastic import kirsch
 from analytic.problem import ElasticRock
 from meshes import quarter_ring
 from verification import InputError, compare, load_case, run
-from verification.workflows.catalogue.cases import CREEP, ELASTIC, HOLE
+from verification.catalogue.cases import CREEP, ELASTIC, HOLE
 
 ROCK = Rock(9 * 3.9e9 * 2.8e9 / 14.5e9, 6.1 / 29, 3.45e6, np.radians(30))
 TUNNEL, RADII = Tunnel(1, 30e6), np.linspace(1, 4, 13)

@@ -6,10 +6,7 @@ import pytest
 from fem.rock.continuum import cell_shapes
 from verification import InputError, export, load_case
 from verification.cases.stages import Step
-from verification.methods.deep_tunnel.auditing import audit
-from verification.methods.deep_tunnel.refining import levels_of, site_of
-from verification.methods.deep_tunnel.sensitivity import Solver
-from verification.workflows.catalogue.cases import (
+from verification.catalogue.cases import (
     BOLTED_CAVERN,
     CAVERN,
     ELASTIC,
@@ -17,8 +14,11 @@ from verification.workflows.catalogue.cases import (
     answer,
     solve,
 )
-from verification.workflows.catalogue.entries.linings import STEEL_SETS
-from verification.workflows.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
+from verification.catalogue.entries.linings import STEEL_SETS
+from verification.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
+from verification.methods.accuracy.auditing import audit
+from verification.methods.accuracy.refining import levels_of, site_of
+from verification.methods.accuracy.sensitivity import Solver
 
 BOLTS = BOLTED_CAVERN["bolts"]
 PARTS = [{"name": "Heading", "above": "1 m"}, {"name": "bench"}]

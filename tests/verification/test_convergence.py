@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from fem.solver.equilibrium import ConvergenceError
 from verification import Solution
-from verification.methods.convergence import estimate
-from verification.methods.levels import solve_on_levels
+from verification.methods.accuracy.convergence import estimate
+from verification.methods.accuracy.levels import solve_on_levels
 
 
 @pytest.mark.parametrize("order", [0.05, 0.2, 1, 2, 4])

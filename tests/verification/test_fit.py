@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from verification import InputError, load_case, run
-from verification.workflows.catalogue.cases import CAVERN, CREEP, SOFT_OVER_HARD, tunnel
-from verification.workflows.catalogue.entries.fitting import (
+from verification.catalogue.cases import CAVERN, CREEP, SOFT_OVER_HARD, tunnel
+from verification.catalogue.entries.fitting import (
     DAY,
     TIMES,
     TRUTH,

@@ -9,9 +9,9 @@ import pytest
 
 from verification import InputError, UnsolvedError, sweep
 from verification.cases import units
+from verification.catalogue.cases import HOLE
 from verification.report.output import csv_lines, publish
 from verification.workflows import workers
-from verification.workflows.catalogue.cases import HOLE
 from verification.workflows.sweeps import points
 from verification.workflows.sweeps.journal import alone_in
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from verification import compare, draw, run
-from verification.workflows.catalogue.cases import (
+from verification.catalogue.cases import (
     BOLTED_CAVERN,
     CAVERN,
     ELASTIC,
@@ -19,7 +19,7 @@ from verification.workflows.catalogue.cases import (
     SOFT_OVER_HARD,
     solve,
 )
-from verification.workflows.catalogue.entries.linings import STEEL_SETS
+from verification.catalogue.entries.linings import STEEL_SETS
 
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None

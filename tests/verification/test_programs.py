@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from analytic.exact.lined import ThinRing, einstein_schwartz
 from analytic.problem import ElasticRock
 from verification import InputError, compare, export, load_case
-from verification.workflows.catalogue.cases import CREEP
+from verification.catalogue.cases import CREEP
 
 layouts = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("layouts.py"))))
 CASE, table = load_case(layouts.CASE), layouts.table

@@ -5,10 +5,10 @@ import pytest
 from fem import Layer, UnifiedStrength
 from fem.limit_analysis.safety import davis_share, weakened
 from verification import InputError, Solution, load_case
+from verification.catalogue.cases import CAVERN, SHOTCRETE, layered, solve
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
 from verification.methods.solving import Answers, _wants_safety
-from verification.workflows.catalogue.cases import CAVERN, SHOTCRETE, layered, solve
 
 SHALLOW = {"stress": {"depth": "12 m"}, "rock.unit_weight": "20 kN/m3"}
 

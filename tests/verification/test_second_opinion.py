@@ -10,9 +10,9 @@ from fem import Elastic, Lining, UnifiedStrength
 from fem.supports import bolts
 from meshes.files import read_mesh_file
 from verification import InputError, compare, export, load_case, run
-from verification.methods.deep_tunnel import modelling
-from verification.workflows.catalogue.cases import BOLTED_CAVERN, CAVERN, CREEP, ELASTIC, solve
-from verification.workflows.catalogue.entries.second_opinion import TWO_LAYERS
+from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, CREEP, ELASTIC, solve
+from verification.catalogue.entries.second_opinion import TWO_LAYERS
+from verification.methods.modelling import tunnel as modelling
 
 ONE_MESH = {"mesh.levels": 1}
 HORSESHOE = {

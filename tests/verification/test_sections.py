@@ -6,10 +6,10 @@ import pytest
 from meshes import Section, section_mesh, write_mesh
 from meshes.openings import Box
 from verification import InputError, load_case
-from verification.methods.convergence import estimate, of_unrelated_meshes
-from verification.methods.deep_tunnel.refining import levels_of
-from verification.methods.deep_tunnel.sensitivity import Solver
-from verification.workflows.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, solve
+from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, solve
+from verification.methods.accuracy.convergence import estimate, of_unrelated_meshes
+from verification.methods.accuracy.refining import levels_of
+from verification.methods.accuracy.sensitivity import Solver
 
 HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
 LINED = {"lining": {"thickness": "0.2 m", "young_modulus": "15 GPa", "poisson_ratio": 0.2}}

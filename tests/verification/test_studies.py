@@ -6,7 +6,7 @@ import pytest
 
 from fem.rock import recovery
 from verification import InputError, load_case, run, template
-from verification.workflows.catalogue.cases import (
+from verification.catalogue.cases import (
     BOLTED_CAVERN,
     CAVERN,
     CREEP,

@@ -11,7 +11,7 @@ import pytest
 
 from verification import InputError, sweep
 from verification.cases.plan import Plan, in_si
-from verification.workflows.catalogue.cases import CREEP, HOLE, SOFT_OVER_HARD
+from verification.catalogue.cases import CREEP, HOLE, SOFT_OVER_HARD
 
 FORMULAS = ["closed_form", "exact"]
 

@@ -5,12 +5,7 @@ import tomllib
 import pytest
 
 from verification import Solution, design, load_case, template
-from verification.judging.assessment import Assessment, Check
-from verification.judging.demands import demands_of
-from verification.judging.quantities import banded
-from verification.judging.verdict import verdict_of
-from verification.methods.convergence import Convergence, estimate
-from verification.workflows.catalogue.cases import (
+from verification.catalogue.cases import (
     BOLTED_CAVERN,
     CAVERN,
     CREEP,
@@ -18,6 +13,11 @@ from verification.workflows.catalogue.cases import (
     SOFT_OVER_HARD,
     solve,
 )
+from verification.judging.assessment import Assessment, Check
+from verification.judging.demands import demands_of
+from verification.judging.quantities import banded
+from verification.judging.verdict import verdict_of
+from verification.methods.accuracy.convergence import Convergence, estimate
 
 SHOTCRETE = {"thickness": "0.1 m", "young_modulus": "25 GPa", "poisson_ratio": 0.2}
 

@@ -13,7 +13,7 @@ from verification.cases.errors import InputError
 from verification.judging.assessment import Check
 from verification.judging.diagnosis import Mistake, diagnose
 from verification.judging.quantities import title, words
-from verification.methods.reference import Reference
+from verification.methods.predictions.reference import Reference
 from verification.readers.choices import LARGE_SHARE, ROWS
 from verification.readers.observations import Series
 from verification.readers.reading import Reading

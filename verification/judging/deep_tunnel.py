@@ -11,7 +11,7 @@ from verification.judging.demands import demands_of
 from verification.judging.pairing import add_gaps, same_equations, solving_alike
 from verification.judging.quantities import about, percent, shown, words
 from verification.judging.verdict import verdict_of
-from verification.methods.deep_tunnel.meshing import refines_itself
+from verification.methods.modelling.meshing import refines_itself
 from verification.methods.solution import Solution
 
 SMALL_STRAIN = 0.05

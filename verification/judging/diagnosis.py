@@ -19,8 +19,8 @@ from verification.cases.errors import InputError, NotApplicableError, UnsolvedEr
 from verification.cases.reading import load_case
 from verification.cases.rocks.unified import StrengthKeys
 from verification.judging.mendings import FACTORS, Expected, Group, Mistake
-from verification.methods.deep_tunnel.profiles import profile_radii, radial_profile
-from verification.methods.reference import Reference, reference_for
+from verification.methods.formulas.profiles import profile_radii, radial_profile
+from verification.methods.predictions.reference import Reference, reference_for
 from verification.methods.solution import Solution
 from verification.readers.observations import Series
 

@@ -11,8 +11,8 @@ from fem.arrays import Array
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.burgers import BurgersModel
 from verification.cases.rocks.model import ElasticKeys
-from verification.methods.derived import State
-from verification.methods.reference import Reference, closest
+from verification.methods.predictions.derived import State
+from verification.methods.predictions.reference import Reference, closest
 from verification.readers.conventions import UNSIGNED
 from verification.readers.observations import Series
 

@@ -3,7 +3,7 @@
 import math
 
 from verification.cases.units import TIME
-from verification.methods.convergence import Convergence
+from verification.methods.accuracy.convergence import Convergence
 
 TITLES = {
     "closed_form": "the closed form",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fem.arrays import Array
 from meshes import Mesh
-from verification.methods.convergence import Convergence
+from verification.methods.accuracy.convergence import Convergence
 
 # The equations of the case as it is written, in infinite rock.
 CASE_EQUATIONS = "the case"

@@ -43,11 +43,11 @@ class Answers:
 def methods_of(kind: str) -> dict[str, Method]:
     """They are imported only when a case needs them, so that the command starts fast."""
     if kind == "creep":
-        from verification.methods.creep import METHODS
+        from verification.methods.reach.creep import METHODS
     elif kind == "loosening":
-        from verification.methods.loosening import METHODS
+        from verification.methods.reach.loosening import METHODS
     else:
-        from verification.methods.deep_tunnel import METHODS
+        from verification.methods.reach.deep_tunnel import METHODS
     return METHODS | ADDED[kind]
 
 

@@ -13,7 +13,7 @@ from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.judging.comparison import Differences, judge_file
 from verification.judging.quantities import shown_time
-from verification.methods.reference import reference_for
+from verification.methods.predictions.reference import reference_for
 from verification.methods.solution import FINITE_BOUNDARY
 from verification.readers.choices import Choices
 from verification.readers.observations import Frame

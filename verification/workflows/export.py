@@ -9,7 +9,7 @@ from verification.cases.errors import KeyProblemError
 from verification.cases.reading import input_error, load_case
 from verification.cases.table import Case
 from verification.cases.text import suggest
-from verification.methods.deep_tunnel.exchange import exchange_of
+from verification.methods.elements.exchange import exchange_of
 from verification.report.exports import TARGETS
 from verification.report.pages import export as page
 from verification.workflows.outcome import Outcome

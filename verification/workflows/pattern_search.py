@@ -20,7 +20,7 @@ from verification.judging.assessment import Demand
 from verification.judging.bolt_design import SPENT, Candidate, Search
 from verification.judging.demands import demands_of
 from verification.methods import progress
-from verification.methods.deep_tunnel.elements import rough_solution
+from verification.methods.elements.plane import rough_solution
 from verification.workflows.run import Result, run
 
 MOST_FULL_SOLVES = 4

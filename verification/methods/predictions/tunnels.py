@@ -11,12 +11,13 @@ from fem.arrays import Array
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
-from verification.methods.creep import elements as creep_elements
-from verification.methods.creep import formulas as creep_formulas
-from verification.methods.deep_tunnel import elements, formulas
+from verification.methods.elements import creep as creep_elements
+from verification.methods.elements import plane as elements
+from verification.methods.formulas import circle as formulas
+from verification.methods.formulas import creep as creep_formulas
 from verification.methods.headline import PLACES, without_limit
 from verification.methods.predictions.predictor import Prediction, Predictor
-from verification.methods.reference import Reference
+from verification.methods.predictions.reference import Reference
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, Solution
 from verification.readers.measurements import Against, Measurements
 

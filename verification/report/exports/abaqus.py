@@ -8,7 +8,7 @@ import numpy as np
 from meshes.writing import abaqus_mesh
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.model import ElasticKeys
-from verification.methods.deep_tunnel.exchange import Exchange, Group
+from verification.methods.elements.exchange import Exchange, Group
 from verification.report.exports.limits import check_bare_coulomb, strength_of
 
 GRAVITY = 9.80665

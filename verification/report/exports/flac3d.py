@@ -3,7 +3,7 @@
 import numpy as np
 
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.methods.deep_tunnel.exchange import Exchange
+from verification.methods.elements.exchange import Exchange
 
 # A cell's four quarters, anticlockwise, with 8 for its centre.
 QUARTERS = np.array([[0, 4, 8, 7], [4, 1, 5, 8], [8, 5, 2, 6], [7, 8, 6, 3]])

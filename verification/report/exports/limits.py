@@ -4,7 +4,7 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
 from verification.cases.rocks.elastic import ElasticModel
 from verification.cases.rocks.unified import MohrCoulombModel, UnifiedModel
-from verification.methods.deep_tunnel.exchange import Group
+from verification.methods.elements.exchange import Group
 
 MEND = "remove it, or export the mesh alone with --to flac3d-grid"
 

@@ -10,8 +10,8 @@ from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import fullest
 from verification.judging.quantities import banded, label, shown_time, title
-from verification.methods.deep_tunnel.staging import steps_of
 from verification.methods.headline import LINING, name_at, name_for
+from verification.methods.modelling.staging import steps_of
 from verification.methods.registry import SAFETY, is_elements
 from verification.methods.solution import Solution
 from verification.report.document import Block, Bullets, Heading, Table, Text

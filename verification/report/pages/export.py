@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from verification.methods.deep_tunnel.exchange import Exchange
+from verification.methods.elements.exchange import Exchange
 from verification.report.document import Block, Heading, Text
 from verification.report.exports import TARGETS
 from verification.report.html import as_page

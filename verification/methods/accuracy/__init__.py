@@ -1,0 +1,1 @@
+"""The search for accuracy: meshes, smoothing, extent, the elastic twin and the audit."""

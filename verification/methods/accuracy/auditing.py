@@ -1,0 +1,257 @@
+"""Handing a plane-strain solution to the audit, which is told of the ground by the case alone."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import scipy
+
+from analytic.audit import balances
+from analytic.audit.creep import BurgersCreep, NortonCreep
+from analytic.audit.ground import Column, Stratum
+from analytic.audit.record import Bars, Beams, Record, Snapshot, Solid, Springs
+from analytic.exact.creep import BurgersRock
+from analytic.problem import ElasticRock, Rock
+from fem import Excavation
+from fem.arrays import Array
+from fem.elements import Elements
+from fem.supports.bolts import InstalledBolts
+from fem.supports.linings import BeamLining, SolidLining
+from verification.cases.bolts import TunnelBolts
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.rocks.burgers import BurgersModel
+from verification.cases.rocks.hoek_brown import HoekBrownModel
+from verification.cases.rocks.model import ElasticKeys, RockModel
+from verification.cases.rocks.power_law import PowerLawModel
+from verification.cases.rocks.unified import StrengthKeys
+from verification.methods.modelling.tunnel import elastic_below, given_ring
+
+
+@dataclass
+class History:
+    """The state after each step. States are never changed in place, so little is copied."""
+
+    steps: list[Snapshot] = field(default_factory=list)
+    supports: dict[str, list[tuple[Array, ...]]] = field(default_factory=dict)
+    smoothing: list[tuple[Array, ...]] = field(default_factory=list)
+    far_rock: list[tuple[Array, ...]] = field(default_factory=list)
+    contacts: dict[Elements, list[tuple[Array, ...]]] = field(default_factory=dict)
+
+    def add(self, state: Excavation) -> None:
+        ground, skew = state.ground, np.zeros(1)
+        for name, bolts in state.bolts.items():
+            carried = bolts.forces().ravel(), bolts.bond_forces().ravel(), *bolts.strains()
+            self.supports.setdefault(name, []).append(carried)
+        for name, lining in state.linings.items():
+            if isinstance(lining, BeamLining):
+                forces = lining.beams.state["stress"].ravel()
+                self.supports.setdefault(name, []).append((forces, lining.strains().ravel()))
+        joints = [*state.contact.carried(len(state.dug), state.released)]
+        for batch, forces, strains in joints + ([*state.seal.carried()] if state.seal else []):
+            self.contacts.setdefault(batch, []).append((forces.ravel(), strains.ravel()))
+        if far := ground.far_rock:
+            self.far_rock.append((far.state["stress"], far.strain(ground.displacement).ravel()))
+        if state.smoothing:
+            weights, stress, strain = state.smoothing.carried(state.applied)
+            if self.smoothing:  # springs that are dug away keep the work that they have taken
+                strain = np.where(
+                    weights[:, None] > 0, strain, self.smoothing[-1][2].reshape(-1, 3)
+                )
+            self.smoothing.append(
+                tuple(x.ravel().astype(np.float32) for x in (weights, stress, strain))
+            )
+            skew = (stress[:, 0] * weights / ground.rock.weights.ravel().clip(1e-30)).astype(
+                np.float32
+            )
+        moment = state.clock.time, len(state.dug), state.released
+        pore: Array | float = 0.0
+        if state.seepage:
+            pore = state.seepage.change_at_points(state.applied if state.draining else 1)
+        rock = ground.rock.state
+        self.steps.append(
+            Snapshot(
+                *moment,
+                ground.node_displacements(),
+                rock["stress"],
+                skew,
+                pore,
+                rock.get("weakened", 0.0),
+            )
+        )
+
+    def forget(self) -> None:
+        for steps in vars(self).values():
+            steps.clear()
+
+
+def _stratum(rock: RockModel, thickness: float = math.inf) -> Stratum:
+    """A plug-in's subclass may have any law, so none is assumed."""
+    weight = rock.unit_weight or 0.0
+    law: ElasticRock | None = None
+    creep: BurgersCreep | NortonCreep | None = None
+    if rock.is_plugged_in:
+        return Stratum(None, math.inf, thickness, weight)
+    if isinstance(rock, ElasticKeys):
+        law = rock.constants() if isinstance(rock, HoekBrownModel) else rock.elasticity()
+    elif isinstance(rock, BurgersModel | PowerLawModel):
+        law = ElasticRock.from_moduli(rock.bulk_modulus, rock.shear_modulus or 0)
+        if isinstance(rock, BurgersModel):
+            creep = BurgersCreep(BurgersRock(**rock.constants()))
+        else:
+            creep = NortonCreep(rock.reference_stress, rock.rate, rock.exponent)
+    tension = math.inf
+    if law and isinstance(rock, StrengthKeys) and rock.cohesion is not None:
+        strength = rock.cohesion, rock.friction_angle or 0, rock.dilation_angle, rock.b
+        law = Rock(law.young_modulus, law.poisson_ratio, *strength)
+    if isinstance(rock, StrengthKeys | HoekBrownModel) and rock.tensile_strength is not None:
+        tension = rock.tensile_strength
+    gradient = rock.modulus_gradient if isinstance(rock, ElasticKeys) else None
+    return Stratum(
+        law,
+        tension,
+        thickness,
+        weight,
+        gradient or 0.0,
+        creep,
+        _stratum(rock.weakest()) if rock.softens else None,
+    )
+
+
+def column_of(case: DeepTunnelCase) -> Column:
+    strata = [
+        *(_stratum(layer.rock, layer.thickness) for layer in case.layers),
+        _stratum(case.rock),
+    ]
+    stress, water = case.stress, case.water
+
+    def pore(y: Array) -> Array:
+        if water and stress.depth:
+            return water.unit_weight * np.maximum(stress.depth - (water.table_depth or 0) - y, 0)
+        return 0 * y + case.pore_pressure
+
+    return Column(
+        strata, stress.ratios, stress.depth, stress.in_situ or 0.0, (), elastic_below(case), pore
+    )
+
+
+def audit(case: DeepTunnelCase, state: Excavation, history: History) -> dict[str, float]:
+    """Strength and energy are left out if some rock's law is not known."""
+    record = _record(case, state, history)
+    found = {"free_bodies": balances.free_body_imbalance(record, case.radius)}
+    if all(one.rock for one in (*record.column.strata, *(one for one, _ in record.column.regions))):
+        found["strength"] = balances.excess_stress(record, case.mean_stress)
+        found["energy"] = balances.energy_imbalance(record, case.mean_stress)
+    if state.seepage:
+        found["water"] = balances.water_imbalance(record)
+    if any(lining.yields for lining in case.linings):
+        found["lining_strength"] = balances.excess_in_linings(record)
+    return found
+
+
+def _record(case: DeepTunnelCase, state: Excavation, history: History) -> Record:
+    ground, mesh, column = state.ground, state.ground.mesh, _with_regions(case, state)
+    springs = [one for table in case.bolt_sets for one in _bolt_springs(table, state, history)]
+    if history.smoothing:
+        weights, stresses, strains = zip(*history.smoothing, strict=True)
+        springs.append(Springs(np.repeat(weights[0], 3), stresses, strains))
+    for batch, steps in history.contacts.items():
+        forces, strains = zip(*steps, strict=True)
+        springs.append(
+            Springs(np.repeat(batch.weights, len(forces[0]) // batch.weights.size), forces, strains)
+        )
+    beams, solids = list[Beams](), list[Solid]()
+    for table in case.linings:
+        lining = state.linings[table.name]
+        if isinstance(lining, SolidLining):
+            solids.append(
+                _solid(lining.cells, 0.0, table.young_modulus or 0, table.poisson_ratio or 0)
+            )
+            continue
+        edges = mesh.boundaries[lining.description.wall]
+        # The audit leaves out the energy of shear, which matters in a lining that water bends.
+        is_known = table.is_linear and not state.seal
+        beams.append(Beams(edges, lining.member_forces(), table.profiles, is_known, table.yields))
+        if not is_known and table.name in history.supports:
+            forces, strains = zip(*history.supports[table.name], strict=True)
+            springs.append(Springs(np.repeat(lining.beams.weights, 5), forces, strains))
+    if far := ground.far_rock:
+        points = far.positions.reshape(-1, 2)
+        in_situ, (young, poisson) = column.stress(points[:, 1]), column.elasticity(points)
+        solids.append(_solid(far, in_situ, np.inf if case.creeps else young, poisson))
+        if case.creeps:  # so its work is counted as it is given
+            changes = [(stress - in_situ).ravel() for stress, _ in history.far_rock]
+            strains = tuple(strain for _, strain in history.far_rock)
+            springs.append(Springs(np.repeat(far.weights, 4), changes, strains))
+    return Record(
+        column,
+        case.tunnel.support_pressure,
+        mesh.points,
+        mesh.cells,
+        mesh.boundaries["wall"],
+        ground.outside_nodes(),
+        ground.mirror_lines,
+        history.steps,
+        [mesh.zones[part] for part in state.dug if case.parts],
+        springs,
+        [_bars(bolts) for bolts in state.bolts.values()],
+        beams,
+        solids,
+        [
+            (one.places, one.directions * one.spring.state["stress"])
+            for one in state.contact.footings
+        ]
+        + ([state.seal.water_forces()] if state.seal else []),
+        -state.seepage.change if state.seepage else None,
+    )
+
+
+def _solid(
+    cells: Elements, at_rest: Array | float, young: Array | float, poisson: Array | float
+) -> Solid:
+    change = cells.state["stress"] - at_rest
+    return Solid(cells.positions.reshape(-1, 2), cells.weights.ravel(), change, young, poisson)
+
+
+def _with_regions(case: DeepTunnelCase, state: Excavation) -> Column:
+    """A point is in a zone if the nearest Gauss point is."""
+
+    def holds(cells: Array, points: Array) -> Array:
+        tree = scipy.spatial.KDTree(state.ground.rock.positions.reshape(-1, 2))
+        return np.isin(tree.query(points)[1] // 4, cells)
+
+    zones = state.ground.mesh.zones
+    regions: list[tuple[Stratum, Callable]] = [
+        (_stratum(rock), partial(holds, zones[name])) for name, rock in case.zones.items()
+    ]
+    if not case.bolts and (ring := given_ring(case)):
+        regions.append(
+            (Stratum(ring), lambda at: np.hypot(*at.T) < case.radius + case.ring_thickness)
+        )
+    return replace(column_of(case), regions=regions)
+
+
+def _bars(bolts: InstalledBolts) -> Bars:
+    return Bars(bolts.nodes, bolts.forces() * bolts.layout.counts[:, None])
+
+
+def _bolt_springs(table: TunnelBolts, state: Excavation, history: History) -> Iterator[Springs]:
+    if table.name not in history.supports:  # they were placed after the last step
+        return
+    counts, along = state.bolts[table.name].layout.counts, state.bolts[table.name].along
+    force, grip, strain, slip = map(np.array, zip(*history.supports[table.name], strict=True))
+    lengths, girth = np.outer(counts, np.diff(along)), math.pi * table.bar_diameter
+    free = np.broadcast_to(along[:-1] < (table.free_length or 0), lengths.shape)
+    start = table.pretension * (table.has_plate and not table.free_length)
+    stiffness, jacked = table.young_modulus * table.bar_area, free.ravel() & (table.pretension > 0)
+    yield Springs(lengths.ravel(), force, strain, stiffness, table.yield_force, start, jacked)
+    if table.bond:
+        shared = (
+            np.pad(lengths * ~free, ((0, 0), (1, 0))) + np.pad(lengths * ~free, ((0, 0), (0, 1)))
+        ) / 2
+        strength = (table.bond_strength or math.inf) * girth
+        yield Springs(shared.ravel(), grip, slip, table.bond * girth, strength)
+    if not table.has_plate:
+        at_heads = slip[:, :: len(along)]
+        yield Springs(counts, np.full_like(at_heads, table.pretension), at_heads)

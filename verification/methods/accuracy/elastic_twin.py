@@ -1,0 +1,157 @@
+"""Any section in elastic rock, with no elements: as `exact`, and as a check on any mesh."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from analytic.any_section.poles import Piece
+from analytic.any_section.potentials import ElasticOpenings
+from analytic.problem import ElasticRock
+from fem import Elastic
+from fem.arrays import Array
+from fem.rock.continuum import node_unknowns
+from fem.rock.meshed_ground import MeshedGround
+from fem.rock.wall import Wall
+from fem.solver.equilibrium import apply_load
+from meshes import Mesh
+from meshes.curves import Curve
+from meshes.mesh import OPENING
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.rocks.model import ElasticKeys
+from verification.methods.accuracy.auditing import column_of
+from verification.methods.headline import without_limit
+from verification.methods.modelling.tunnel import ground_of
+from verification.methods.readings.section import RAYS
+from verification.methods.readings.settlement import surface_points
+from verification.methods.registry import once_per_case
+from verification.methods.solution import CASE_EQUATIONS, Solution
+
+# Nodes on the chords of a curved wall lie inside it by up to this share of the radius.
+WALL_SLACK = 0.01
+
+
+def _elasticity(case: DeepTunnelCase) -> ElasticRock:
+    rock = case.host_rock
+    return rock.elasticity() if isinstance(rock, ElasticKeys) else ElasticRock(1e9, 0.25)
+
+
+def _in_complex(curve: Curve) -> Piece:
+    return lambda along: curve(along) @ np.array([1, 1j])
+
+
+@once_per_case
+def _potentials(case: DeepTunnelCase) -> ElasticOpenings:
+    column, pressure = column_of(case), case.tunnel.support_pressure
+    return ElasticOpenings(
+        [[*map(_in_complex, opening.pieces)] for opening in case.tunnel.openings],
+        lambda z: (column.stress(z.imag) - [pressure, pressure, 0, 0]).T[[0, 1, 3]],
+        _elasticity(case),
+        case.stress.depth,
+    )
+
+
+def _displacement(case: DeepTunnelCase) -> Callable[[Array], Array]:
+    """(n, 2) at points (n, 2). Under a surface it is counted from the ground far below."""
+    solution, datum = _potentials(case), 0j
+    if case.stress.depth:
+        datum = solution.displacement(
+            np.array([case.bounds[:, 0].mean() - 1e4j * case.stress.depth])
+        )[0]
+    return lambda at: (
+        (solution.displacement(at @ np.array([1, 1j])) - datum).view(float).reshape(-1, 2)
+    )
+
+
+def twin_error(case: DeepTunnelCase, mesh: Mesh) -> float:
+    """Of the mesh in elastic rock: the wall's root mean square error, over its largest movement.
+
+    A boundary that is not infinite is moved as the potentials say, so its place has no part.
+    """
+    rock, true = _elasticity(case), _displacement(case)
+    mesh = mesh.without(mesh.zones[OPENING]) if case.parts else mesh
+    solid = Elastic.from_young(rock.young_modulus, rock.poisson_ratio)
+    ground = MeshedGround(
+        mesh, replace(ground_of(case, False), material=solid, zones={}, water=None)
+    )
+    movement = np.zeros(ground.size)
+    if not ground.far_rock:
+        nodes = ground.outside_nodes()
+        unknowns = node_unknowns(nodes[:, None])
+        ground.fixed[unknowns], movement[unknowns] = True, true(mesh.points[nodes])
+    ground.load = ground.load + ground.dig("wall", case.tunnel.support_pressure)
+    apply_load(ground, 1, movement=movement)
+    wall = Wall(ground)
+    expected = true(wall.positions)
+    error = np.average(((wall.displacement - expected) ** 2).sum(axis=1), weights=wall.lengths)
+    own = expected - np.average(expected, axis=0, weights=wall.lengths) * bool(case.stress.depth)
+    return float(np.sqrt(error) / np.linalg.norm(own, axis=1).max())
+
+
+def exact_section(case: DeepTunnelCase) -> Solution:
+    """With the definitions that the elements' quantities have."""
+    moved, rows, readings = _displacement(case), [], dict[str, list[float]]()
+    for opening in case.tunnel.openings:
+        sides = np.roll(opening.points, -1, axis=0) - opening.points
+        points, lengths = opening.points + sides / 2, np.linalg.norm(sides, axis=1)
+        moves, inward = moved(points), sides[:, ::-1] * [-1, 1] / lengths[:, None]
+        rows.append([lengths, (moves * inward).sum(axis=1), moves[:, 1], inward[:, 1]])
+        closures = np.zeros(2)
+        for place, rays in RAYS.items():
+            for ray in np.array(rays, dtype=float):
+                inwards = -moved(opening.toward(ray)[None])[0] @ ray
+                closures += inwards * np.abs(ray)
+                readings.setdefault(f"{place}_displacement", []).append(inwards)
+        for name, closure in zip(("horizontal", "vertical"), closures, strict=True):
+            readings.setdefault(f"{name}_closure", []).append(closure)
+    lengths, inwards, rises, upwards = np.hstack(rows)
+    heave = np.average(rises, weights=lengths) * bool(case.stress.depth)
+    values = {
+        "wall_displacement": np.average(inwards, weights=lengths),
+        "largest_wall_displacement": (inwards - heave * upwards).max(),
+        **{name: max(some) for name, some in readings.items()},
+    }
+    for name, point in case.points.items():
+        values |= dict(
+            zip(
+                (f"{name}_displacement_{x}" for x in "xy"), moved(np.array([point]))[0], strict=True
+            )
+        )
+    if case.stress.depth:
+        rise = moved(surface_points(case))[:, 1]
+        values["surface_settlement"] = max(rise[[0, -1]].mean() - rise, key=abs)
+        values["volume_loss"] = inwards @ lengths / sum(one.area for one in case.tunnel.openings)
+    return Solution(
+        {name: float(value) for name, value in values.items() if name not in without_limit(case)},
+        CASE_EQUATIONS,
+        assumptions=["Complex potentials in elastic rock, fitted to the wall by least squares."],
+        details={"misfit": _potentials(case).misfit},
+        sample=partial(sample_section, case),
+    )
+
+
+def sample_section(case: DeepTunnelCase, points: Array) -> dict[str, Array]:
+    """The fields about the origin, and the displacement along the axes; NaN outside the rock."""
+    outside = points[:, 1] > (case.stress.depth or np.inf) + WALL_SLACK * case.radius
+    for opening in case.tunnel.openings:
+        near = np.flatnonzero(
+            (np.abs(points - opening.centre) < np.ptp(opening.points, axis=0)).all(axis=1)
+        )
+        outside[near] |= opening.contains(points[near]) & (
+            opening.distance(points[near]) > WALL_SLACK * case.radius
+        )
+    points = np.where(outside[:, None], case.bounds[0] - case.radius, points)
+    z, moves = points @ np.array([1, 1j]), _displacement(case)(points)
+    xx, yy, zz, xy = _potentials(case).stress(z) + column_of(case).stress(z.imag).T
+    radial = (xx + yy) / 2 + (((xx - yy) / 2 + 1j * xy) * np.exp(-2j * np.angle(z))).real
+    fields = {
+        "radial_stress": radial,
+        "hoop_stress": xx + yy - radial,
+        "axial_stress": zz,
+        **{"xx_stress": xx, "yy_stress": yy, "zz_stress": zz, "xy_stress": xy},
+        "displacement": -(moves @ [1, 1j] * np.exp(-1j * np.angle(z))).real,
+        "x_displacement": moves[:, 0],
+        "y_displacement": moves[:, 1],
+    }
+    return {name: np.where(outside, np.nan, values) for name, values in fields.items()}

@@ -1,0 +1,210 @@
+"""The sequence of meshes for any section: each is graded by the errors of the one before."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import scipy
+
+from fem import ConvergenceError
+from fem.arrays import Array
+from fem.rock.continuum import cell_shapes
+from fem.rock.meshed_ground import MeshTooSmallError
+from fem.rock.refinement import refined_sizes
+from fem.solver.equilibrium import CollapseError
+from fem.solver.system import BudgetSpentError
+from meshes import Mesh
+from meshes.graded import MeshingError, Sizes, graded_mesh
+from meshes.openings import Box
+from meshes.site import Site, is_symmetric
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.methods.accuracy.convergence import of_unrelated_meshes
+from verification.methods.accuracy.levels import with_bands
+from verification.methods.accuracy.sensitivity import Level, Solver
+from verification.methods.headline import LINING, headline, lining_profile, without_limit
+from verification.methods.modelling.meshing import outside_of
+from verification.methods.modelling.rings import LARGEST_PLASTIC_ZONE
+from verification.methods.modelling.staging import steps_of
+from verification.methods.modelling.tunnel import bolt_stations
+from verification.methods.readings.tunnel import scales_of
+from verification.methods.solution import Solution
+
+# Each mesh has this many times the cells of the one before.
+GROWTH = 2.0
+# Of the first mesh: its load steps and bolt segments, over those of a circle's finest mesh.
+FIRST_FINENESS = 0.4
+# Its cells, in radii: on the wall, and in a corner. They grow by this share of the distance.
+WALL_SIZE, CORNER_SIZE, FIRST_GRADING = 0.14, 0.04, 0.35
+GRADING = 0.5
+# On the second mesh, in radii: where a depth of yield is read.
+FRONT_SIZE = 0.03
+# And the least in smoothed rock, where far finer cells would only slow Newton's method.
+SMOOTHED_SIZE = 0.025
+RIVAL_SHARE = 0.9
+# In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
+SCATTER = 2e-3
+
+
+def site_of(case: DeepTunnelCase) -> Site:
+    openings, digs = case.tunnel.openings, [step.dig for step in steps_of(case)]
+    half = is_symmetric(openings) and abs(case.stress.ratios[3]) < 1e-9
+    half = half and (not case.is_divided or case.division.is_symmetric(digs, case.supports))
+    for bolts in case.bolt_sets:
+        heads, axes, _ = bolt_stations(case, bolts, half)
+        half = half and bool((heads + bolts.length * axes)[:, 0].min() >= case.bounds[:, 0].mean())
+    cuts = sorted({line for one in (*case.parts, *case.linings) for line in one.lines})
+    return Site(openings, outside_of(case), half, case.levels, cuts, bool(case.parts))
+
+
+def _corners(case: DeepTunnelCase) -> Array:
+    """Of the outlines, and where a lining ends or one part's wall meets another's."""
+    corners = [one.corners for one in case.tunnel.openings]
+    if case.is_divided:
+        points, normals, _ = case.division.wall
+        marks = [case.division.covers(one, points, normals) for one in case.linings]
+        for mark in (*marks, case.division.part_behind(points, normals)):
+            corners.append(points[mark != np.roll(mark, 1)])
+    return np.vstack(corners)
+
+
+def _first_sizes(case: DeepTunnelCase, site: Site) -> Sizes:
+    radius = case.radius
+    walls = np.vstack([one.points[:: max(1, len(one.points) // 200)] for one in site.openings])
+    points, sizes = [walls, _corners(case)], [WALL_SIZE * radius, CORNER_SIZE * radius]
+    if case.is_divided and case.linings:  # a footing is only as wide as its lining is deep
+        sizes[1] = min(sizes[1], min(one.depth for one in case.linings) / 3)
+    if isinstance(site.outside, Box):  # the settlement trough
+        points.append(
+            np.column_stack(
+                [
+                    site.centre[0] + case.axis_depth * np.arange(-2, 2.1, 0.25),
+                    np.full(17, site.outside.top),
+                ]
+            )
+        )
+        sizes.append(case.axis_depth / 4)
+    each = np.repeat(sizes, [len(some) for some in points])
+    return Sizes(np.vstack(points), each, FIRST_GRADING)
+
+
+def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
+    ground, used = level.state.ground, level.errors > 0
+    sizes = np.sqrt(cell_shapes(level.mesh).areas.sum(axis=1))[used]
+    centres, sizes = level.mesh.centres()[used], refined_sizes(sizes, level.errors[used], GROWTH)
+    if level.state.smoothing and ground.rock.plastic_strain.any():
+        sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)
+    points, finest = zip(*_goals(case, level), strict=True)
+    return Sizes(np.vstack([centres, *points]), np.append(sizes, finest), GRADING)
+
+
+def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
+    """Where single values are read, with the next mesh's size there.
+
+    Errors at a plate or a corner fall only as fast as the cells, so those cells shrink faster.
+    """
+    shrink = FIRST_FINENESS / level.fineness
+    places = level.solution.details["places"]
+    for front in level.solution.details["fronts"]:
+        yield front, FRONT_SIZE * case.radius * shrink
+    # A peak may move to any of its rivals, so they are all refined.
+    most = abs(level.solution.quantities.get("bolt_force", 0))
+    for bolts in level.state.bolts.values():
+        if bolts.layout.room and not bolts.yielded:
+            forces = np.abs(bolts.peak_forces())
+            for head in bolts.layout.heads[forces >= RIVAL_SHARE * most]:
+                yield head, bolts.description.plate_width / 3 * shrink**1.5
+    if not case.linings:
+        return
+    depth = min(table.depth for table in case.linings)
+    for number, table in enumerate(case.linings, start=1):
+        lining = level.solution.profiles[lining_profile(case, number)]
+        points, moment = np.column_stack([lining["x"], lining["y"]]), np.abs(lining["moment"])
+        peaks = moment == scipy.ndimage.maximum_filter1d(moment, 25)
+        for point in points[
+            peaks & (moment > RIVAL_SHARE**3 * level.solution.quantities["lining_moment"])
+        ]:
+            yield point, table.depth / 3 * shrink
+    for name in (name for name in LINING if name in places):
+        yield places[name], depth / 3 * shrink
+    for corner in _corners(case):
+        yield corner, depth / 5 * shrink**2
+
+
+def _mesh(site: Site, sizes: Sizes, cells: float | None) -> tuple[Mesh, Sizes]:
+    """With about so many cells. A size that is a little different mends a mesh that fails."""
+    best = None
+    for attempt in range(5):
+        try:
+            mesh = graded_mesh(site, sizes)
+        except MeshingError:
+            if attempt == 4 and not best:
+                raise
+            sizes = sizes.scaled(0.9)
+            continue
+        best, excess = (mesh, sizes), len(mesh.cells) / (cells or len(mesh.cells))
+        if abs(math.log(excess)) < 0.1:
+            break
+        sizes = replace(sizes, sizes=sizes.sizes * excess**0.55)
+    assert best
+    return best
+
+
+def levels_of(case: DeepTunnelCase, solve: Solver) -> Iterator[Level]:
+    """Without end. A mesh that finds no equilibrium is passed over, but not two in a row."""
+    site, fineness, failed = site_of(case), FIRST_FINENESS, False
+    sizes, cells = _first_sizes(case, site), None
+    while True:
+        mesh, sizes = _mesh(site, sizes, cells)
+        try:
+            level = solve(mesh, fineness)
+        except MeshTooSmallError:
+            if case.mesh.outer_radius or isinstance(site.outside, Box):
+                raise
+            if site.outside > LARGEST_PLASTIC_ZONE * case.radius:
+                raise CollapseError(
+                    f"the plastic zone passes {LARGEST_PLASTIC_ZONE:g} radii"
+                ) from None
+            site = replace(site, outside=3 * site.outside)
+            continue
+        except ConvergenceError:
+            if failed:
+                raise
+            sizes, failed = sizes.scaled(GROWTH**-0.5), True
+        else:
+            yield level
+            sizes, failed = _next_sizes(case, level), False
+        cells, fineness = GROWTH * len(mesh.cells), fineness * math.sqrt(GROWTH)
+
+
+def refined(solve: Solver) -> Iterator[Level]:
+    """Until the headline values meet the tolerance, or the budget is spent."""
+    case, budget, solutions = solve.case, solve.budget, list[Solution]()
+    assert budget
+    fixed, wanted = "levels" in case.mesh.model_fields_set, {*headline(case), *without_limit(case)}
+    band_of = partial(of_unrelated_meshes, refinement=math.sqrt(GROWTH))
+    try:
+        for level in levels_of(case, solve):
+            solutions.append(level.solution)
+            counted = solutions[-case.mesh.levels :] if fixed else solutions
+            bands = with_bands(counted, scales_of(case), (), band_of).convergence
+            if level.state.ground.rock.plastic_strain.any():
+                least = min(SCATTER, case.solver.tolerance / 2)
+                bands |= {name: replace(b, index=max(b.index, least)) for name, b in bands.items()}
+            yield level
+            widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
+            if len(solutions) < max(3, case.mesh.levels):
+                continue
+            if fixed or widest <= case.solver.tolerance:
+                return
+            cells = GROWTH * len(level.mesh.cells)
+            if cells > budget.most_cells or 1.3 * cells * level.state.ground.solves > budget.left:
+                break
+    except BudgetSpentError:
+        if len(solutions) < 2:
+            raise
+    solutions[-1].warnings.append(
+        f"refinement ended short of the tolerance, at its budget of {budget.most_cells:,.0f} "
+        "cells or the work that they take; solver.most_cells sets a larger one"
+    )

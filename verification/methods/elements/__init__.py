@@ -1,0 +1,1 @@
+"""The methods by finite elements, which join modelling, readings and accuracy."""

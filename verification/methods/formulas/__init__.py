@@ -1,0 +1,1 @@
+"""The methods by formula, as adapters onto `analytic`."""

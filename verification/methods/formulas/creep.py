@@ -1,0 +1,141 @@
+"""The exact viscoelastic solution, as a method."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from analytic.exact.creep import AnchoredBolts, BurgersRock, CreepSolution
+from analytic.exact.lined_creep import LinedCreep
+from analytic.problem import Array, Tunnel
+from verification.cases.creep import CreepCase, CreepLining
+from verification.cases.errors import NotApplicableError
+from verification.cases.rocks.burgers import BurgersModel
+from verification.methods.modelling.supports import rings_of
+from verification.methods.readings.utilisation import lining_stresses
+from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, LiningStress, Solution
+
+
+def _linear_rock(case: CreepCase) -> BurgersRock:
+    if not isinstance(case.rock, BurgersModel) or case.rock.cohesion is not None:
+        raise NotApplicableError("it needs linear Burgers rock, with no strength")
+    return BurgersRock(**case.rock.constants())
+
+
+def unlined_histories(case: CreepCase) -> Callable[[Array], dict[str, Array]]:
+    """Only the wall's displacement and any bolt force, at many times, and quickly."""
+    if case.bolts:
+        history = creep_solution(case).history
+        return lambda times: dict(
+            zip(("wall_displacement", "bolt_force"), history(times), strict=True)
+        )
+    rock, relief = _linear_rock(case), case.stress.in_situ - case.tunnel.support_pressure
+    return lambda times: {
+        "wall_displacement": relief * case.radius / 2 * rock.creep_compliance(times)
+    }
+
+
+def creep_solution(case: CreepCase) -> CreepSolution:
+    rock, table, bolts = _linear_rock(case), case.bolts, None
+    if table:
+        if table.type != "end-anchored" or table.installed_at is not None:
+            raise NotApplicableError(
+                "it needs end-anchored bolts that act from the instant of excavation"
+            )
+        steel = table.young_modulus, table.viscosity or 0.0
+        bolts = AnchoredBolts(
+            table.length, table.bar_area, table.wall_area, *steel, table.pretension
+        )
+    tunnel = Tunnel(case.tunnel.radius, case.stress.in_situ, case.tunnel.support_pressure)
+    return CreepSolution(tunnel, rock, bolts)
+
+
+def _history_times(case: CreepCase, count: int) -> Array:
+    last = max(case.times)
+    return np.geomspace(min([last / 1e3, *(time / 10 for time in case.times if time)]), last, count)
+
+
+def _lined(case: CreepCase, lining: CreepLining, bare: CreepSolution) -> Solution:
+    if case.bolts or not lining.is_linear:
+        raise NotApplicableError("it needs a lining that stays elastic and hard, with no bolts")
+    radius, rings = case.radius, rings_of(lining)
+    stiffness = sum(ring.stiffness(radius) for ring in rings)
+    creep = LinedCreep(bare.tunnel, bare.rock, stiffness, lining.installed_at)
+
+    def stresses(time: float) -> list[LiningStress]:
+        closure = creep.pressure(time) / stiffness
+        loads = [(ring, ring.stiffness(radius) * closure) for ring in rings]
+        forces = [[load * radius, ring.moment(radius, load), 0] for ring, load in loads]
+        return lining_stresses(lining, np.array(forces)[..., None])
+
+    histories: dict[str, Callable[[float], float]] = {
+        "wall_displacement": creep.wall_displacement,
+        "lining_thrust": lambda time: creep.pressure(time) * radius,
+    }
+    solution = Solution({}, CASE_EQUATIONS, details={"time_constants": creep.time_constants})
+    solution.assumptions = ["Linear viscoelasticity in infinite rock, with an elastic ring."]
+    for name, at in histories.items():
+        solution.quantities |= {f"initial_{name}": at(0), f"final_{name}": at(math.inf)}
+    if last := max(case.times):
+        times = np.union1d(_history_times(case, 300), min(lining.installed_at or last, last))
+        columns = {name: np.array([*map(at, times.tolist())]) for name, at in histories.items()}
+        solution.profiles["history"] = {"time": times, **columns}
+    histories["wall_hoop_stress"] = lambda t: creep.fields(np.array([radius]), t).hoop_stress[0]
+    if lining.is_judged:
+        histories["lining_utilisation"] = lambda time: stresses(time)[0].use
+        solution.lining_stresses["lining"] = stresses(last)
+    solution.quantities |= {name: [*map(at, case.times)] for name, at in histories.items()}
+    radii = np.geomspace(radius, 3 * radius, 300)
+    solution.profiles["radial"] = {"radius": radii, **creep.fields(radii, last)._asdict()}
+    return solution
+
+
+def exact(case: CreepCase) -> Solution:
+    creep, radius = creep_solution(case), case.tunnel.radius
+    if case.lining:
+        return _lined(case, case.lining, creep)
+    histories = {
+        "wall_displacement": creep.wall_displacement,
+        "wall_hoop_stress": lambda time: float(
+            creep.fields(np.array([radius]), time).hoop_stress[0]
+        ),
+    }
+    if case.bolts:
+        histories |= {
+            "bolt_force": creep.bolt_force,
+            "support_pressure": creep.bolt_pressure,
+            "anchor_stress_jump": creep.stress_jump,
+        }
+    solution = Solution(
+        {name: [at(time) for time in case.times] for name, at in histories.items()}, CASE_EQUATIONS
+    )
+    if case.bolts and case.bolts.model == "discrete":
+        solution.equations, solution.simplification = SMEARED_BOLTS
+    solution.assumptions = [
+        "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts "
+        "that never yield."
+    ]
+    solution.details["time_constants"] = creep.time_constants
+    main: list[str] = [name for name in ("wall_displacement", "bolt_force") if name in histories]
+    for name in main:
+        solution.quantities[f"initial_{name}"] = histories[name](0)
+        if math.isfinite(final := histories[name](math.inf)):
+            solution.quantities[f"final_{name}"] = final
+    if (
+        case.bolts
+        and case.bolts.yield_strength
+        and math.isfinite(time := creep.time_to_reach(case.bolts.yield_force))
+    ):
+        solution.quantities["yield_time"] = time
+        for name in main:  # the final state is that of bolts which never yield
+            del solution.quantities[f"final_{name}"]
+
+    if last := max(case.times):
+        times = _history_times(case, 800)
+        columns = dict(zip(main, creep.history(times), strict=False))
+        solution.profiles["history"] = {"time": times, **columns}
+    radii = np.unique(
+        np.append(np.geomspace(radius, 3 * case.reach, 300), [case.reach, case.reach * (1 + 1e-9)])
+    )
+    solution.profiles["radial"] = {"radius": radii, **creep.fields(radii, last)._asdict()}
+    return solution

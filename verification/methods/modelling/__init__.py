@@ -1,0 +1,1 @@
+"""From a case to the model of the finite elements: its mesh, ground, supports and stages."""

@@ -1,0 +1,214 @@
+"""From a case to the tunnel model of the finite elements."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analytic.problem import Rock, UnstableGroundError
+from fem import (
+    Elastic,
+    Ground,
+    Layer,
+    Material,
+    Plastic,
+    Softening,
+    Stepping,
+    TunnelModel,
+    UnifiedStrength,
+    Water,
+)
+from fem.arrays import Array
+from fem.materials.elastic import UNIT
+from fem.materials.unyielding import Unyielding
+from fem.materials.zoned import Zoned
+from fem.rock.continuum import distance_from_axis, edge_shapes
+from fem.supports.bolts import Bolts
+from fem.supports.linings import Lining
+from meshes import Mesh
+from meshes.mesh import OPENING
+from meshes.stations import Stations
+from verification.cases.bolts import TunnelBolts
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import KeyProblemError
+from verification.cases.stages import Step
+from verification.methods.modelling.staging import dig_name, stage_lists, steps_of
+from verification.methods.modelling.supports import bolts_of, lining_of
+
+STEPS = 20
+BOLT_SEGMENTS = 64
+PLATE_POINTS = 32
+# In radii: the film of rock behind linings with free ends.
+FILM = 0.002
+# At a fineness of one: the first-order error of a time step. The result is of second order.
+TIME_TOLERANCE = 1e-3
+# Under gravity, rock is elastic from this many widths below the openings. It is there for its
+# stiffness, and far enough down few rocks can bear a fixed ratio of their stresses.
+YIELDING_DEPTH = 5.0
+
+
+def material_of(rock: Rock) -> Material:
+    strength = UnifiedStrength(rock.cohesion, rock.friction_angle, rock.dilation_angle, rock.b)
+    return Plastic(Elastic.from_young(rock.young_modulus, rock.poisson_ratio), strength)
+
+
+def given_ring(case: DeepTunnelCase) -> Rock | None:
+    """The rock of [reinforced_ring], which keeps the native angles and b."""
+    if not (ring := case.reinforced_ring):
+        return None
+    rock = case.rock.coulomb(case.mean_stress)
+    return Rock(
+        ring.young_modulus,
+        ring.poisson_ratio,
+        ring.cohesion,
+        rock.friction_angle,
+        rock.dilation_angle,
+        rock.b,
+    )
+
+
+def elastic_below(case: DeepTunnelCase) -> float:
+    if not case.stress.depth:
+        return -np.inf
+    return case.bounds[0, 1] - YIELDING_DEPTH * np.ptp(case.bounds, axis=0).max()
+
+
+def _solid(material: Material) -> Material:
+    return material.solid if isinstance(material, Plastic | Softening) else material
+
+
+def water_of(case: DeepTunnelCase) -> Water | None:
+    if not (case.water and case.is_wet):
+        return None
+    if case.stress.depth:
+        return case.water.under(case.stress.depth)
+    return Water(case.pore_pressure, case.water_radius or np.inf, watertight=case.is_watertight)
+
+
+def ground_of(case: DeepTunnelCase, axisymmetric: bool) -> Ground:
+    held = case.supports or case.reinforced_ring or case.tunnel.support_pressure
+    if not (case.rock.stands_unsupported() or held or case.layers or case.zones):
+        raise UnstableGroundError("without cohesion it needs support")
+    zones = {name: rock.material() for name, rock in case.zones.items()}
+    if case.stress.depth:
+        layers = [
+            Layer(x.thickness, x.unit_weight, x.material.material(), x.stiffening)
+            for x in case.column
+        ]
+        ground = Ground.layered(layers, case.stress.depth, case.stress.ratios, water_of(case))
+        solids = [replace(x, material=_solid(x.material)) for x in layers]
+        creeping = Ground.layered(solids, case.stress.depth, case.stress.ratios)
+
+        def layered(positions: Array) -> Material:
+            rock, deep = ground.material_at(positions), positions[:, 1] < elastic_below(case)
+            if case.creeps:
+                return Zoned([rock, creeping.material_at(positions)], deep.astype(np.intp))
+            return Unyielding(rock, deep)
+
+        return replace(ground, material=layered, zones=zones)
+
+    def material(positions: Array) -> Material:
+        if case.bolts or not (ring := given_ring(case)):
+            return case.rock.material()
+        radii = distance_from_axis(positions, axisymmetric)
+        inside = (radii > case.radius) & (radii < case.radius + case.ring_thickness)
+        return Zoned([case.rock.material(), material_of(ring)], inside.astype(np.intp))
+
+    return Ground(
+        material,
+        lambda positions: np.tile(
+            case.centre_stress - case.pore_pressure * UNIT, (len(positions), 1)
+        ),
+        case.mesh.outer_boundary == "infinite",
+        zones,
+        water=water_of(case),
+    )
+
+
+def supports_on(case: DeepTunnelCase, wall: str, segments: int) -> dict[str, Bolts | Lining]:
+    """All round one boundary of the mesh."""
+    linings = {one.name: lining_of(one, case.length_of(one), wall) for one in case.linings}
+    return {**linings, **{one.name: bolts_of(one, segments, wall) for one in case.bolt_sets}}
+
+
+def bolt_stations(case: DeepTunnelCase, bolts: TunnelBolts, half: bool) -> Stations:
+    """half: only those on the right."""
+    every = case.stations_of(bolts)
+    kept = (every.points[:, 0] > case.bounds[:, 0].mean()) | (not half)
+    return Stations(*(values[kept] for values in every))
+
+
+def _divided(case: DeepTunnelCase, mesh: Mesh) -> Mesh:
+    """With a zone and a boundary for each dig, and a boundary for each support."""
+    edges, division = mesh.boundaries["wall"], case.division
+    shapes = edge_shapes(mesh.points[edges], 3)
+    points, normals = shapes.positions[:, 1], -shapes.normals[:, 1]
+    boundaries, zones = dict(mesh.boundaries), dict(mesh.zones)
+    for one in case.supports:
+        boundaries[f"support: {one.name}"] = edges[division.covers(one, points, normals)]
+    if case.parts:
+        cells, behind = mesh.zones[OPENING], division.part_behind(points, normals)
+        parts = division.part_at(mesh.centres()[cells])
+        for dig in (step.dig for step in steps_of(case) if step.dig):
+            boundaries[dig_name(dig)] = edges[np.isin(behind, dig)]
+            zones[dig_name(dig)] = cells[np.isin(parts, dig)]
+    return replace(mesh, boundaries=boundaries, zones=zones)
+
+
+def in_quarter(mesh: Mesh) -> bool:
+    return bool(mesh.points[:, 1].min() > mesh.centre[1] - 1e-9 * np.abs(mesh.points).max())
+
+
+def model_of(
+    case: DeepTunnelCase,
+    mesh: Mesh,
+    axisymmetric: bool,
+    fineness: float,
+    steps: Sequence[Step] = (),
+) -> TunnelModel:
+    """Load steps and bolt segments are refined with the mesh, so that its estimate covers them."""
+    ground = ground_of(case, axisymmetric)
+    _check_at_rest(case, ground, mesh)
+    supports = supports_on(case, "wall", round(BOLT_SEGMENTS * fineness))
+    if case.is_divided:
+        mesh = _divided(case, mesh)
+        supports = {name: replace(one, wall=f"support: {name}") for name, one in supports.items()}
+    for table in () if axisymmetric or in_quarter(mesh) else case.bolt_sets:
+        half = mesh.points[:, 0].min() > mesh.centre[0] - 1e-6 * case.radius
+        bolts = supports[table.name]
+        assert isinstance(bolts, Bolts)
+        supports[table.name] = replace(
+            bolts,
+            stations=bolt_stations(case, table, half),
+            centres=[opening.centre for opening in case.tunnel.openings],
+            plate_points=PLATE_POINTS,
+        )
+    return TunnelModel(
+        mesh,
+        ground,
+        supports,
+        [stage for stages in stage_lists(steps or steps_of(case)) for stage in stages],
+        case.tunnel.support_pressure,
+        axisymmetric,
+        stepping=Stepping(
+            (case.solver.steps or STEPS) * fineness,
+            case.solver.steps is None,
+            time_tolerance=TIME_TOLERANCE / fineness**2,
+            by_displacement=bool(case.departures()),
+        ),
+        film_thickness=FILM * case.radius * any(one.part or one.lines for one in case.linings),
+    )
+
+
+def _check_at_rest(case: DeepTunnelCase, ground: Ground, mesh: Mesh) -> None:
+    centres = mesh.centres()
+    in_situ = ground.stress_at(centres)
+    parts = [(ground.material_at(centres), in_situ)]
+    parts += [(material, in_situ[mesh.zones[name]]) for name, material in ground.zones.items()]
+    for material, in_situ in parts:
+        borne = material.update(0 * in_situ, 0, {"stress": in_situ})[0]
+        if not np.allclose(borne, in_situ, atol=1e-9 * in_situ.max()):
+            key = "axial_ratio" if case.stress.horizontal_ratio == 1 else "horizontal_ratio"
+            raise KeyProblemError(
+                f"stress.{key}", "the rock cannot bear this in-situ stress; bring it nearer to 1"
+            )

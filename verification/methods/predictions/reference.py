@@ -1,0 +1,207 @@
+"""The case's own answer, at the places or times of the file's rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fem.arrays import Array, Mask
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, UnsolvedError
+from verification.cases.reading import load_case
+from verification.methods.predictions.derived import State
+from verification.methods.predictions.support_forces import (
+    LINING_FORCES,
+    bolt_force_at,
+    lining_force_at,
+)
+from verification.methods.solution import Solution
+from verification.methods.solving import solve
+from verification.readers.observations import Series
+
+# Nodes on the chords of a curved wall lie this much inside it, and count as on it.
+WALL_SLACK = 0.01
+# In radii.
+SINGULAR_REACH = 0.2
+MOST_TIMES = 400
+IN_TIME = {
+    "displacement": "wall_displacement",
+    "total_displacement": "wall_displacement",
+    "hoop_stress": "wall_hoop_stress",
+}
+MOST_SAMPLED_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Reference:
+    case: DeepTunnelCase | CreepCase
+    method: str
+    solution: Solution
+    _states: dict[tuple[int, bytes], State] = field(default_factory=dict, repr=False)
+
+    @property
+    def in_situ(self) -> float:
+        """With water, the effective one."""
+        water = self.case.pore_pressure if isinstance(self.case, DeepTunnelCase) else 0
+        return self.case.mean_stress - water
+
+    def at(self, series: Series) -> Array:
+        """(n,) NaN where the row lies in the opening or outside the model."""
+        return self._in_time(series) if series.in_time else self._of(self.solution, series)
+
+    def _of(self, solution: Solution, series: Series) -> Array:
+        if series.quantity in ("bolt_force", *LINING_FORCES):
+            return self._of_supports(solution, series)
+        if not solution.sample and series.quantity in solution.profiles["radial"]:
+            profile = solution.profiles["radial"]
+            return along_radius(profile, series, self.case.radius, self.in_situ)
+        return closest(self.state(series, solution).values(series.quantity), series)
+
+    def _of_supports(self, solution: Solution, series: Series) -> Array:
+        """The signs of moment and shear follow the way that a program numbers its beams."""
+        if not isinstance(self.case, DeepTunnelCase):
+            return closest([], series)
+        if series.quantity == "bolt_force":
+            return bolt_force_at(self.case, solution, series)
+        forces = lining_force_at(self.case, solution, series)
+        if series.quantity == "lining_shear":
+            return np.copysign(forces, series.values)
+        return closest([forces, -forces], series) if series.quantity == "lining_moment" else forces
+
+    def state(self, series: Series, solution: Solution | None = None) -> State:
+        """At the series' places. Sampling is slow, and a file's series share their places."""
+        solution, places = solution or self.solution, series.places
+        if not solution.sample:
+            return state_along_radius(
+                solution.profiles["radial"], series, self.case.radius, self.in_situ
+            )
+        if len(places) > MOST_SAMPLED_POINTS:
+            raise InputError(
+                f"{self.case.origin}: without circular symmetry the limit is "
+                f"{MOST_SAMPLED_POINTS:,} points; export fewer"
+            )
+        if (key := (id(solution), places.tobytes())) not in self._states:
+            self._states[key] = State.of_components(places, solution.sample(places))
+        return self._states[key]
+
+    def scale(self, series: Series, expected: Array) -> float:
+        """What errors are shares of: the in-situ stress, or the largest value of their kind."""
+        quantity, largest = series.quantity, float(np.nanmax(np.abs(expected), initial=1e-30))
+        if quantity.endswith("stress"):
+            return self.in_situ
+        if quantity.endswith("_displacement") and not series.in_time:
+            whole = self.at(replace(series, quantity="total_displacement"))
+            return float(np.nanmax(whole, initial=1e-30))
+        if quantity in LINING_FORCES[1:]:  # a ring under even load has next to none
+            thrust = abs(self.solution.quantities["lining_thrust"])
+            return max(
+                largest, thrust * (0.01 if quantity == "lining_shear" else 1e-3 * self.case.radius)
+            )
+        return largest
+
+    def band(self, series: Series, expected: Array) -> Array:
+        """(n,) how far the reference itself may be off, in the series' unit.
+
+        For a displacement it is the band of the largest. For a stress or a force it is the change
+        from the mesh before, at that point.
+        """
+        solution, none = self.solution, np.zeros(len(expected))
+        if not (solution.sample and solution.coarser and solution.coarser.sample):
+            return none
+        if series.quantity.endswith("displacement"):
+            band = solution.convergence.get("largest_wall_displacement")
+            return none + (band.band_of(band.values[-1]) if band else 0)
+        return np.nan_to_num(np.abs(self._of(solution.coarser, series) - expected))
+
+    def is_singular(self, points: Array) -> Mask:
+        """(n,) near a corner, a bolt's end or a layer's border, where no mesh is right."""
+        case, near = self.case, np.zeros(len(points), dtype=bool)
+        if not (isinstance(case, DeepTunnelCase) and self.solution.sample):
+            return near
+        spots = [opening.corners for opening in case.tunnel.openings]
+        for bolts in case.discrete_bolts:
+            heads, axes, _ = case.stations_of(bolts)
+            spots += [heads, heads + bolts.length * axes]
+        for spot in np.vstack(spots):
+            near |= np.linalg.norm(points - spot, axis=1) < SINGULAR_REACH * case.radius
+        for depth in np.cumsum([layer.thickness for layer in case.layers]):
+            near |= (
+                np.abs((case.stress.depth or 0) - depth - points[:, 1]) < WALL_SLACK * case.radius
+            )
+        return near
+
+    def _in_time(self, series: Series) -> Array:
+        name = IN_TIME.get(series.quantity, series.quantity)
+        if name not in self.solution.quantities:
+            return np.full(len(series.values), np.nan)
+        assert isinstance(self.case, CreepCase)
+        times = np.array(self.case.times)
+        shift = times[times > 0].min(initial=1.0)
+        values = np.interp(
+            np.log(series.places + shift), np.log(times + shift), self.solution.quantities[name]
+        )
+        return values - values[series.places.argmin()] * series.since_first
+
+
+def closest(meanings: Sequence[Array], series: Series) -> Array:
+    """Of the things that a quantity can mean, the one that the series is nearest to."""
+    known = [values for values in meanings if not np.isnan(values).all()]
+    if len(known) < 2:
+        return known[0] if known else np.full(len(series.values), np.nan)
+    return min(known, key=lambda values: np.nansum((values - series.values) ** 2))
+
+
+def state_along_radius(
+    profile: Mapping[str, Array], series: Series, radius: float, in_situ: float
+) -> State:
+    polar = ("radial_stress", "hoop_stress", "axial_stress", "displacement")
+    own = (along_radius(profile, replace(series, quantity=name), radius, in_situ) for name in polar)
+    return State.round_circle(series.places, *own)
+
+
+def along_radius(
+    profile: Mapping[str, Array], series: Series, radius: float, in_situ: float
+) -> Array:
+    """Beyond the profile, displacement falls as 1/r and the change of stress as 1/r²."""
+    if series.quantity not in profile:
+        return np.full(len(series.values), np.nan)
+    radii, known, values = (
+        np.maximum(series.abscissa, radius),
+        profile["radius"],
+        profile[series.quantity],
+    )
+    if known[0] > radius:  # Gauss points stop short of the wall
+        slope = (values[1] - values[0]) / (known[1] - known[0])
+        known, values = (
+            np.append(radius, known),
+            np.append(values[0] + slope * (radius - known[0]), values),
+        )
+    far, power = (0.0, 1) if series.quantity == "displacement" else (in_situ, 2)
+    found = (
+        far + (np.interp(radii, known, values) - far) * np.minimum(known[-1] / radii, 1) ** power
+    )
+    return np.where(series.abscissa < (1 - WALL_SLACK) * radius, np.nan, found)
+
+
+def reference_for(
+    case: DeepTunnelCase | CreepCase, series: Sequence[Series], method: str | None
+) -> Reference:
+    """By the named method, or by the first that applies of exact and the element models."""
+    if series[0].in_time:
+        times = np.unique(np.concatenate([one.places for one in series]))
+        if len(times) > MOST_TIMES:
+            times = np.unique([times[0], *np.geomspace(times[1], times[-1], MOST_TIMES)])
+        changed = load_case(case, {"times": [f"{time!r} s" for time in times.tolist()]})
+        assert isinstance(changed, CreepCase)
+        case = changed
+    reasons = []
+    for name in [method] if method else ["exact", "fem_plane_strain", "fem_axisymmetric"]:
+        result = solve(case, [name])
+        if result.failures:
+            raise UnsolvedError(f"{case.origin}: {name}: {result.failures[name]}")
+        solution = result.methods.get(name)
+        if solution and (solution.sample or "radial" in solution.profiles):
+            return Reference(case, name, solution.companion or solution)
+        reasons.append(f"{name}: {result.skipped.get(name, 'it gives no field')}")
+    raise InputError(f"{case.origin}: --method: {'; '.join(reasons)}; choose another")

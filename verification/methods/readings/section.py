@@ -1,0 +1,203 @@
+"""What is read from a plane-strain model of any section, defined so that each value has a limit.
+
+Where there are several openings or two sidewalls, a value is the largest of them.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fem import Excavation
+from fem.arrays import Array
+from fem.rock import recovery
+from fem.rock.locating import OutsideMeshError
+from fem.rock.wall import Wall
+from fem.rock.yielding import yield_depth, yielded_area
+from meshes.outlines import Outline
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import KeyProblemError
+from verification.methods.headline import lining_profile, without_limit
+from verification.methods.readings.settlement import deepest_point, describe_surface, trough_of
+from verification.methods.readings.supports import FINE_POINTS, Reading, lining_forces
+from verification.methods.solution import Solution
+
+RAYS = {"crown": [(0, 1)], "sidewall": [(1, 0), (-1, 0)], "invert": [(0, -1)]}
+# The edge of the yielded zone is found to about this share of a cell.
+FRONT_IN_CELL = 0.25
+
+
+def describe_circle(case: DeepTunnelCase, state: Excavation, solution: Solution) -> None:
+    """On a mesh of rings, every place on the wall has the same values."""
+    values = solution.quantities
+    for place in RAYS:
+        values[f"{place}_displacement"] = values["wall_displacement"]
+        values[f"{place}_yield_depth"] = values["plastic_radius"] - case.radius
+    values |= dict.fromkeys(
+        ["vertical_closure", "horizontal_closure"], 2 * values["wall_displacement"]
+    )
+    _describe_points(case, state, solution, values["wall_displacement"])
+
+
+def points_of(case: DeepTunnelCase, state: Excavation) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for name, point in case.points.items():
+        place = np.array([point])
+        for opening in case.tunnel.openings:
+            place = opening.nearest(place) if opening.contains(place)[0] else place
+        try:
+            moves = recovery.displacement_at(state.ground, place)[0]
+        except OutsideMeshError as error:
+            raise KeyProblemError(f"points.{name}", f"{error}; set mesh.outer_radius") from None
+        values |= {f"{name}_displacement_{x}": u for x, u in zip("xy", moves, strict=True)}
+    return values
+
+
+def _describe_points(
+    case: DeepTunnelCase, state: Excavation, solution: Solution, largest: float
+) -> None:
+    """Also sets what the bands of displacements and of depths are taken over."""
+    solution.quantities |= points_of(case, state)
+    endings = ("displacement", "displacement_x", "displacement_y", "closure")
+    solution.scales = {name: abs(largest) for name in solution.quantities if name.endswith(endings)}
+    solution.scales |= {f"{place}_yield_depth": 2 * case.radius for place in RAYS}
+
+
+def _largest(readings: Iterable[Reading]) -> dict[str, tuple[float, Array]]:
+    found: dict[str, tuple[float, Array]] = {}
+    for name, value, place in readings:
+        if name not in found or value > found[name][0] + 1e-9 * abs(value):
+            found[name] = value, place
+    return found
+
+
+def movement_of(case: DeepTunnelCase, state: Excavation) -> dict[str, float]:
+    """After a stage: of the final wall, whether it is dug yet or not, and of the surface."""
+    values = {
+        name: value for name, (value, _) in _largest(_Section(case, state).movement()).items()
+    }
+    if case.stress.depth:
+        values["surface_settlement"] = deepest_point(case, *trough_of(case, state))[0]
+    values |= points_of(case, state)
+    return {name: value for name, value in values.items() if name not in without_limit(case)}
+
+
+def describe_section(case: DeepTunnelCase, state: Excavation, solution: Solution) -> None:
+    section = _Section(case, state)
+    found = _largest([*section.movement(), *section.stress_and_yield()])
+    solution.quantities |= {name: float(value) for name, (value, _) in found.items()}
+    solution.details["places"] = {name: np.round(at, 3) + 0.0 for name, (_, at) in found.items()}
+    largest = abs(solution.quantities["largest_wall_displacement"])
+    _describe_points(case, state, solution, largest)
+    solution.profiles |= section.profiles()
+    solution.resolutions, solution.details["fronts"] = (
+        section.resolutions,
+        np.round(section.fronts, 4),
+    )
+    if case.departures():
+        solution.quantities["plastic_radius"] = section.plastic_radius()
+    if case.stress.depth:
+        describe_surface(case, state, solution)
+        solution.scales |= {"surface_settlement": largest, "volume_loss": 2 * largest / case.radius}
+
+
+class _Section:
+    def __init__(self, case: DeepTunnelCase, state: Excavation) -> None:
+        self.case, self.state, self.ground = case, state, state.ground
+        self.wall, self.fine = Wall(state.ground), Wall(state.ground, FINE_POINTS)
+        # The wall bulges between plates, so its movement is a mean over one spacing.
+        self.gauge = max(
+            (case.stations_of(one).widths.min() for one in case.discrete_bolts), default=0.0
+        )
+        self.moves = np.column_stack(
+            [self.fine.mean(u, self.gauge) for u in self.fine.displacement.T]
+        )
+        self.resolutions: dict[str, float] = {}
+        self.fronts: list[Array] = []
+        self.copies = 2 ** self.ground.mirrors.sum()
+
+    def movement(self) -> Iterator[Reading]:
+        for opening in self.case.tunnel.openings:
+            yield from self._closures(opening)
+        inward = (self.fine.displacement * self.fine.inward).sum(axis=1)
+        if self.case.is_bottomless:  # the opening's own heave has no limit, and closes nothing
+            heave = np.average(self.fine.displacement[:, 1], weights=self.fine.lengths)
+            inward -= heave * self.fine.inward[:, 1]
+        inward = self.fine.mean(inward, self.gauge)
+        yield "largest_wall_displacement", inward.max(), self.fine.positions[inward.argmax()]
+
+    def _places(self, opening: Outline) -> Iterator[tuple[str, Array, Array, Array, Array]]:
+        """Each name with its ray and its point of the wall; then those two as the mesh has them."""
+        for place, rays in RAYS.items():
+            for ray in np.array(rays, dtype=float):
+                point = opening.toward(ray)
+                (start,), (signs,) = recovery.mirrored(self.ground, point[None])
+                yield place, ray, point, signs * ray, start
+
+    def _closures(self, opening: Outline) -> Iterator[Reading]:
+        closures = np.zeros(2)
+        for place, ray, point, direction, start in self._places(opening):
+            inward = -np.array([self.fine.at(u, start) for u in self.moves.T]) @ direction
+            closures += inward * np.abs(ray)
+            yield f"{place}_displacement", inward, point
+        yield "vertical_closure", closures[1], opening.centre
+        yield "horizontal_closure", closures[0], opening.centre
+
+    def stress_and_yield(self) -> Iterator[Reading]:
+        for opening in self.case.tunnel.openings:
+            for place, ray, point, direction, start in self._places(opening):
+                nearest = np.linalg.norm(self.wall.positions - start, axis=1).argsort()[:2]
+                stress = np.clip(self.wall.at(self.hoop, start), *self._range_near(nearest))
+                yield f"{place}_hoop_stress", stress, point
+                depth, cell = yield_depth(
+                    self.ground, start, direction, self.case.radius, self._rock_along(point, ray)
+                )
+                name = f"{place}_yield_depth"
+                self.fronts.append(point + depth * ray)
+                self.resolutions[name] = max(self.resolutions.get(name, 0), FRONT_IN_CELL * cell)
+                yield name, depth, point
+
+    def _range_near(self, samples: Array) -> tuple[float, float]:
+        """Where rock yields, going beyond the samples' own values could pass its strength."""
+        cells = self.ground.mesh.cells_behind("wall")[0][samples // 2]
+        if self.ground.rock.plastic_strain.reshape(-1, 4)[cells].any():
+            return self.hoop[samples].min(), self.hoop[samples].max()
+        return -math.inf, math.inf
+
+    def _rock_along(self, point: Array, ray: Array) -> float:
+        """The distance to the next opening, or to the surface."""
+        axis = int(ray[0] == 0)
+        walls = np.concatenate(
+            [one.cut(1 - axis, point[1 - axis]) for one in self.case.tunnel.openings]
+        )
+        surface = [self.case.stress.depth] if axis and self.case.stress.depth else []
+        reach = (np.append(walls, surface) - point[axis]) * ray[axis]
+        return float(reach[reach > 1e-6 * self.case.radius].min(initial=math.inf))
+
+    @cached_property
+    def hoop(self) -> Array:
+        return recovery.wall_hoop_stress(self.ground, bearable=True)
+
+    def plastic_radius(self) -> float:
+        """That of the circle as large as one opening and its share of the plastic zone."""
+        area = self.copies * yielded_area(self.ground) / len(self.case.tunnel.openings)
+        return math.sqrt(self.case.radius**2 + area / math.pi)
+
+    def profiles(self) -> dict[str, dict[str, Array]]:
+        """Round one opening after another, against the angle at its centre."""
+        inward = (self.wall.displacement * self.wall.inward).sum(axis=1)
+        columns = {"displacement": inward, "hoop_stress": self.hoop}
+        found = {"wall": self._in_order(self.wall.positions, columns)}
+        for number, table in enumerate(self.case.linings, start=1):
+            places, _, forces = lining_forces(self.case, self.state, table)
+            columns = dict(zip(("thrust", "moment", "shear"), forces.sum(axis=0), strict=True))
+            found[lining_profile(self.case, number)] = self._in_order(places, columns)
+        return found
+
+    def _in_order(self, places: Array, columns: dict[str, Array]) -> dict[str, Array]:
+        number = self.case.division.opening_at(places)
+        x, y = (places - np.array([one.centre for one in self.case.tunnel.openings])[number]).T
+        angle = (np.arctan2(y, x) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+        table = {"angle": angle, **columns, "x": places[:, 0], "y": places[:, 1]}
+        return {key: values[np.lexsort((angle, number))] for key, values in table.items()}
