@@ -20,7 +20,7 @@ from verification.catalogue.entries.real_tunnels import (
     RealTunnel,
     WeakenedTunnel,
 )
-from verification.methods.headline import headline
+from verification.methods.quantities import headline
 
 METHOD = "fem_plane_strain"
 

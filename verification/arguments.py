@@ -65,7 +65,7 @@ def parser() -> argparse.ArgumentParser:
         if name in ("verify", "sweep", "design", "fit"):
             add("--jobs", "N", "processes to use (default: one a core)", type=count)
         if name in ("run", "sweep", "design", "fit"):
-            meaning = "exit with status 1 also if the accuracy is uncertain or the design fails"
+            meaning = "exit with status 1 also if the accuracy is uncertain, or a demand is not met"
             add("--strict", None, meaning, action="store_true")
         return add
 

@@ -133,6 +133,8 @@ def energy_imbalance(record: Record, in_situ: float) -> float:
         lengths = np.linalg.norm(record.along(beams.edges, [-ROOT, ROOT])[2], axis=2).ravel()
         for one, (thrust, moment, _) in zip(beams.profiles, beams.forces, strict=True):
             energy += (thrust**2 / one.area + moment**2 / one.inertia) @ lengths / (2 * one.modulus)
+        stiffness = beams.shear_factor * sum(one.modulus * one.area for one in beams.profiles)
+        energy += beams.forces[:, 2].sum(axis=0) ** 2 @ lengths / (2 * stiffness)
     return float(abs(1 - energy / _work_of_excavation(record, steps)))
 
 

@@ -52,12 +52,14 @@ class Bars:
 class Beams:
     """forces: (members, 3, points) thrust, moment and shear, at two Gauss points of each edge.
 
+    shear_factor: the section's stiffness in shear, over that in thrust.
     is_linear: if not, its work is among the springs. yields: whether it must keep its strengths.
     """
 
     edges: NDArray[np.intp]
     forces: Array
     profiles: Sequence[Profile]
+    shear_factor: float
     is_linear: bool = True
     yields: bool = False
 

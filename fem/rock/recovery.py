@@ -1,5 +1,6 @@
 """Engineering quantities from a solved model: profiles, wall stresses and the plastic zone."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -108,12 +109,12 @@ def mirrored(ground: MeshedGround, points: Array) -> tuple[Array, Array]:
     return mesh.centre + signs * (points - mesh.centre), signs
 
 
-def displacement_at(ground: MeshedGround, points: Array) -> Array:
-    """(n, 2) along the axes."""
+def gauge_at(ground: MeshedGround, points: Array) -> Callable[[], Array]:
+    """Finds points (n, 2) once, and then reads their displacement along the axes at any step."""
     points, signs = mirrored(ground, points)
     cells, local = ground.locate(points)
-    nodal = ground.node_displacements()[ground.mesh.cells[cells]]
-    return signs * np.einsum("pn,pnx->px", shape_functions(local)[0], nodal)
+    shapes, nodes = shape_functions(local)[0], ground.mesh.cells[cells]
+    return lambda: signs * np.einsum("pn,pnx->px", shapes, ground.node_displacements()[nodes])
 
 
 def sample(ground: MeshedGround, points: Array) -> dict[str, Array]:

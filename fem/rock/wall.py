@@ -20,9 +20,12 @@ class Wall:
         shapes = edge_shapes(ground.mesh.points[self._edges], points_along)
         self.positions, self.inward = shapes.positions.reshape(-1, 2), shapes.normals.reshape(-1, 2)
         self.lengths = shapes.lengths.ravel()
-        self.displacement = (shapes.values @ ground.node_displacements()[self._edges]).reshape(
-            -1, 2
-        )
+        self._ground, self._shapes = ground, shapes.values
+
+    @property
+    def displacement(self) -> Array:
+        """As it is now, so that one wall can be read at every step."""
+        return (self._shapes @ self._ground.node_displacements()[self._edges]).reshape(-1, 2)
 
     @cached_property
     def stretches(self) -> list[tuple[Indices, bool]]:

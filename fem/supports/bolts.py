@@ -208,10 +208,10 @@ class InstalledBolts:
         slip = self.bond.strain(moved).ravel() if self.bond else np.zeros(0)
         return self.bar.strain(moved).ravel(), slip
 
-    def peak_forces(self) -> Array:
-        """(lines,) the largest in each, counting the head, where a plate gives the peak."""
+    def peak_forces(self, at_plates: bool = True) -> Array:
+        """(lines,) the largest in each. at_plates: whether to count the force in a plate."""
         forces = self.forces()
-        if self._plate:
+        if self._plate and at_plates:
             strength = self._steel.strength
             forces = np.hstack([self._plate.state["stress"].clip(-strength, strength), forces])
         return forces[np.arange(len(forces)), np.abs(forces).argmax(axis=1)]

@@ -8,6 +8,7 @@ import numpy as np
 from verification.cases.bolts import TunnelBolts
 from verification.cases.deep_tunnel import DeepTunnelCase, stiffening_of
 from verification.cases.errors import KeyProblemError
+from verification.cases.features import DEPARTURES, named
 from verification.cases.linings import TunnelLining
 from verification.cases.parts import Region
 from verification.cases.rocks.burgers import BurgersModel
@@ -34,10 +35,9 @@ def _ground(case: DeepTunnelCase) -> None:
     rocks = {key: rock for key, rock in case.rocks.items() if not key.startswith("zones")}
     if case.stress.depth is None:
         case.refuse(("layers",), "layers need gravity, from stress.depth")
-        if case.limits.factor_of_safety:
-            raise KeyProblemError(
-                "limits.factor_of_safety", "a collapse needs gravity; give stress.depth"
-            )
+        for key in ("factor_of_safety", "surface_settlement"):
+            if getattr(case.limits, key):
+                raise KeyProblemError(f"limits.{key}", "it needs gravity; give stress.depth")
     elif case.stress.depth <= case.bounds[1, 1] + 0.05 * np.ptp(case.bounds[:, 1]):
         raise KeyProblemError("stress.depth", "it is measured to the origin; give more cover")
     elif case.stress.base_depth:
@@ -92,8 +92,8 @@ def _water(case: DeepTunnelCase) -> None:
         "reinforced_ring": case.reinforced_ring,
         "mesh.file": case.mesh.file,
         "mesh.outer_boundary": case.mesh.outer_boundary == "traction",
-        "mesh.radial_cells": case.mesh.radial_cells and case.departures(),
-        "mesh.ring_cells": case.mesh.ring_cells and case.departures(),
+        "mesh.radial_cells": case.mesh.radial_cells and not case.is_radial,
+        "mesh.ring_cells": case.mesh.ring_cells and not case.is_radial,
     }
     for key in (key for key, given in others.items() if given):
         raise KeyProblemError(key, "it is not supported together with [water]; remove one of them")
@@ -124,7 +124,8 @@ def _sealed(case: DeepTunnelCase) -> None:
 def _parts(case: DeepTunnelCase) -> None:
     if not case.parts:
         return
-    names, areas = [part.name for part in case.parts], case.division.areas
+    names = [part.name for part in case.parts]
+    areas = {name: each.sum() for name, each in case.division.areas.items()}
     least = LEAST_PART * case.tunnel.openings[0].area
     for number, part in enumerate(case.parts, start=1):
         _region(case, part, f"parts.{number}")
@@ -180,7 +181,7 @@ def _bolts(case: DeepTunnelCase, bolts: TunnelBolts, key: str) -> None:
             f"{key}.ring_spacing",
             f'over {MOST_BOLTS_IN_A_RING} bolts in a ring; set model = "smeared"',
         )
-    if not case.departures():
+    if case.is_radial:
         return
     heads, axes, _ = (some[:: 1 + len(some) // 500] for some in case.stations_of(bolts))
     points = np.vstack([heads + share * bolts.length * axes for share in (0.25, 0.5, 0.75, 1)])
@@ -232,7 +233,7 @@ def _ring(case: DeepTunnelCase) -> None:
             raise KeyProblemError(
                 "reinforced_ring", "the ring has no residual strength; remove one"
             )
-        if case.departures() or isinstance(case.rock, ElasticModel):
+        if not case.is_radial or isinstance(case.rock, ElasticModel):
             raise KeyProblemError(
                 "reinforced_ring",
                 "it needs a circle in uniform, yielding rock under hydrostatic stress",
@@ -242,10 +243,8 @@ def _ring(case: DeepTunnelCase) -> None:
 def _face(case: DeepTunnelCase) -> None:
     if not case.face:
         return
-    if reasons := case.departures():
-        raise KeyProblemError(
-            "face", f"the face model is axisymmetric, but {reasons[0]}; remove it"
-        )
+    if others := named(case.features & DEPARTURES):
+        raise KeyProblemError("face", f"its model is axisymmetric, without {others}; remove it")
     if case.softens:
         raise KeyProblemError("face", "the face model has no softening; use a stage's behind_face")
     if case.takes_time:

@@ -1,16 +1,18 @@
 """The creep case."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from verification.cases.bolts import Bolts
 from verification.cases.errors import KeyProblemError
+from verification.cases.features import F, Feature, present
 from verification.cases.limits import CreepLimits
 from verification.cases.linings import Lining
 from verification.cases.meshing import RingMesh, Tolerance
 from verification.cases.rocks.model import RockModel, rock_of
+from verification.cases.supported import shared_features
 from verification.cases.table import Case, Length, Modulus, Number, Pressure, Table, Time, Viscosity
 
 
@@ -24,12 +26,14 @@ class Stress(Table):
 
 
 class CreepBolts(Bolts):
+    name: ClassVar[str] = "bolts"
     model: Literal["discrete", "smeared"] = "smeared"
     viscosity: Viscosity | None = None
     installed_at: Time | None = None
 
 
 class CreepLining(Lining):
+    name: ClassVar[str] = "lining"
     installed_at: Time | None = None
 
 
@@ -57,6 +61,27 @@ class CreepCase(Case):
     @property
     def mean_stress(self) -> float:
         return self.stress.in_situ
+
+    @property
+    def bolt_sets(self) -> tuple[CreepBolts, ...]:
+        return (self.bolts,) if self.bolts else ()
+
+    @property
+    def linings(self) -> tuple[CreepLining, ...]:
+        return (self.lining,) if self.lining else ()
+
+    @property
+    def features(self) -> set[Feature]:
+        ends = {F.CUT_OFF: self.mesh.outer_boundary == "traction" and self.mesh.outer_radius}
+        return shared_features([self.rock], self.bolt_sets, self.linings) | present(ends)
+
+    @property
+    def placings(self) -> list[float]:
+        """The times at which a support goes in after the excavation. Each begins a stage."""
+        times = {one.installed_at for one in self.linings} | {
+            x.installed_at for x in self.bolt_sets
+        }
+        return sorted(time for time in times if time is not None and time <= max(self.times))
 
     @property
     def reach(self) -> float:

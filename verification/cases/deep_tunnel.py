@@ -15,13 +15,15 @@ from meshes import Section
 from meshes.stations import Stations
 from verification.cases import units
 from verification.cases.bolts import ReinforcedRing, TunnelBolts
+from verification.cases.features import DEPARTURES, F, Feature, present
 from verification.cases.limits import DesignChoices, Limits
 from verification.cases.linings import TunnelLining
 from verification.cases.meshing import Solver, TunnelMesh
-from verification.cases.openings import OWN_KEYS, Tunnel
+from verification.cases.openings import Tunnel
 from verification.cases.parts import Division, Part
-from verification.cases.rocks.model import CreepingModel, ElasticKeys, RockModel, TunnelRock
+from verification.cases.rocks.model import ElasticKeys, RockModel, TunnelRock
 from verification.cases.stages import WHOLE, Face, Stage, Step, steps_from
+from verification.cases.supported import shared_features
 from verification.cases.table import (
     POSITIVE,
     Case,
@@ -34,14 +36,6 @@ from verification.cases.table import (
     one_or_many,
 )
 from verification.cases.water import TunnelWater
-
-SHAPES = {
-    "circle": "a circle",
-    "ellipse": "an ellipse",
-    "rectangle": "a rectangle",
-    "d-shaped": "D-shaped",
-    "horseshoe": "a horseshoe",
-} | dict.fromkeys(OWN_KEYS, "not a circle")
 
 
 class Stress(Table):
@@ -163,7 +157,7 @@ class DeepTunnelCase(Case):
     @property
     def is_divided(self) -> bool:
         """Whether it is dug in parts, or has a support on only a stretch of the wall."""
-        return bool(self.parts) or not all(one.is_everywhere for one in self.supports)
+        return F.PARTS in self.features or F.STRETCH in self.features
 
     @property
     def rocks(self) -> dict[str, RockModel]:
@@ -174,7 +168,7 @@ class DeepTunnelCase(Case):
 
     @property
     def creeps(self) -> bool:
-        return any(isinstance(rock, CreepingModel) for rock in self.rocks.values())
+        return F.CREEP in self.features
 
     @property
     def takes_time(self) -> bool:
@@ -277,7 +271,7 @@ class DeepTunnelCase(Case):
 
     @property
     def softens(self) -> bool:
-        return any(rock.softens for rock in self.rocks.values())
+        return F.SOFTENING in self.features
 
     @property
     def mean_stress(self) -> float:
@@ -290,20 +284,30 @@ class DeepTunnelCase(Case):
             return max(one.length for one in self.bolt_sets)
         return (self.reinforced_ring.thickness or 0.0) if self.reinforced_ring else 0.0
 
-    def departures(self, but_for_zones: bool = False) -> list[str]:
-        """The ways in which this is not a circle in uniform rock under hydrostatic stress."""
-        found = {
-            f"the section is {SHAPES[self.tunnel.shape]}": self.tunnel.shape != "circle",
-            "there are several openings": len(self.tunnel.centres) > 1,
-            "the opening is off the origin": len(self.tunnel.centres) == 1
-            and any(self.tunnel.centres[0]),
-            "the in-situ stresses are unequal": bool(
-                np.ptp(self.stress.ratios[:3]) or self.stress.ratios[3]
-            ),
-            "gravity acts": self.stress.depth is not None,
-            "the rock is not uniform": bool(self.layers or (self.zones and not but_for_zones)),
-            "the bolts cover only an arc": not all(one.all_round for one in self.bolt_sets),
-            "it is dug in parts": bool(self.parts),
-            "support covers only a stretch": self.is_divided and not self.parts,
-        }
-        return [text for text, applies in found.items() if applies]
+    @cached_property
+    def features(self) -> set[Feature]:
+        stress, mesh, rocks = self.stress, self.mesh, [*self.rocks.values()]
+        return shared_features(rocks, self.bolt_sets, self.linings) | present(
+            {
+                F.SHAPE: self.tunnel.shape != "circle",
+                F.OPENINGS: self.tunnel.centres != ((0, 0),),
+                F.UNEQUAL: np.ptp(stress.ratios[:3]) or stress.ratios[3],
+                F.GRAVITY: stress.depth,
+                F.LAYERS: self.layers or stress.base_depth or stiffening_of(self.rock),
+                F.ZONES: self.zones,
+                F.PARTS: self.parts,
+                F.ARC: not all(one.all_round for one in self.bolt_sets),
+                F.STRETCH: not all(one.is_everywhere for one in self.supports),
+                F.DRAINED: self.is_wet and not self.is_watertight,
+                F.WATERTIGHT: self.is_watertight,
+                F.RING: self.reinforced_ring,
+                F.STAGES: self.stages,
+                F.FACE: self.face and self.supports and not self.stages,
+                F.CUT_OFF: mesh.outer_boundary == "traction" and (mesh.outer_radius or mesh.file),
+            }
+        )
+
+    @property
+    def is_radial(self) -> bool:
+        """Whether it is a circle in uniform rock under hydrostatic stress, supported all round."""
+        return not self.features & DEPARTURES

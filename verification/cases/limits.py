@@ -32,6 +32,7 @@ class CreepLimits(Table):
 class Limits(SafetyLimit, CreepLimits):
     bond_stress: Modulus | None = None
     stability_coefficient: Share | None = None
+    surface_settlement: Length | None = None
 
 
 Choices = Field(min_length=1, max_length=40)

@@ -77,8 +77,8 @@ class Lining(Table):
         if not self.compressive_strength:
             self.refuse(("tensile_strength",), "it is judged only with compressive_strength")
         if self.model == "solid":
-            beams = ("steel_sets", "sliding_joints", "hardening", *["yields"] * self.yields)
-            self.refuse(beams, 'it needs model = "beam"')
+            keys = ("steel_sets", "sliding_joints", "hardening", "yields")
+            self.refuse(tuple(key for key in keys if getattr(self, key)), 'it needs model = "beam"')
         for one in self.profiles if self.yields else ():
             if math.isinf(one.compressive_strength):
                 key = "compressive_strength" if one.is_concrete else "steel_sets.yield_strength"

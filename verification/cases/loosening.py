@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from fem import UnifiedStrength, ground
 from verification.cases.errors import KeyProblemError
+from verification.cases.features import F, Feature, present
 from verification.cases.limits import Bounds, SafetyLimit
 from verification.cases.section import SectionKeys
 from verification.cases.table import (
@@ -113,6 +114,17 @@ class LooseningCase(Case):
     formulas: Formulas = Field(default_factory=Formulas)
     limits: SafetyLimit = Field(default_factory=SafetyLimit)
     bounds: Bounds = Field(default_factory=Bounds)
+
+    @property
+    def features(self) -> set[Feature]:
+        return present(
+            {
+                F.CURVED: self.opening.shape != "rectangle",
+                F.LOADED_FLOOR: self.support.floor == "loaded",
+                F.DRAINED: self.is_drained,
+                F.WATERTIGHT: self.water and self.water.watertight,
+            }
+        )
 
     @property
     def column(self) -> list[ground.Layer[UnifiedStrength]]:

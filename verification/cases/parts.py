@@ -121,12 +121,13 @@ class Division:
         return boxes
 
     @cached_property
-    def areas(self) -> dict[str, float]:
-        """In m², by name. What no part takes has the empty name."""
-        areas = dict.fromkeys([*(part.name for part in self.parts), ""], 0.0)
+    def areas(self) -> dict[str, Array]:
+        """(openings,) in m², by name. What no part takes has the empty name."""
+        names = [*(part.name for part in self.parts), ""]
+        areas = {name: np.zeros(len(self.openings)) for name in names}
         for number, low, high in self._boxes([line for one in self.parts for line in one.lines]):
             (name,) = self.part_at((low + high)[None] / 2, np.array([number]))
-            areas[name] += self.openings[number].area_within(low, high)
+            areas[name][number] += self.openings[number].area_within(low, high)
         return areas
 
     def is_symmetric(self, digs: Sequence[Sequence[str]], supports: Sequence[Placed]) -> bool:

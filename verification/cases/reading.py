@@ -145,7 +145,8 @@ def _validate(data: dict[str, Any], origin: str) -> Case:
 def _first_problem(error: ValidationError) -> KeyProblemError:
     first = error.errors()[0]
     path = [str(part + 1 if isinstance(part, int) else part) for part in first["loc"]]
-    cause = first.get("ctx", {}).get("error")
+    context = first.get("ctx", {})
+    cause = context.get("error")
     if path[:1] == ["layers"] and path[2:3] == ["rock"]:  # a layer's rock keys stand in the layer
         del path[2]
     if isinstance(cause, KeyProblemError):
@@ -154,8 +155,8 @@ def _first_problem(error: ValidationError) -> KeyProblemError:
         "model_type": "write it as a table, under a heading in [brackets]",
         "tuple_type": "write it as a list, or as tables under [[double brackets]]",
         "float_type": "write a plain number, with no quotes and no unit",
-        "too_short": "give more values",
-        "too_long": "give fewer values",
+        "too_short": f"give at least {context.get('min_length')} values",
+        "too_long": f"give at most {context.get('max_length')} values",
         "int_type": "write a whole number, with no quotes",
     }.get(first["type"], first["msg"].replace("Input should", "it must"))
     return KeyProblemError(

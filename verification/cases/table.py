@@ -20,6 +20,7 @@ from pydantic import (
 
 from verification.cases import units
 from verification.cases.errors import KeyProblemError
+from verification.cases.features import Feature
 from verification.cases.text import suggest
 
 LARGEST_ANGLE = 80 * units.ANGLE.common["deg"]
@@ -151,6 +152,11 @@ class Case(Table):
     fitted: Fitted | None = None
     _source: dict[str, Any] = PrivateAttr(default_factory=dict)
     _origin: str = PrivateAttr("case")
+
+    @property
+    def features(self) -> set[Feature]:
+        """Beyond the plainest case of its kind."""
+        raise NotImplementedError
 
     @property
     def source(self) -> dict[str, Any]:

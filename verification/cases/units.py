@@ -96,6 +96,7 @@ def quantity(text: Any, dimension: Dimension) -> float:
     match = None
     if isinstance(text, str) and len(text) < 100:
         plain = re.sub(r"(?<=\d)\s*[*x]\s*10\^", "e", normalise(text))
+        plain = re.sub(r"(?<=[\d.])(?:\s+1)?\s*/\s*([^\W\d]+)$", r" \1^-1", plain)  # 2 1/year
         match = NUMBER_AND_UNIT.fullmatch(plain)
     if not match:
         raise ValueError(f"{text!r} is not a finite number with a unit; {mend}")

@@ -60,5 +60,5 @@ class TunnelWater(WaterKeys):
     def _one_way(self) -> Self:
         if self.watertight:
             self.refuse(("radius", "permeability"), "no water flows to a watertight tunnel")
-        self.one_of(("pressure", "radius")[: 2 - self.watertight], ("table_depth",))
+        self.one_of(("pressure",) if self.watertight else ("pressure", "radius"), ("table_depth",))
         return self

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.patterns import Pattern
 from verification.judging.assessment import Assessment, Check
+from verification.judging.verdict import Verdict, verdict_of
 
 # What a support that has given way counts as using: its force no longer says by how much.
 SPENT = 1.25
@@ -25,8 +26,8 @@ class Candidate:
 class Search:
     """winner: the lightest pattern that held in a full solve, which is the check.
 
-    trials: for each pattern that the elements tried, the share that it uses of each limit and
-        strength. undecided: lighter patterns that were not ruled out when the budget ended.
+    trials: for each pattern that the elements tried, the share that it may use of each limit
+        and strength. undecided: lighter patterns that were not ruled out when the budget ended.
     """
 
     winner: Pattern | None
@@ -58,17 +59,20 @@ class Choice:
         return self.search.check
 
     @property
+    def verdict(self) -> Verdict | None:
+        return verdict_of(self.check) if self.check else None
+
+    @property
     def checks(self) -> list[Check]:
         return [
-            Check(f"{method}: share of the limit on {one.name}", one.use, 1.0)
-            for method in ("fem_plane_strain", "fem_safety")
-            for one in (self.check.demands.get(method, []) if self.check else [])
-            if one.name in type(self.case.limits).model_fields
+            Check(f"{one.method}: share of the limit on {one.demand.name}", one.use, 1.0)
+            for one in (self.verdict.rulings if self.verdict else [])
+            if one.use is not None and one.demand.name in type(self.case.limits).model_fields
         ]
 
     @property
     def passed(self) -> bool:
-        return bool(self.checks) and all(check.passed for check in self.checks)
+        return bool(self.verdict and self.verdict.design == "holds")
 
     @property
     def binding(self) -> list[str]:

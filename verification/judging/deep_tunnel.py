@@ -7,15 +7,15 @@ import numpy as np
 
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.judging.assessment import Assessment, Check
-from verification.judging.demands import demands_of
-from verification.judging.pairing import add_gaps, same_equations, solving_alike
-from verification.judging.quantities import about, percent, shown, words
-from verification.judging.verdict import verdict_of
+from verification.judging.pairing import add_gaps, fullest, same_equations
+from verification.judging.quantities import percent, shown, words
 from verification.methods.modelling.meshing import refines_itself
-from verification.methods.solution import Solution
+from verification.methods.solution import SETTLEMENT, Solution
 
 SMALL_STRAIN = 0.05
 JUMP_SLACK = 5e-3
+# Over Peck's settlement: less than this is far less.
+FAR_LESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -79,25 +79,17 @@ def judge(case: DeepTunnelCase, found: Assessment) -> None:
         checks = [*_value_checks(case, elements, exact, allowed)]
         if "radial" in elements.profiles and "radial" in exact.profiles:
             checks.append(_stress_check(case, elements, exact, allowed))
-        found.checks += [
-            Check(
-                f"{name} against {other}: {one.name}",
-                one.error,
-                one.tolerance,
-                name,
-                other,
-                f"the {words(one.name)}",
-            )
-            for one in checks
-        ]
+        for one in checks:
+            check, subject = f"{name} against {other}: {one.name}", f"the {words(one.name)}"
+            found.checks.append(Check(check, one.error, one.tolerance, name, other, subject))
     for name, solution in found.methods.items():
         for key, error in solution.residuals.items():
             meaning, tolerance = SECOND_OPINION[key]
+            subject = "the mesh in elastic rock" if key == "elastic_twin" else meaning
             tolerance *= 1 if case.mesh.is_default or key == "strength" else OWN_MESH_ALLOWANCE
             tolerance *= CREEP_ALLOWANCE if key == "energy" and case.creeps else 1
-            found.checks.append(Check(f"{name}: {meaning}", error, tolerance, name, "", meaning))
+            found.checks.append(Check(f"{name}: {meaning}", error, tolerance, name, "", subject))
     add_gaps(found, ("wall_displacement", "plastic_radius", "bolt_force", "lining_thrust"))
-    found.demands = {name: demands_of(case, solution) for name, solution in found.methods.items()}
     found.findings += _findings(found)
     found.warnings += _warnings(case, found)
 
@@ -123,19 +115,26 @@ def _warnings(case: DeepTunnelCase, found: Assessment) -> Iterator[str]:
     if (case.limits.bolt_force or 0) > strongest:
         force = shown("force", strongest)
         yield f"The limit on the bolt force is above the bar's yield force of {force}."
-    judged = verdict_of(found).method
-    repeats = ["fem_homogenised", *(solving_alike(found, judged) if judged else ())]
-    said = {one.name for one in found.demands.get(judged or "", []) if one.broken}
-    for name, demands in found.demands.items():
-        if name not in repeats:  # of a formula, or of the verdict
-            yield from (
-                about(name, one.text)
-                for one in demands
-                if one.broken and (one.name not in said or one.use > 1.01)
-            )
+    yield from _against_peck(case, found)
     closures = [one.quantities.get("wall_displacement", 0) for one in found.methods.values()]
     if (strain := max(closures, default=0) / case.radius) > SMALL_STRAIN:
         yield f"The wall moves {strain:.0%} of the radius, and every method assumes small strain."
+
+
+def _against_peck(case: DeepTunnelCase, found: Assessment) -> Iterator[str]:
+    solution = found.methods.get(fullest(found) or "")
+    if not (solution and (peak := solution.peaks.get(SETTLEMENT)) and peak.ends):
+        return
+    own, (peck,) = solution.quantities["surface_settlement"], peak.ends
+    if peck > 0 and own < FAR_LESS * peck:
+        ours, theirs = (shown("settlement", abs(value), 3) for value in (own, peck))
+        lift = "the water lifts the tunnel" if case.is_watertight else "the ground loses weight"
+        yield (
+            f"The surface {'heaves by' if own < 0 else 'settles by only'} {ours}, where Peck's "
+            f"curve gives a settlement of {theirs} for the same lost volume. The cause: {lift}, "
+            "and ground with one stiffness for loading and unloading heaves too much and spreads "
+            "its trough too widely. Design for the larger figure."
+        )
 
 
 def _tolerances(case: DeepTunnelCase, method: str) -> Tolerances:
@@ -158,11 +157,9 @@ def _value_checks(
 ) -> Iterator[Check]:
     stress, ours, true = case.mean_stress, elements.quantities, exact.quantities
     largest = max(abs(value) for key, value in true.items() if key.endswith("displacement"))
+    is_section = "largest_wall_displacement" in true
     rules = {  # the least size that an error is measured against, and the tolerance
-        "wall_displacement": (
-            largest * ("largest_wall_displacement" in true),
-            allowed.wall_displacement,
-        ),
+        "wall_displacement": (largest if is_section else 0.0, allowed.wall_displacement),
         "plastic_radius": (0.0, allowed.plastic_radius),
         "inflow": (1e-30, allowed.inflow),
         "lining_thrust": (1e-3 * stress * case.radius, allowed.lining),
@@ -193,7 +190,7 @@ def _stress_check(
     covered = ours["radius"] <= true["radius"][-1]
     names = [name for name in ours if name.endswith("stress") and name in true]
     # Where the stress jumps, a point may fall on either side. The front's place has its own check.
-    slack = JUMP_SLACK * ("snap_back_radius" in exact.details)
+    slack = JUMP_SLACK if "snap_back_radius" in exact.details else 0
     errors = [
         [
             ours[name] - np.interp(ours["radius"] * (1 + shift), true["radius"], true[name])

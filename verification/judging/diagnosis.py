@@ -131,7 +131,7 @@ def _other_models(groups: Sequence[Group], reference: Reference) -> Iterator[Gue
                 reference_for(associated, series, reference.method).at,
             )
     if isinstance(case, DeepTunnelCase) and not (
-        case.departures() or case.ring_thickness or case.lining
+        not case.is_radial or case.ring_thickness or case.lining
     ):
         for fixed in (False, True):
             with suppress(NotApplicableError, OutOfRangeError):

@@ -10,10 +10,11 @@ from fem.arrays import Array, Mask
 from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.cases.unknowns import Unknown
-from verification.judging.assessment import Check, Verdict
+from verification.judging.assessment import Check
 from verification.judging.forecast import Crossing, Forecast
 from verification.judging.quantities import percent, words
 from verification.judging.uncertainty import ASSUMED_SCATTER, Uncertainty, trend_in
+from verification.judging.verdict import Verdict
 from verification.methods.predictions.predictor import Predictor
 from verification.readers.measurements import Against, Measurements
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Array
-from verification.cases.bolts import Bolts
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.table import Case
-from verification.judging.demands import AT_STRENGTH
+from verification.judging.demands import demands_of
 from verification.judging.quantities import shown, shown_time, time_unit, words
-from verification.methods.headline import name_for
+from verification.judging.rulings import AT_STRENGTH
+from verification.methods.quantities import name_for
 from verification.readers.measurements import Against, Measurements
 
 POINTS = 120
@@ -70,7 +70,7 @@ class Crossing:
             return f"in stage {at:.0f}" if self.against is Against.STAGE else "by the end"
 
         event = self.threshold.event
-        within = f" within {shown_time(self.end)}" * (self.against is Against.TIME)
+        within = f" within {shown_time(self.end)}" if self.against is Against.TIME else ""
         if self.is_open:
             return f"The readings cannot tell whether {event}{within}."
         if self.earliest is None:
@@ -89,35 +89,29 @@ class Crossing:
 
 
 def _main_displacement(case: DeepTunnelCase | CreepCase) -> str:
-    is_section = isinstance(case, DeepTunnelCase) and case.departures()
+    is_section = isinstance(case, DeepTunnelCase) and not case.is_radial
     return "largest_wall_displacement" if is_section else "wall_displacement"
 
 
 def thresholds_of(case: Case) -> list[Threshold]:
+    """Of the demands whose quantity every method can follow through the work."""
     if not isinstance(case, DeepTunnelCase | CreepCase):
         return []
-    limits = {_main_displacement(case): case.limits.wall_displacement}
-    limits["bolt_force"] = case.limits.bolt_force if case.bolts else None
-    found = [
-        Threshold(name, limit, f"the {words(name)} reaches its limit of {shown(name, limit)}")
-        for name, limit in limits.items()
-        if limit
-    ]
-    if isinstance(case, CreepCase):
-        sets: dict[str, Bolts | None] = {"bolt_force": case.bolts}
-    else:
-        sets = {name_for(case, one.name, "bolt_force"): one for one in case.bolt_sets}
-    for name, bolts in sets.items():
-        if bolts and bolts.yield_strength:
-            subject, force = words(name).removesuffix(" force"), shown(name, bolts.yield_force)
-            found.append(
-                Threshold(name, bolts.yield_force, f"the {subject}s yield at {force}", True)
-            )
-    linings = [case.lining] if isinstance(case, CreepCase) else case.linings
-    if any(one and one.is_judged for one in linings):
-        subject = "the lining" if len(linings) == 1 else "a lining"
-        found.append(Threshold("lining_utilisation", 1.0, f"{subject} reaches its capacity", True))
-    return found
+    found = {}
+    for one in (one for one in demands_of(case) if one.gauges):
+        name, support, _ = one.gauges[0]
+        if name == "lining_utilisation":
+            subject = "the lining" if len(case.linings) == 1 else "a lining"
+            found[name] = Threshold(name, 1.0, f"{subject} reaches its capacity", True)
+        elif name == "bolt_force" and one.is_strength:
+            name = name_for(case, support, name)
+            event = f"the {words(name).removesuffix(' force')}s yield at {shown(name, one.limit)}"
+            found[one.name] = Threshold(name, one.limit, event, True)
+        elif name in ("wall_displacement", "bolt_force", "surface_settlement"):
+            name = _main_displacement(case) if name == "wall_displacement" else name
+            event = f"the {words(name)} reaches its limit of {shown(name, one.limit)}"
+            found[one.name] = Threshold(name, one.limit, event)
+    return [*found.values()]
 
 
 def end_of(case: DeepTunnelCase) -> float:

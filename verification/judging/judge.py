@@ -5,10 +5,12 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
 from verification.judging import creep, deep_tunnel, loosening, safety
+from verification.judging.accuracy import wide_bands
 from verification.judging.assessment import Assessment
 from verification.judging.quantities import about
+from verification.judging.rulings import rulings_of
 from verification.judging.tangents import tangent_checks
-from verification.judging.verdict import verdict_of, wide_bands
+from verification.judging.verdict import verdict_of
 from verification.methods.solving import Answers
 
 
@@ -17,11 +19,10 @@ def judge(answers: Answers) -> Assessment:
     for name, solution in found.methods.items():
         found.warnings += [about(name, text) for text in solution.warnings]
     if fitted := found.case.fitted:
-        found.warnings.append(
-            f"This case was fitted to {fitted.readings}, so agreeing with it proves nothing."
-            + f" The readings did not determine {listed(fitted.undetermined)}."
-            * bool(fitted.undetermined)
-        )
+        text = f"This case was fitted to {fitted.readings}, so agreeing with it proves nothing."
+        if fitted.undetermined:
+            text += f" The readings did not determine {listed(fitted.undetermined)}."
+        found.warnings.append(text)
     match found.case:
         case DeepTunnelCase() as case:
             deep_tunnel.judge(case, found)
@@ -31,10 +32,13 @@ def judge(answers: Answers) -> Assessment:
             found.checks += tangent_checks(case, found, max(case.times) / 10)
         case LooseningCase() as case:
             loosening.judge(case, found)
-    if isinstance(found.case, DeepTunnelCase | LooseningCase):
-        safety.judge(found.case, found)
+    found.findings += safety.findings(found)
     verdict = verdict_of(found)
+    failing = {one.demand for one in verdict.rulings if one.fails}
     for name in found.methods:
+        for one in rulings_of(found, [name]):
+            if one.fails and one.demand not in failing:
+                found.warnings.append(about(name, f"the {one.demand.title} fails: {one.figures}"))
         if name != verdict.method or verdict.accuracy != "uncertain":  # or it has said so
             found.warnings += [about(name, text) for text in wide_bands(found, name)]
     return found

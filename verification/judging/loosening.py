@@ -2,7 +2,7 @@
 
 from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
-from verification.judging.assessment import Assessment, Check, Demand, Gap
+from verification.judging.assessment import Assessment, Check, Gap
 from verification.judging.quantities import shown, title
 from verification.methods.registry import is_elements
 
@@ -35,16 +35,8 @@ def judge(case: LooseningCase, found: Assessment) -> None:
         for name in ("rigid_blocks", "fem_kinematic"):
             if name in roofs:
                 excess = max(roofs[name] - high, 0) / scale
-                found.checks.append(
-                    Check(
-                        f"{name} is not above fem_static",
-                        excess,
-                        SOLVER_ACCURACY,
-                        name,
-                        "fem_static",
-                        "the roof pressure",
-                    )
-                )
+                check = f"{name} is not above fem_static", excess, SOLVER_ACCURACY
+                found.checks.append(Check(*check, name, "fem_static", "the roof pressure"))
     if low is None or high is None:
         return
     between = f"between {shown('roof_pressure', low)} and {shown('roof_pressure', high)}"
@@ -59,11 +51,6 @@ def judge(case: LooseningCase, found: Assessment) -> None:
             f"The least roof pressure that holds ground which dilates fully lies {between}.{doubt}"
         )
     needed = _with_own_dilation(found) or high
-    if case.support.pressure is not None:
-        held = case.water_on_roof
-        found.demands["fem_static"] = [
-            _pressure_demand(case.support.pressure, max(needed, 0) + held, held)
-        ]
     others = {name: value for name, value in roofs.items() if not is_elements(name)}
     sides: dict[str, list[str]] = {}
     for name in others:
@@ -72,16 +59,8 @@ def judge(case: LooseningCase, found: Assessment) -> None:
     found.findings += [f"{side}: {listed([*map(title, names)])}." for side, names in sides.items()]
     for name, value in others.items():
         if value * (low + high) > 0:
-            cause = found.methods[name].simplification
-            found.gaps.append(
-                Gap(
-                    name,
-                    "the bracket's middle",
-                    "roof_pressure",
-                    (low + high) / 2 / value - 1,
-                    cause,
-                )
-            )
+            gap, cause = (low + high) / 2 / value - 1, found.methods[name].simplification
+            found.gaps.append(Gap(name, "the bracket's middle", "roof_pressure", gap, cause))
 
 
 def _with_own_dilation(found: Assessment) -> float | None:
@@ -99,14 +78,6 @@ def _with_own_dilation(found: Assessment) -> float | None:
         "and no bound."
     )
     return high
-
-
-def _pressure_demand(given: float, needed: float, water: float) -> Demand:
-    outcome = "reaches" if given >= needed else "is below"
-    has, needs = (shown("roof_pressure", max(value, 0)) for value in (given, needed))
-    loads = "the ground and the water" if water else "the ground"
-    text = f"the support's {has} {outcome} the {needs} that {loads} may need"
-    return Demand("pressure", max(needed, 0) / max(given, 1.0), given < needed, text)
 
 
 def _side(

@@ -4,6 +4,7 @@ import math
 
 from verification.cases.units import TIME
 from verification.methods.accuracy.convergence import Convergence
+from verification.methods.quantities import quantity
 
 TITLES = {
     "closed_form": "the closed form",
@@ -37,61 +38,10 @@ SHORT_TITLES = {
     "fem_face": "With a face",
     "rigid_blocks": "Rigid blocks",
 }
-WORDS = {
-    "safety_lower": "factor of safety, at least",
-    "safety_upper": "factor of safety, at most",
-    "davis_safety_lower": "with the case's dilation, at least",
-    "davis_safety_upper": "with the case's dilation, at most",
-    "davis_roof_pressure": "roof pressure with the case's dilation",
-    "factor_of_safety": "support's factor of safety in thrust",
-    "release_share": "share released before support",
-    "von_mises_stress": "von Mises stress",
-    "peck_settlement": "Peck's settlement",
-}
-
-# The first ending that fits a quantity's name gives its unit, and that unit's value in SI.
-UNITS = [
-    (
-        (
-            "roof_pressure",
-            "wall_pressure",
-            "wall_pressure_top",
-            "wall_pressure_bottom",
-            "water_pressure",
-        ),
-        "kPa",
-        1e3,
-    ),
-    (("displacement", "displacement_x", "displacement_y", "closure", "settlement"), "mm", 1e-3),
-    (("modulus",), "GPa", 1e9),
-    (("stress", "pressure", "cohesion", "stress_jump"), "MPa", 1e6),
-    (("force",), "kN", 1e3),
-    (("thrust", "shear"), "kN/m", 1e3),
-    (("moment",), "kN·m/m", 1e3),
-    (("radius", "height", "distance", "length", "depth"), "m", 1.0),
-    (("angle",), "deg", 0.017453292519943295),
-    (("inflow",), "L/min per m", 1 / 60_000),
-    (("time",), "s", 1.0),
-    (("volume_loss", "strain"), "%", 0.01),
-]
-SI = {
-    "kPa": "Pa",
-    "MPa": "Pa",
-    "GPa": "Pa",
-    "mm": "m",
-    "kN": "N",
-    "kN/m": "N/m",
-    "kN·m/m": "N*m/m",
-    "deg": "rad",
-    "%": "-",
-    "L/min per m": "m^2/s",
-}
 
 
 def unit_of(name: str) -> tuple[str, float]:
-    if name in ("x", "y"):
-        return "m", 1.0
-    return next(((unit, size) for ends, unit, size in UNITS if name.endswith(ends)), ("", 1.0))
+    return quantity(name).unit[:2]
 
 
 def title(method: str) -> str:
@@ -113,7 +63,8 @@ def about(method: str, text: str) -> str:
 
 
 def words(name: str) -> str:
-    return WORDS.get(name, name.replace("_", " "))
+    kind = quantity(name)
+    return kind.title if kind.title and kind.name == name else name.replace("_", " ")
 
 
 def label(name: str) -> str:
@@ -124,8 +75,8 @@ def label(name: str) -> str:
 
 def si_label(name: str) -> str:
     """Such as "wall_displacement (m)", for data files."""
-    unit = unit_of(name)[0]
-    return name + (f" ({SI.get(unit, unit)})" if unit else "")
+    unit = quantity(name).unit.si
+    return f"{name} ({unit})" if unit else name
 
 
 def number(name: str, value: float, digits: int = 5) -> str:
@@ -154,8 +105,8 @@ def banded(name: str, value: float, band: Convergence | None, with_unit: bool = 
 
 
 def percent(share: float, signed: bool = False) -> str:
-    digits = f"{100 * share:{'+' * signed}.{2 if abs(share) < 0.01 else 3}g}"
-    return f"{float(digits):{'+' * signed}g} %"
+    rounded = float(f"{100 * share:.{2 if abs(share) < 0.01 else 3}g}")
+    return f"{rounded:+g} %" if signed else f"{rounded:g} %"
 
 
 def time_unit(seconds: float) -> tuple[str, float]:

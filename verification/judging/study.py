@@ -13,6 +13,14 @@ from verification.judging.validity import Record, Validity
 NO_VERDICT = {"accuracy": "uncertain", "design": "not judged"}
 
 
+def _believed(record: Record, verdict: Record) -> Record:
+    """A version that did not judge every demand may have said "holds" of a design that fails."""
+    if verdict.get("design") == "holds" and "decided" not in record["verdict"]:
+        reason = "An earlier version said that it holds; solve it in a new folder to judge it."
+        return verdict | {"design": "not judged", "verdict_reasons": reason, "decided": False}
+    return verdict
+
+
 @dataclass(repr=False)
 class Study:
     """journal: can be read again and again. resumed: how many points an earlier run had solved."""
@@ -30,7 +38,8 @@ class Study:
             inputs = {name: in_si(value) for name, value in values.items()}
             for row in record["rows"]:
                 unjudged = NO_VERDICT if row["status"] == "ok" and "accuracy" not in row else {}
-                yield {"point": record["point"], **inputs, **row, **unjudged}
+                believed = {key: x for key, x in _believed(record, row).items() if key in row}
+                yield {"point": record["point"], **inputs, **believed, **unjudged}
 
     @cached_property
     def troubles(self) -> Counter[tuple[str, str]]:
@@ -39,10 +48,13 @@ class Study:
         return Counter((row["status"], row["method"]) for row in rows if row["status"] != "ok")
 
     @cached_property
+    def _each_verdict(self) -> list[Record]:
+        return [_believed(record, record.get("verdict", NO_VERDICT)) for record in self.journal]
+
+    @property
     def verdicts(self) -> dict[str, Counter[str]]:
         """For each part of the verdict, how many points have each word."""
-        found = [record.get("verdict", NO_VERDICT) for record in self.journal]
-        return {part: Counter(verdict[part] for verdict in found) for part in NO_VERDICT}
+        return {part: Counter(one[part] for one in self._each_verdict) for part in NO_VERDICT}
 
     @cached_property
     def validity(self) -> Validity:
@@ -55,4 +67,5 @@ class Study:
     @property
     def satisfies_strict(self) -> bool:
         trusted = self.verdicts["accuracy"].keys() <= {"verified", "supported"}
-        return self.passed and trusted and not self.verdicts["design"]["fails"]
+        decided = all(one.get("decided", True) for one in self._each_verdict)
+        return self.passed and trusted and decided and not self.verdicts["design"]["fails"]

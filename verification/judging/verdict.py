@@ -1,41 +1,93 @@
-"""The verdict in two parts: can the numbers be trusted, and does the design hold by them?"""
+"""The verdict in two parts: does the design hold, and can the numbers be trusted?"""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-import numpy as np
-
-from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
-from verification.judging.assessment import Accuracy, Assessment, Safety, Verdict
+from verification.judging.accuracy import Accuracy, accuracy_of, failed_checks
+from verification.judging.assessment import Assessment
+from verification.judging.demands import STANDING, not_checked
 from verification.judging.pairing import fullest, solving_alike
-from verification.judging.quantities import percent, sentence_case, shown_time, title, words
+from verification.judging.quantities import title
+from verification.judging.rulings import Ruling, rulings_of
 from verification.judging.safety import doubts_on
-from verification.methods.headline import headline
-from verification.methods.registry import SAFETY, is_elements
-from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
+from verification.methods.registry import SAFETY
 
-BOUNDS = ("fem_kinematic", "fem_static")
-UNCHECKED = {
-    "elastic_twin": "No solution without elements fits this outline, so its mesh is not checked.",
-    "strength": "The audit does not know this rock's law, so it could check only the balance.",
-}
-PARTS = {
-    "mesh": "a finer mesh could change {}",
-    "extent": "a model twice as large changes {}",
-    "smoothing": (
-        "the rock model itself does not fix the answer, since it forms shear bands: half of their "
-        "smoothing length changes {}"
-    ),
-}
+
+@dataclass(frozen=True)
+class Verdict:
+    """method: the one that the accuracy is about. unchecked: members that have no strength."""
+
+    method: str | None
+    accuracy: Accuracy
+    accuracy_reasons: list[str]
+    rulings: list[Ruling]
+    unchecked: list[str]
+
+    @property
+    def design(self) -> Literal["holds", "not judged", "fails"]:
+        if any(one.fails for one in self.rulings):
+            return "fails"
+        met = [one for one in self.rulings if one.outcome == "met" and one.demand is not STANDING]
+        return "holds" if met and self.is_decided else "not judged"
+
+    @property
+    def is_decided(self) -> bool:
+        return not any(one.is_open for one in self.rulings)
+
+    @property
+    def satisfies_strict(self) -> bool:
+        trusted = self.accuracy in ("verified", "supported")
+        return trusted and self.is_decided and self.design != "fails"
+
+    @property
+    def notes(self) -> list[str]:
+        """What the rulings do not say."""
+        notes = []
+        if self.design == "not judged" and self.is_decided:
+            notes.append("The case sets no limit, and no strength of a support that carries load.")
+        if self.unchecked:
+            members = listed([f"the {one}" for one in self.unchecked])
+            notes.append(f"Not checked, for want of a strength: {members}.")
+        return notes
+
+    def parts(self) -> list[tuple[str, str, list[str]]]:
+        """Each part with its word and its reasons. What fails comes first."""
+        parts: list[tuple[str, str, list[str]]] = [
+            ("Accuracy", self.accuracy, self.accuracy_reasons),
+            ("Design", self.design, [*(one.text for one in self.rulings), *self.notes]),
+        ]
+        return parts[::-1] if self.design == "fails" and self.accuracy != "failed" else parts
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "accuracy": self.accuracy,
+            "design": self.design,
+            "demands": [one.as_json() for one in self.rulings],
+            "not_checked": self.unchecked,
+            "reasons": [reason for _, _, some in self.parts() for reason in some],
+            "method": self.method,
+        }
+
+
+def leading_method(found: Assessment) -> str | None:
+    """The fullest, whose numbers an engineer will use. The model with a face knows no stages."""
+    is_staged = isinstance(found.case, DeepTunnelCase) and found.case.stages
+    names = [
+        None if is_staged else "fem_face",
+        "fem_static",
+        fullest(found),
+        *[*found.methods][-1:],
+    ]
+    return next((name for name in names if name in found.methods), None)
 
 
 def verdict_of(found: Assessment) -> Verdict:
-    """About the fullest method, whose numbers an engineer will use. Any failure fails it."""
-    leading = [name for name in ("fem_face", "fem_static") if name in found.methods]
-    method = next(iter(leading), fullest(found)) or next(reversed(found.methods), None)
-    verdict = verdict_on(found, method) if method else Verdict(None, "failed", [], "not judged", [])
+    """The design by all methods, and the accuracy of the leading one. Any failure fails that."""
+    method = leading_method(found)
+    verdict = _verdict(found, method, [*reversed(found.methods)])
     if found.passed and method:
         other = found.methods.get(SAFETY) if method != SAFETY else None
         if doubts := other and doubts_on(found.case, other):
@@ -43,129 +95,17 @@ def verdict_of(found: Assessment) -> Verdict:
             return replace(verdict, accuracy="uncertain", accuracy_reasons=[*kept, *doubts])
         return verdict
     reasons = [f"No answer from {title(name)}: {why}." for name, why in found.failures.items()]
-    reasons += _failed_checks(found, None)
+    reasons += failed_checks(found, None)
     return replace(verdict, accuracy="failed", accuracy_reasons=reasons or ["No method applies."])
 
 
 def verdict_on(found: Assessment, method: str) -> Verdict:
-    """About one method that has an answer."""
-    return Verdict(method, *_accuracy(found, method), *_design(found, method))
+    """About one method. Those that solve its equations fill in what it does not give."""
+    alike = [*solving_alike(found, method), SAFETY]
+    return _verdict(found, method, [name for name in alike if name in found.methods])
 
 
-def wide_bands(found: Assessment, method: str) -> list[str]:
-    """A phrase for each kind of band that is wider than the tolerance in some headline value."""
-    case, solution, phrases = found.case, found.methods[method], []
-    if not isinstance(case, DeepTunnelCase | CreepCase):
-        return []
-    leading = {
-        name: solution.convergence[name] for name in headline(case) if name in solution.convergence
-    }
-    for part, meaning in PARTS.items():
-        wide = []
-        for name, band in leading.items():
-            if band.parts[part] > case.solver.tolerance:
-                time = solution.details.get("least_converged_time", {}).get(name)
-                when = "" if time is None else f" at {shown_time(time)}"
-                wide.append(f"the {words(name)}{when} by {percent(band.parts[part])}")
-        if wide:
-            phrases.append(meaning.format(listed(wide)))
-    return phrases
-
-
-def _failed_checks(found: Assessment, method: str | None) -> list[str]:
-    return [
-        f"The check of {check.in_words} failed: it is off by {percent(check.error)}, where "
-        f"{percent(check.tolerance)} is allowed."
-        for check in found.checks
-        if not check.passed and (method is None or check.method in (method, ""))
-    ]
-
-
-def _accuracy(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
-    solution, subject = found.methods[method], title(method)
-    if failed := _failed_checks(found, method):
-        return "failed", failed
-    if method == SAFETY:
-        doubts = doubts_on(found.case, solution)
-        proof = "The factor of safety lies between two independent bounds."
-        return ("uncertain", doubts) if doubts else ("supported", [proof])
-    if isinstance(found.case, LooseningCase) and method in BOUNDS:
-        return _accuracy_of_bracket(found.case, found)
-    closure = np.max(solution.quantities.get("wall_displacement", 0))
-    if isinstance(found.case, DeepTunnelCase | CreepCase) and closure >= found.case.radius:
-        return "uncertain", [
-            f"In {subject} the opening closes, far beyond the small strain that it assumes."
-        ]
-    checks = [c for c in found.checks if method in (c.method, c.reference) and c.passed]
-    count = f"{len(checks)} check{'s' * (len(checks) > 1)}"
-    whole = solution.equations in (CASE_EQUATIONS, FINITE_BOUNDARY)
-    if whole and not is_elements(method) and (checks or method == "exact"):
-        evidence = (
-            f"Finite elements meet it in {count}." if checks else "No elements check it here."
-        )
-        return "verified", [f"The numbers are those of {subject}. {evidence}"]
-    if whole and checks and not all(map(is_elements, solving_alike(found, method))):
-        return "verified", [f"In {count}, {subject} meets the exact solution of its equations."]
-
-    doubts = [f"{sentence_case(phrase)}." for phrase in wide_bands(found, method)]
-    doubts += solution.doubts
-    if solution.simplification and not whole:
-        doubts.append(f"The case is simplified in {subject}: {solution.simplification}.")
-    elif solution.residuals and (
-        missing := [text for key, text in UNCHECKED.items() if key not in solution.residuals]
-    ):
-        doubts += missing
-    elif not checks:
-        doubts.append(f"Nothing independent checks {subject}, whose numbers these are.")
-    if is_elements(method) and not solution.convergence:
-        doubts.append("There is one mesh, so no value has an error band.")
-    if doubts:
-        return "uncertain", doubts
-    evidence = "against the exact solution, as far as that holds"
-    if solution.residuals:
-        evidence = "the elastic twin of its mesh, and an audit of its strength, balance and energy"
-    return "supported", [
-        f"No exact solution covers {subject}, but every headline band is within the tolerance, and "
-        f"it passes {count}: {evidence}."
-    ]
-
-
-def _accuracy_of_bracket(case: LooseningCase, found: Assessment) -> tuple[Accuracy, list[str]]:
-    if not all(name in found.methods for name in BOUNDS):
-        return "uncertain", ["One bound alone does not say how far away the true pressure is."]
-    details = found.methods["fem_static"].details
-    width = f"The bracket on the roof pressure is {percent(details['bracket_width'])} wide"
-    if details["reaches_edge"]:
-        return "uncertain", ["The mechanism reaches the edge of the model."]
-    if details["bracket_width"] > case.bounds.width:
-        return "uncertain", [f"{width}, where {percent(case.bounds.width)} was asked for."]
-    return "supported", [f"{width}, between two independent bounds."]
-
-
-def _design(found: Assessment, method: str) -> tuple[Safety, list[str]]:
-    """Methods that solve the same equations fill in what this one does not give."""
-    demands = [
-        one
-        for name in (*solving_alike(found, method), SAFETY)
-        for one in found.demands.get(name, [])
-    ]
-    worst = {one.name: one for one in sorted(demands, key=lambda one: (one.broken, one.use))}
-    ranked = sorted(worst.values(), key=lambda one: (not one.broken, -one.use))
-    reasons = [f"{sentence_case(one.text)}." for one in ranked]
-    if isinstance(found.case, DeepTunnelCase):
-        reasons += [
-            f"The limit on the {words(name)} is not judged: {title(method)} does not give it."
-            for name in found.case.limits.given()
-            if name not in worst
-        ]
-    limits = found.case.limits if isinstance(found.case, DeepTunnelCase | LooseningCase) else None
-    if limits and limits.factor_of_safety and "factor_of_safety" not in worst:
-        why = (
-            "the factor leaves out the lining"
-            if SAFETY in found.methods
-            else "no bracket on it was found"
-        )
-        reasons.append(f"The limit on the factor of safety is not judged: {why}.")
-    if not ranked:
-        return "not judged", reasons or ["The case sets no limit, and no strength of a support."]
-    return "fails" if ranked[0].broken else "holds", reasons
+def _verdict(found: Assessment, method: str | None, others: Sequence[str]) -> Verdict:
+    accuracy, reasons = accuracy_of(found, method) if method else ("failed", [])
+    rulings = rulings_of(found, [method, *others] if method else [])
+    return Verdict(method, accuracy, reasons, rulings, not_checked(found.case))

@@ -1,24 +1,56 @@
-"""The methods of each kind of case."""
+"""What a method declares, and how a plug-in adds one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
 
-from verification.methods.solution import Solution
+from verification.cases.errors import NotApplicableError
+from verification.cases.features import Feature, in_order, named
+from verification.cases.table import Case
+from verification.methods.quantities import TunnelCase
+from verification.methods.readings.ends import peaks_at_the_end
+from verification.methods.solution import Solution, StandIn
 
 T = TypeVar("T")
-Method = Callable[[Any], Solution]
+Solve = Callable[..., Solution]
 
 SAFETY = "fem_safety"
+
+
+@dataclass(frozen=True)
+class Method:
+    """It refuses a case with a feature that it neither models nor has a stand-in for."""
+
+    solve: Solve
+    models: Collection[Feature]
+    stand_ins: Mapping[Feature, StandIn] = field(default_factory=dict)
+
+    def stand_ins_for(self, case: Case) -> list[StandIn]:
+        features = in_order(case.features & self.stand_ins.keys())
+        return [*dict.fromkeys(self.stand_ins[feature] for feature in features)]
+
+    def __call__(self, case: Case) -> Solution:
+        if others := case.features - {*self.models, *self.stand_ins}:
+            raise NotApplicableError(f"it does not model {named(others)}")
+        solution, declared = self.solve(case), self.stand_ins_for(case)
+        causes = [solution.simplification, *(one.text for one in declared)]
+        solution.simplification = "; ".join(filter(None, causes))
+        solution.stand_ins += declared
+        if isinstance(case, TunnelCase) and not solution.peaks:
+            solution.peaks = peaks_at_the_end(case, solution)
+        return solution
+
+
 # Those that plug-ins have added, by kind and name.
 ADDED: dict[str, dict[str, Method]] = {"deep-tunnel": {}, "creep": {}, "loosening": {}}
 
 
-def method(kind: str, name: str) -> Callable[[Method], Method]:
+def method(kind: str, name: str) -> Callable[[Solve], Solve]:
     """A decorator that adds a method, a function from a case to a Solution, to a kind of case."""
 
-    def register(solve: Method) -> Method:
-        ADDED[kind][name] = solve
+    def register(solve: Solve) -> Solve:
+        ADDED[kind][name] = Method(solve, set(Feature))
         return solve
 
     return register

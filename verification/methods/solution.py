@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from fem.arrays import Array
 from meshes import Mesh
@@ -13,8 +13,22 @@ from verification.methods.accuracy.convergence import Convergence
 # The equations of the case as it is written, in infinite rock.
 CASE_EQUATIONS = "the case"
 FINITE_BOUNDARY = "the case inside a finite boundary"
-# Equations and simplification, where the case's bolts are discrete and a method's are not.
-SMEARED_BOLTS = "smeared bolts", "its bolts are smeared round the tunnel"
+# Where the case's bolts are discrete and a method's are not.
+SMEARED_BOLTS = "smeared bolts"
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """What a method takes in place of something in the case, and to which side that errs.
+
+    mend: what would decide a demand without it. is_crude: whether it lies so far on the safe side
+    that missing a limit shows nothing.
+    """
+
+    side: Literal["safe", "unsafe", "unknown"]
+    text: str
+    mend: str = "run a method that models the whole case"
+    is_crude: bool = False
 
 
 class DrawnBolts(NamedTuple):
@@ -53,7 +67,7 @@ class Field:
 
 @dataclass(frozen=True)
 class LiningStress:
-    """One way in which one member of a lining can fail, where it is worst. In Pa.
+    """The way in which one member of a lining is nearest to failing, and where. In Pa.
 
     way: "compression", "tension" or "shear"; or "yield", once it has. use: 1 at capacity.
     """
@@ -64,6 +78,34 @@ class LiningStress:
     stress: float
     strength: float
     place: Array | None = None
+
+
+class Gauge(NamedTuple):
+    """A quantity that a demand can be made on: of the ground, a support or a lining's member."""
+
+    quantity: str
+    support: str = ""
+    member: str = ""
+
+
+WALL, SETTLEMENT = Gauge("wall_displacement"), Gauge("surface_settlement")
+# Of a limit analysis: the factor against collapse, and the pressure that the roof needs.
+FACTOR, NEEDED = Gauge("davis_safety"), Gauge("roof_pressure")
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The worst value of a gauge, with its stage, its time in s and its place (2,).
+
+    ends: other figures that the truth may reach, such as those of a bracket.
+    """
+
+    value: float
+    stage: int | None = None
+    time: float = 0.0
+    place: Array | None = None
+    stress: LiningStress | None = None
+    ends: tuple[float, ...] = ()
 
 
 @dataclass
@@ -79,14 +121,15 @@ class Solution:
     companion: the same method for the finite boundary that the mesh has.
     at_radii: gives a formula's radial profile at any radii, so that checks need not interpolate.
     sample: without circular symmetry, gives the polar fields at points (n, 2); NaN outside.
-    scales: for some quantities, a size that their bands are taken over if it is the larger.
+    scales: for each quantity, a size that its band is taken over if that is the larger.
     resolutions: for some quantities, the least band that the way of reading them allows.
     residuals: the relative error that each independent check of this solution found.
     coarser: the solution on the mesh before.
     doubts: sentences on why these numbers cannot be trusted, whatever their bands.
     gives_way: whether the ground may be near collapse.
-    lining_stresses: for each lining that has a strength, with the worst first.
+    lining_stresses: by formula, at the end, for the members of each lining that have a strength.
     log: if it was asked for, columns of what gauges would read at each stage and time step.
+    peaks, peak_bands: the worst values over the whole work, which are what is judged.
     """
 
     quantities: dict[str, Any]
@@ -109,3 +152,14 @@ class Solution:
     gives_way: bool = False
     lining_stresses: dict[str, list[LiningStress]] = field(default_factory=dict)
     log: dict[str, Array] = field(default_factory=dict)
+    peaks: dict[Gauge, Peak] = field(default_factory=dict)
+    peak_bands: dict[Gauge, Convergence] = field(default_factory=dict)
+    stand_ins: list[StandIn] = field(default_factory=list)
+
+    @property
+    def values(self) -> dict[Any, Any]:
+        """All that gets a band: quantities by name, and the sizes of peaks by gauge."""
+        return self.quantities | {gauge: abs(peak.value) for gauge, peak in self.peaks.items()}
+
+    def bands_like(self, key: str | Gauge) -> dict[Any, Convergence]:
+        return self.peak_bands if isinstance(key, Gauge) else self.convergence

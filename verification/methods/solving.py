@@ -81,6 +81,8 @@ def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
             raise input_error(case.origin, error) from None
         else:
             answers.methods[name] = solution
+            if name == SAFETY and isinstance(case, DeepTunnelCase):
+                solution.details["stand_ins"] = [one.text for one in solution.stand_ins]
     progress.begin("")
     return answers
 

@@ -106,7 +106,7 @@ class Frame:
         places = self.times(columns) if in_time else self._positions(columns)
         on_ray = not (in_time or columns.keys() & {"y", "angle", "angle_from_crown"})
         located = np.isfinite(places).all(axis=tuple(range(1, places.ndim)))
-        is_section = isinstance(self.case, DeepTunnelCase) and bool(self.case.departures())
+        is_section = isinstance(self.case, DeepTunnelCase) and not self.case.is_radial
         found = conventions.values(columns, None if in_time else places, is_section)
         for quantity, values in found.items():
             kept, turns = np.isfinite(values) & located, quantity == "displacement" and not in_time

@@ -11,8 +11,7 @@ from verification.cases.patterns import Pattern, patterns_of
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.judging.bolt_design import Candidate, Choice
-from verification.judging.demands import use_of_limit
-from verification.judging.verdict import verdict_of
+from verification.judging.demands import demands_of
 from verification.methods import progress
 from verification.report.pages import bolt_design as page
 from verification.workflows.outcome import Outcome
@@ -29,7 +28,7 @@ class Design(Choice, Outcome):
 
     @property
     def satisfies_strict(self) -> bool:
-        return self.passed and bool(self.check and verdict_of(self.check).satisfies_strict)
+        return self.passed and bool(self.verdict and self.verdict.satisfies_strict)
 
 
 def design(case: str | Path | Mapping[str, Any] | Case, *, jobs: int | None = None) -> Design:
@@ -45,11 +44,8 @@ def design(case: str | Path | Mapping[str, Any] | Case, *, jobs: int | None = No
     choices = FORMULAS if only_ring or not case.stages else FORMULAS[::-1]
     formula = next((name for name in choices if run(case, name).methods), None)
     candidates = _ranked(case, patterns_of(case), formula, jobs)
-    methods = [
-        *filter(None, [formula]),
-        "fem_plane_strain",
-        *["fem_safety"] * bool(case.limits.factor_of_safety),
-    ]
+    safety = "fem_safety" if case.limits.factor_of_safety else None
+    methods = [name for name in (formula, "fem_plane_strain", safety) if name]
     return Design(case, formula, candidates, PatternSearch(case, candidates, methods).finish())
 
 
@@ -63,7 +59,7 @@ def _check_limits(case: DeepTunnelCase, bolts: TunnelBolts) -> None:
             "limits.bond_stress: there is no bond; remove it",
         ),
         (
-            "stability_coefficient" in limits and case.departures(),
+            "stability_coefficient" in limits and not case.is_radial,
             "limits.stability_coefficient: it is for a circle under equal stresses; remove it",
         ),
     ):
@@ -86,9 +82,9 @@ def _ranked(
         rows[record["point"]] = record["rows"][0]
         progress.begin("design")
         progress.note(f"{len(rows):,} of {len(patterns):,} patterns by formula")
-    candidates = []
+    candidates, demands = [], {one.name: one for one in demands_of(case)}
     for number, pattern in enumerate(patterns):
         values = {name: value for name, value in rows.get(number, {}).items() if name in limits}
-        use = {name: use_of_limit(name, limits[name], value) for name, value in values.items()}
+        use = {name: demands[name].use_at(abs(value)) for name, value in values.items()}
         candidates.append(Candidate(pattern, values, use))
     return candidates

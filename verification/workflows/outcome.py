@@ -25,7 +25,7 @@ class Outcome(ABC):
 
     @property
     def satisfies_strict(self) -> bool:
-        """False also if a verdict is uncertain, or a design fails."""
+        """False also if a verdict is uncertain, or a demand is broken or undecided."""
         return self.passed
 
     def as_json(self) -> dict[str, Any]:

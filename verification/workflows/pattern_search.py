@@ -16,21 +16,23 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError, KeyProblemError
 from verification.cases.patterns import Pattern
 from verification.cases.reading import load_case
-from verification.judging.assessment import Demand
+from verification.judging.assessment import Assessment
 from verification.judging.bolt_design import SPENT, Candidate, Search
-from verification.judging.demands import demands_of
+from verification.judging.verdict import verdict_of
 from verification.methods import progress
 from verification.methods.elements.plane import rough_solution
 from verification.workflows.run import Result, run
 
-MOST_FULL_SOLVES = 4
+ELEMENTS, MOST_FULL_SOLVES = "fem_plane_strain", 4
 # More of length, steel and pretension, closer together, never makes these worse.
 EASED_BY_STEEL = ("wall_displacement", "stability_coefficient")
 Uses = Mapping[str, float]
 
 
-def _uses(demands: Sequence[Demand]) -> dict[str, float]:
-    return {one.name: SPENT if one.broken and one.use <= 1.001 else one.use for one in demands}
+def _uses(found: Assessment) -> dict[str, float]:
+    """At the upper end of each band, so that a pattern which is too close does not win."""
+    rulings = [one for one in verdict_of(found).rulings if one.high is not None]
+    return {one.demand.name: SPENT if one.gives_way else one.high or 0.0 for one in rulings}
 
 
 class PatternSearch:
@@ -43,6 +45,7 @@ class PatternSearch:
         self._formula = {one.pattern: one.use for one in candidates}
         self._trials: dict[Pattern, Uses] = {}
         self._checks: dict[Pattern, Result] = {}
+        self._checked: dict[Pattern, Uses] = {}
         self._correction: Uses = {}
 
     def finish(self) -> Search:
@@ -68,10 +71,8 @@ class PatternSearch:
         )
 
     def _corrected(self, pattern: Pattern) -> Uses:
-        if check := self._checks.get(pattern):
-            return (
-                _uses(check.demands["fem_plane_strain"]) if check.passed else {"answer": math.inf}
-            )
+        if pattern in self._checks:
+            return self._checked[pattern]
         return {
             name: use if use == SPENT else use * self._correction.get(name, 1)
             for name, use in self._trials[pattern].items()
@@ -128,7 +129,7 @@ class PatternSearch:
         try:
             case = load_case(self._case, pattern.changes())
             assert isinstance(case, DeepTunnelCase)
-            self._trials[pattern] = _uses(demands_of(case, rough_solution(case)))
+            self._trials[pattern] = _uses(Assessment(case, {ELEMENTS: rough_solution(case)}))
         except (
             InputError,
             KeyProblemError,
@@ -139,7 +140,11 @@ class PatternSearch:
             self._trials[pattern] = {"answer": math.inf}
 
     def _check(self, pattern: Pattern) -> None:
-        check = self._checks[pattern] = run(load_case(self._case, pattern.changes()), self._methods)
+        # A verdict needs a band, and so a second mesh.
+        banded = {"mesh.levels": 2} if self._case.mesh.levels == 1 else {}
+        case = load_case(self._case, pattern.changes() | banded)
+        check = self._checks[pattern] = run(case, self._methods)
+        self._checked[pattern] = _uses(check) if check.passed else {"answer": math.inf}
         if check.passed:
             rough = self._trials[pattern]
             full = self._corrected(pattern)

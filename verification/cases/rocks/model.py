@@ -1,5 +1,6 @@
 """What a study asks of the [rock] table, and the register of its models."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -108,6 +109,12 @@ class ElasticKeys(RockModel):
         return Elastic.from_young(**vars(self.elasticity()))
 
 
+def _implied_model(kind: str, keys: Collection[str]) -> str:
+    if kind == "creep" or any(key.endswith("viscosity") for key in keys):
+        return "burgers"
+    return "elastic" if {*keys} <= ElasticKeys.model_fields.keys() else "unified"
+
+
 def rock_of(kind: str) -> Any:
     """For Annotated[RockModel, ...]: picks the model that the table names."""
 
@@ -115,13 +122,14 @@ def rock_of(kind: str) -> Any:
         if not isinstance(data, dict):
             return data
         names = [name for owner, name in MODELS if owner == kind]
-        elastic = kind == "deep-tunnel" and data.keys() <= ElasticKeys.model_fields.keys()
-        creeps = kind == "creep" or any(key.endswith("viscosity") for key in data)
-        name = data.get("model", "burgers" if creeps else "elastic" if elastic else "unified")
+        name = data.get("model", _implied_model(kind, data))
         if name not in names:
             raise KeyProblemError(
                 "model", f"there is no model {name!r}; {suggest(str(name), names)}"
             )
+        for other in names if not data.keys() <= MODELS[kind, name].model_fields.keys() else ():
+            if data.keys() <= MODELS[kind, other].model_fields.keys():
+                raise KeyProblemError("model", f'these keys need another; write model = "{other}"')
         return MODELS[kind, name].model_validate(data)
 
     return BeforeValidator(choose)

@@ -10,7 +10,7 @@ from verification.catalogue.cases import solve
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.quantities import percent
 from verification.judging.verdict import verdict_of
-from verification.methods.headline import headline
+from verification.methods.quantities import headline
 from verification.report.document import Text
 from verification.workflows.workers import core_count, in_parallel
 

@@ -120,7 +120,7 @@ def bolts(evidence: Evidence) -> None:
     }
     bolted = load_case(case, {"bolts": pattern | {"yield_strength": "270 MPa"}})
     assert isinstance(bolted, DeepTunnelCase)
-    problem = site_problem(bolted, [])
+    problem = site_problem(bolted)
     mesh = problem.first_mesh()
     for _ in range(8):
         discrete = problem.discretise(mesh)

@@ -17,6 +17,7 @@ from analytic.problem import ElasticRock, Rock
 from fem import Excavation
 from fem.arrays import Array
 from fem.elements import Elements
+from fem.materials.beam_section import SHEAR_PENALTY
 from fem.supports.bolts import InstalledBolts
 from fem.supports.linings import BeamLining, SolidLining
 from verification.cases.bolts import TunnelBolts
@@ -170,10 +171,9 @@ def _record(case: DeepTunnelCase, state: Excavation, history: History) -> Record
             )
             continue
         edges = mesh.boundaries[lining.description.wall]
-        # The audit leaves out the energy of shear, which matters in a lining that water bends.
-        is_known = table.is_linear and not state.seal
-        beams.append(Beams(edges, lining.member_forces(), table.profiles, is_known, table.yields))
-        if not is_known and table.name in history.supports:
+        carried, is_linear = lining.member_forces(), table.is_linear
+        beams.append(Beams(edges, carried, table.profiles, SHEAR_PENALTY, is_linear, table.yields))
+        if not is_linear and table.name in history.supports:
             forces, strains = zip(*history.supports[table.name], strict=True)
             springs.append(Springs(np.repeat(lining.beams.weights, 5), forces, strains))
     if far := ground.far_rock:
@@ -243,7 +243,7 @@ def _bolt_springs(table: TunnelBolts, state: Excavation, history: History) -> It
     force, grip, strain, slip = map(np.array, zip(*history.supports[table.name], strict=True))
     lengths, girth = np.outer(counts, np.diff(along)), math.pi * table.bar_diameter
     free = np.broadcast_to(along[:-1] < (table.free_length or 0), lengths.shape)
-    start = table.pretension * (table.has_plate and not table.free_length)
+    start = table.pretension if table.has_plate and not table.free_length else 0.0
     stiffness, jacked = table.young_modulus * table.bar_area, free.ravel() & (table.pretension > 0)
     yield Springs(lengths.ravel(), force, strain, stiffness, table.yield_force, start, jacked)
     if table.bond:

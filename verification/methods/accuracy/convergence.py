@@ -11,8 +11,9 @@ TRUSTED_ORDER = 2.0
 LARGEST_FALL = 4.0
 # Roache's factors of safety: where three meshes show an order, and where it has to be assumed.
 SAFETY, CAUTIOUS_SAFETY = 1.25, 3.0
-# Two equal differences show an order of zero, and an infinite band. This keeps it a number.
-LOWEST_ORDER = 1e-3
+# Elements converge faster than this, even at a crack's tip. A lower order is that of two
+# differences which are nearly equal by chance, and would give a band of any size.
+LOWEST_ORDER = 0.2
 # Differences below this share are the solver's own noise.
 NOISE = 1e-7
 
@@ -78,8 +79,8 @@ def of_unrelated_meshes(values: Sequence[float], scale: float, refinement: float
 def estimate(values: Sequence[float], scale: float = 0.0, refinement: float = 2.0) -> Convergence:
     """scale: a size below which the value counts as zero. refinement: r, the ratio of sizes.
 
-    With differences e1 and then e2, the order is p = |ln |e1/e2||/ln r, and the band is never less
-    than the grid convergence index 1.25·|e2|/(r^p − 1), whatever the kind of sequence.
+    With differences e1 and then e2, the order is p = |ln |e1/e2||/ln r, and the band is at least
+    the grid convergence index 1.25·|e2|/(r^p − 1). Values that swing get at most three spreads.
     """
     values = tuple(map(float, values))
     if not (values[-1] or scale):
@@ -97,20 +98,17 @@ def estimate(values: Sequence[float], scale: float = 0.0, refinement: float = 2.
     spread = (max(values[-3:]) - min(values[-3:])) / size
     if spread <= NOISE:
         return Convergence(values, "converged", CAUTIOUS_SAFETY * NOISE, scale=scale)
-    order = (
-        max(abs(math.log(abs(first / last), refinement)), LOWEST_ORDER)
-        if first * last
-        else math.inf
-    )
-    ratio = refinement ** min(order, TRUSTED_ORDER)
-    index = max(SAFETY * abs(last) / (ratio - 1), NOISE)
+    order = abs(math.log(abs(first / last), refinement)) if first * last else math.inf
+    ratio = refinement ** min(max(order, LOWEST_ORDER), TRUSTED_ORDER)
+    index, most = max(SAFETY * abs(last) / (ratio - 1), NOISE), CAUTIOUS_SAFETY * spread
     if abs(last) >= abs(first):
-        status = "oscillating" if first * last < 0 else "diverging"
-        return Convergence(values, status, max(index, CAUTIOUS_SAFETY * spread), scale=scale)
+        if first * last < 0:
+            return Convergence(values, "oscillating", most, scale=scale)
+        return Convergence(values, "diverging", max(index, most), scale=scale)
     index = max(index, SAFETY * abs(first) / LARGEST_FALL / (ratio - 1))
     if first * last <= 0:
         # A smaller swing back: on meshes that are closer together, the last two hold the limit.
         least = spread if refinement >= 2 else SAFETY * abs(last)
-        return Convergence(values, "oscillating", max(index, least), scale=scale)
-    limit = values[-1] + size * last / (refinement**order - 1)
+        return Convergence(values, "oscillating", min(max(index, least), most), scale=scale)
+    limit = values[-1] + size * last / (refinement ** max(order, LOWEST_ORDER) - 1)
     return Convergence(values, "converging", index, order, limit, scale)

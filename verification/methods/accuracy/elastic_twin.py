@@ -21,12 +21,18 @@ from meshes.mesh import OPENING
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.model import ElasticKeys
 from verification.methods.accuracy.auditing import column_of
-from verification.methods.headline import without_limit
 from verification.methods.modelling.tunnel import ground_of
+from verification.methods.quantities import without_limit
+from verification.methods.readings.movement import (
+    largest_of,
+    levelled,
+    peck_trough,
+    settlement_of,
+    surface_points,
+)
 from verification.methods.readings.section import RAYS
-from verification.methods.readings.settlement import surface_points
 from verification.methods.registry import once_per_case
-from verification.methods.solution import CASE_EQUATIONS, Solution
+from verification.methods.solution import CASE_EQUATIONS, SETTLEMENT, WALL, Solution
 
 # Nodes on the chords of a curved wall lie inside it by up to this share of the radius.
 WALL_SLACK = 0.01
@@ -85,8 +91,9 @@ def twin_error(case: DeepTunnelCase, mesh: Mesh) -> float:
     wall = Wall(ground)
     expected = true(wall.positions)
     error = np.average(((wall.displacement - expected) ** 2).sum(axis=1), weights=wall.lengths)
-    own = expected - np.average(expected, axis=0, weights=wall.lengths) * bool(case.stress.depth)
-    return float(np.sqrt(error) / np.linalg.norm(own, axis=1).max())
+    if case.stress.depth:
+        expected = expected - np.average(expected, axis=0, weights=wall.lengths)
+    return float(np.sqrt(error) / np.linalg.norm(expected, axis=1).max())
 
 
 def exact_section(case: DeepTunnelCase) -> Solution:
@@ -96,7 +103,7 @@ def exact_section(case: DeepTunnelCase) -> Solution:
         sides = np.roll(opening.points, -1, axis=0) - opening.points
         points, lengths = opening.points + sides / 2, np.linalg.norm(sides, axis=1)
         moves, inward = moved(points), sides[:, ::-1] * [-1, 1] / lengths[:, None]
-        rows.append([lengths, (moves * inward).sum(axis=1), moves[:, 1], inward[:, 1]])
+        rows.append([lengths, (moves * inward).sum(axis=1), inward[:, 1], *points.T])
         closures = np.zeros(2)
         for place, rays in RAYS.items():
             for ray in np.array(rays, dtype=float):
@@ -105,29 +112,30 @@ def exact_section(case: DeepTunnelCase) -> Solution:
                 readings.setdefault(f"{place}_displacement", []).append(inwards)
         for name, closure in zip(("horizontal", "vertical"), closures, strict=True):
             readings.setdefault(f"{name}_closure", []).append(closure)
-    lengths, inwards, rises, upwards = np.hstack(rows)
-    heave = np.average(rises, weights=lengths) * bool(case.stress.depth)
-    values = {
-        "wall_displacement": np.average(inwards, weights=lengths),
-        "largest_wall_displacement": (inwards - heave * upwards).max(),
-        **{name: max(some) for name, some in readings.items()},
-    }
-    for name, point in case.points.items():
-        values |= dict(
-            zip(
-                (f"{name}_displacement_{x}" for x in "xy"), moved(np.array([point]))[0], strict=True
-            )
-        )
+    (lengths, inwards, upwards, *places), datum, peaks = np.hstack(rows), 0.0, {}
+    values = {"wall_displacement": np.average(inwards, weights=lengths)}
+    surface_values = {}
     if case.stress.depth:
-        rise = moved(surface_points(case))[:, 1]
-        values["surface_settlement"] = max(rise[[0, -1]].mean() - rise, key=abs)
-        values["volume_loss"] = inwards @ lengths / sum(one.area for one in case.tunnel.openings)
+        surface = surface_points(case)
+        datum, settlement = levelled(case, moved(surface)[:, 1])
+        loss = inwards @ lengths / sum(one.area for one in case.tunnel.openings)
+        surface_values = {"surface_settlement": max(settlement, key=abs), "volume_loss": loss}
+        peck = peck_trough(case, surface[:, 0], loss).max()
+        peaks[SETTLEMENT] = replace(settlement_of(settlement, surface), ends=(peck,))
+    peaks[WALL] = largest_of(inwards - datum * upwards, np.transpose(places))
+    values["largest_wall_displacement"] = peaks[WALL].value
+    values |= {name: max(some) for name, some in readings.items()}
+    for name, point in case.points.items():
+        x, y = moved(np.array([point]))[0]
+        values |= {f"{name}_displacement_x": x, f"{name}_displacement_y": y}
+    values |= surface_values
     return Solution(
         {name: float(value) for name, value in values.items() if name not in without_limit(case)},
         CASE_EQUATIONS,
         assumptions=["Complex potentials in elastic rock, fitted to the wall by least squares."],
         details={"misfit": _potentials(case).misfit},
         sample=partial(sample_section, case),
+        peaks=peaks,
     )
 
 

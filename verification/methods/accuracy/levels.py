@@ -9,7 +9,7 @@ import numpy as np
 from fem.solver.equilibrium import ConvergenceError
 from verification.methods import progress
 from verification.methods.accuracy.convergence import Convergence, estimate
-from verification.methods.solution import Solution
+from verification.methods.solution import Gauge, Solution
 
 # Values below this share of a list's largest count as zero.
 NEGLIGIBLE = 1e-3
@@ -32,44 +32,44 @@ def on_levels(solve: Callable[[float], T], levels: int) -> list[T]:
 
 
 def solve_on_levels(
-    solve: Callable[[float], Solution],
-    levels: int,
-    scales: dict[str, float],
-    times: tuple[float, ...] = (),
+    solve: Callable[[float], Solution], levels: int, times: tuple[float, ...] = ()
 ) -> Solution:
-    """scales: for some quantities, the size below which they count as zero."""
-    solutions = on_levels(solve, levels)
-    solutions[-1].warnings += [FEWER_MESHES] * (len(solutions) < levels)
-    return with_bands(solutions, scales, times)
+    return with_bands(on_levels(solve, levels), levels, times)
 
 
 def with_bands(
     solutions: Sequence[Solution],
-    scales: dict[str, float],
+    wanted: int = 0,
     times: tuple[float, ...] = (),
     band_of: Callable[[Any, float], Convergence] = estimate,
 ) -> Solution:
-    """The last of some solutions on ever finer meshes, with the mesh band of each quantity."""
-    finest = solutions[-1]
-    for name in finest.quantities if len(solutions) > 1 else ():
-        if not all(name in solution.quantities for solution in solutions):
+    """The last of some solutions on ever finer meshes, with each mesh band. wanted: meshes."""
+    finest, meshes = solutions[-1], [solution.values for solution in solutions]
+    if len(solutions) < wanted:
+        finest.warnings.append(FEWER_MESHES)
+    for key in meshes[-1] if len(meshes) > 1 else ():
+        if not all(key in values for values in meshes):
             continue
-        table = np.array([np.atleast_1d(solution.quantities[name]) for solution in solutions])
-        scale = max((scales | finest.scales).get(name, 0.0), NEGLIGIBLE * np.abs(table).max())
+        table = np.array([np.atleast_1d(values[key]) for values in meshes])
+        name = key.quantity if isinstance(key, Gauge) else key
+        scale = max(finest.scales.get(name, 0.0), NEGLIGIBLE * np.abs(table).max())
         bands = [band_of(values, scale) for values in table.T]
         worst = int(np.argmax([band.index for band in bands]))
         size = max(abs(table[-1, worst]), bands[worst].scale) or 1
         index = max(bands[worst].index, finest.resolutions.get(name, 0) / size)
-        finest.convergence[name] = replace(bands[worst], index=index)
-        if isinstance(finest.quantities[name], list):
+        finest.bands_like(key)[key] = replace(bands[worst], index=index)
+        if isinstance(meshes[-1][key], list):
             finest.details.setdefault("least_converged_time", {})[name] = times[worst]
     return finest
 
 
-def changes(finest: Solution, before: Solution, after: Solution) -> dict[str, float]:
-    """From one solution to another, over the size that each band of the finest is taken over."""
-    return {
-        name: abs(after.quantities[name] - before.quantities[name])
-        / (max(abs(finest.quantities[name]), band.scale) or 1)
-        for name, band in finest.convergence.items()
-    }
+def add_band(
+    finest: Solution, part: str, before: Solution, after: Solution, factor: float = 1.0
+) -> None:
+    """Sets one part of each band of the finest, to the change from one solution to another."""
+    own, old, new = finest.values, before.values, after.values
+    for key in own.keys() & old.keys() & new.keys():
+        if band := finest.bands_like(key).get(key):
+            size = max(abs(own[key]), band.scale) or 1
+            change: Any = {part: factor * abs(new[key] - old[key]) / size}
+            finest.bands_like(key)[key] = replace(band, **change)

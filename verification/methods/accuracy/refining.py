@@ -1,7 +1,7 @@
 """The sequence of meshes for any section: each is graded by the errors of the one before."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -20,15 +20,14 @@ from meshes.graded import MeshingError, Sizes, graded_mesh
 from meshes.openings import Box
 from meshes.site import Site, is_symmetric
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.methods.accuracy.convergence import of_unrelated_meshes
+from verification.methods.accuracy.convergence import Convergence, of_unrelated_meshes
 from verification.methods.accuracy.levels import with_bands
 from verification.methods.accuracy.sensitivity import Level, Solver
-from verification.methods.headline import LINING, headline, lining_profile, without_limit
 from verification.methods.modelling.meshing import outside_of
 from verification.methods.modelling.rings import LARGEST_PLASTIC_ZONE
 from verification.methods.modelling.staging import steps_of
 from verification.methods.modelling.tunnel import bolt_stations
-from verification.methods.readings.tunnel import scales_of
+from verification.methods.quantities import LINING, headline, lining_profile, without_limit
 from verification.methods.solution import Solution
 
 # Each mesh has this many times the cells of the one before.
@@ -178,20 +177,23 @@ def levels_of(case: DeepTunnelCase, solve: Solver) -> Iterator[Level]:
         cells, fineness = GROWTH * len(mesh.cells), fineness * math.sqrt(GROWTH)
 
 
+def _band(least: float, values: Sequence[float], scale: float) -> Convergence:
+    band = of_unrelated_meshes(values, scale, math.sqrt(GROWTH))
+    return replace(band, index=max(band.index, least))
+
+
 def refined(solve: Solver) -> Iterator[Level]:
     """Until the headline values meet the tolerance, or the budget is spent."""
     case, budget, solutions = solve.case, solve.budget, list[Solution]()
     assert budget
     fixed, wanted = "levels" in case.mesh.model_fields_set, {*headline(case), *without_limit(case)}
-    band_of = partial(of_unrelated_meshes, refinement=math.sqrt(GROWTH))
     try:
         for level in levels_of(case, solve):
             solutions.append(level.solution)
             counted = solutions[-case.mesh.levels :] if fixed else solutions
-            bands = with_bands(counted, scales_of(case), (), band_of).convergence
-            if level.state.ground.rock.plastic_strain.any():
-                least = min(SCATTER, case.solver.tolerance / 2)
-                bands |= {name: replace(b, index=max(b.index, least)) for name, b in bands.items()}
+            yields = level.state.ground.rock.plastic_strain.any()
+            least = min(SCATTER, case.solver.tolerance / 2) if yields else 0.0
+            bands = with_bands(counted, band_of=partial(_band, least)).convergence
             yield level
             widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
             if len(solutions) < max(3, case.mesh.levels):

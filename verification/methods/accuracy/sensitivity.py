@@ -16,24 +16,23 @@ from fem.solver.system import BudgetSpentError
 from meshes import Mesh
 from meshes.stretching import twice_as_far
 from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.features import F
 from verification.methods import progress
 from verification.methods.accuracy.auditing import History
-from verification.methods.accuracy.levels import changes
+from verification.methods.accuracy.levels import add_band
 from verification.methods.modelling.staging import stage_lists, steps_of
 from verification.methods.modelling.tunnel import model_of
 from verification.methods.readings.tunnel import solution_of
-from verification.methods.solution import Solution
+from verification.methods.solution import Solution, StandIn
 
 # At a tolerance of 1 %: the most cells of one mesh, which keep a run within 2 GB. The work is so
 # many solves of that mesh.
 MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 86, 19
 # Far below what a graded mesh resolves, and it saves a third of the iterations.
 INNER_TOLERANCE = 2e-4
-# If halving the smoothing length adds this share to the movement, a roof may hang on it.
-HELD_BY_SMOOTHING = 0.02
 SOLVES_TO_SETTLE = 200
 UNSTABLE = (
-    "With less smoothing of shear bands the rock gives way suddenly, so the rock model itself "
+    "With thinner shear bands the rock gives way suddenly, so the rock model itself "
     "does not fix the answer: the movement can be much larger."
 )
 
@@ -65,7 +64,8 @@ class Budget:
         default = round(MOST_CELLS * math.sqrt(0.01 / case.solver.tolerance), -3)
         cells = case.solver.most_cells or default
         # Each further part takes about half as many solves again, and creep as many again.
-        work = (1 + sum(bool(step.dig) for step in steps_of(case))) / 2 * (1 + case.creeps)
+        work = (1 + sum(bool(step.dig) for step in steps_of(case))) / 2
+        work *= 2 if case.creeps else 1
         return cls(
             cells, work * SOLVES_FOR_EACH_CELL * cells, work * RESERVE * max(cells, MOST_CELLS)
         )
@@ -126,16 +126,12 @@ class Solver:
         return self(mesh, level.fineness)
 
 
-def doubts_on_standing(case: DeepTunnelCase, level: Level, probe: Level | None) -> list[str]:
-    """Smoothing never yields, so where a roof may hang on it, take it away and see what happens.
+def doubts_on_standing(case: DeepTunnelCase, probe: Level | None) -> list[str]:
+    """Smoothing never yields, so a roof may hang on it: take it away and see what happens.
 
     It uses up the probe's state. Raises CollapseError, or gives a doubt if that is not settled.
     """
-    closed = any(one.is_everywhere and not one.yields for one in case.linings)
-    if not (probe and probe.state.smoothing and case.stress.depth) or closed:
-        return []
-    before, after = (one.solution.quantities["largest_wall_displacement"] for one in (level, probe))
-    if abs(after / before - 1) < HELD_BY_SMOOTHING:
+    if not (probe and probe.state.smoothing and case.stress.depth):
         return []
     progress.note("testing whether the ground stands without smoothing")
     ground = probe.state.ground
@@ -147,11 +143,7 @@ def doubts_on_standing(case: DeepTunnelCase, level: Level, probe: Level | None) 
     except (ConvergenceError, BudgetSpentError):
         settled = False
     ground.forget_stiffness()
-    return (
-        []
-        if settled
-        else ["It is not settled whether the ground would stand without the smoothing."]
-    )
+    return [] if settled else ["It is not settled whether the ground stands on its own strength."]
 
 
 def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> None:
@@ -164,15 +156,17 @@ def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> 
     except (UnstableFlowError, ConvergenceError, BudgetSpentError):
         level, halved = next(one for one in levels if one.mesh is probe.mesh), probe
         finest.doubts = list(dict.fromkeys([*finest.doubts, UNSTABLE]))
-    for name, change in changes(finest, level.solution, (halved or level).solution).items():
-        finest.convergence[name] = replace(finest.convergence[name], smoothing=change)
+    add_band(finest, "smoothing", level.solution, (halved or level).solution)
 
 
 def add_extent_band(solve: Solver, level: Level, finest: Solution) -> None:
     """The level's own mesh is stretched, so that its error cancels."""
     case, mesh = solve.case, level.mesh
-    traction = case.mesh.outer_boundary == "traction" and not case.mesh.outer_radius
-    if not (case.stress.depth or (traction and not case.mesh.file and not solve.axisymmetric)):
+    if case.mesh.outer_boundary == "traction":
+        matters = F.CUT_OFF not in case.features and not solve.axisymmetric
+    else:  # infinite elements are exact only for a radial field, or from far away
+        matters = bool(case.stress.depth or (case.mesh.outer_radius and not case.is_radial))
+    if not matters:
         return
     offsets = mesh.points - mesh.centre
     reach = np.linalg.norm(offsets[mesh.nodes_on("wall")], axis=1).max() + case.ring_thickness
@@ -182,5 +176,22 @@ def add_extent_band(solve: Solver, level: Level, finest: Solution) -> None:
         below = min(max(base / 8, reach, lowest), base / 1.2)
     kept = min(max(side / 8, reach, 2.5 * case.axis_depth), max(side / 1.5, reach))
     moved = replace(solve, may_relax=True).again(level, twice_as_far(mesh, kept, below))
-    for name, change in changes(finest, level.solution, moved.solution).items():
-        finest.convergence[name] = replace(finest.convergence[name], extent=change)
+    # A box of the user's may be so near that its error only halves as it doubles.
+    factor = 2.0 if case.mesh.outer_radius or case.mesh.file else 1.0
+    add_band(finest, "extent", level.solution, moved.solution, factor)
+
+
+def note_smoothing(solution: Solution, length: float) -> None:
+    if length:
+        solution.details["smoothing_length"] = length
+        solution.assumptions.append(
+            "Rock that softens, or dilates less than its friction, can form shear bands. They are "
+            f"given a width by a smoothing length of {length:.3g} m."
+        )
+
+
+def note_stated_length(case: DeepTunnelCase, solution: Solution, usual: float) -> None:
+    """A long smoothing holds the rock back, and half of it may hold it back just as much."""
+    if case.solver.smoothing_length and solution.details.get("smoothing_length", 0) > 1.001 * usual:
+        text = "its shear bands are wider than usual, which stiffens the rock"
+        solution.stand_ins.append(StandIn("unknown", text, "remove solver.smoothing_length"))

@@ -16,9 +16,9 @@ from fem.limit_analysis.static import StressField, solve_static
 from verification.cases.errors import NotApplicableError
 from verification.cases.loosening import LooseningCase
 from verification.methods import progress
-from verification.methods.elements.safety import bracketed, mechanism_field
+from verification.methods.elements.safety import AT_THE_EDGE, bracketed, mechanism_field
 from verification.methods.registry import once_per_case
-from verification.methods.solution import Field, Solution
+from verification.methods.solution import NEEDED, Field, Peak, Solution, StandIn
 
 
 def limit_problem(case: LooseningCase) -> LimitProblem:
@@ -108,6 +108,21 @@ def _add_davis(
         solution.warnings.append(
             "it found no pressure for the case's own dilation, which may need much more"
         )
+        solution.stand_ins.append(
+            StandIn("unsafe", "its ground dilates fully", "check it by another method")
+        )
+
+
+def _add_need(case: LooseningCase, found: Bracket, solution: Solution) -> None:
+    """The static bound for the case's own dilation. Less than the kinematic one is too little."""
+    ends = (
+        found.mechanism.pressure,
+        solution.quantities.get("davis_roof_pressure", found.field.pressure),
+    )
+    least, most = (max(end, 0) + case.water_on_roof for end in ends)
+    solution.peaks[NEEDED] = Peak(most, ends=(least,))
+    if found.reaches_edge:
+        solution.stand_ins.append(AT_THE_EDGE)
 
 
 def fem_static(case: LooseningCase) -> Solution:
@@ -120,6 +135,7 @@ def fem_static(case: LooseningCase) -> Solution:
         "This much holds ground that dilates fully.",
     )
     _add_davis(case, found, solve_static, solution)
+    _add_need(case, found, solution)
     unit = found.problem.discretise(found.mesh).stress_unit
     p, s, t = (unit * found.field.stress.mean(axis=1)).T
     solution.mesh = Field(

@@ -17,15 +17,15 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.stages import Step
 from verification.methods import progress
-from verification.methods.accuracy.levels import FEWER_MESHES, changes, on_levels, with_bands
-from verification.methods.headline import name_for
+from verification.methods.accuracy.levels import add_band, on_levels, with_bands
+from verification.methods.accuracy.sensitivity import note_smoothing, note_stated_length
 from verification.methods.modelling.meshing import expected_front, strip_mesh
 from verification.methods.modelling.rings import RELAXED, field_of
 from verification.methods.modelling.staging import steps_after
 from verification.methods.modelling.tunnel import ground_of, model_of, supports_on
-from verification.methods.readings.tunnel import scales_of
-from verification.methods.readings.utilisation import installed_stresses
-from verification.methods.solution import Solution
+from verification.methods.quantities import name_for, scale_of
+from verification.methods.readings.recorder import Recorder, loads_of
+from verification.methods.solution import Gauge, Peak, Solution
 
 # The tunnel is driven this far from its plane of symmetry, in radii, or in plastic radii times 4.
 DRIVEN_RADII = 8.0
@@ -67,19 +67,12 @@ def fem_face(case: DeepTunnelCase) -> Solution:
 def _on_levels(case: DeepTunnelCase, length: float, may_relax: bool) -> Solution:
     """length: of the smoothing. Its band is found on the mesh before the finest."""
     levels = on_levels(lambda at: (at, _drive(case, at, length, may_relax)), case.mesh.levels)
-    finest = with_bands([solution for _, solution in levels], scales_of(case))
-    finest.warnings += [FEWER_MESHES] * (len(levels) < case.mesh.levels)
+    finest = with_bands([solution for _, solution in levels], case.mesh.levels)
     if length and finest.convergence:
         fineness, level = levels[-2]
-        for name, change in changes(
-            finest, level, _drive(case, fineness, length / 2, True)
-        ).items():
-            finest.convergence[name] = replace(finest.convergence[name], smoothing=change)
-    if length:
-        finest.details["smoothing_length"] = length
-        finest.assumptions.append(
-            f"Shear bands are given a width by a smoothing length of {length:.3g} m."
-        )
+        add_band(finest, "smoothing", level, _drive(case, fineness, length / 2, True))
+    note_smoothing(finest, length)
+    note_stated_length(case, finest, SMOOTHING_LENGTH * case.radius)
     return finest
 
 
@@ -168,15 +161,21 @@ def _drive(case: DeepTunnelCase, fineness: float, smoothing: float, may_relax: b
     if smoothing:  # the rock at the face flows most as the last of its support goes
         stepping = replace(stepping, tapered=True, inner_tolerance=INNER_TOLERANCE)
     model = replace(model, smoothing_length=smoothing, stepping=stepping)
-    mesh, rounds = model.mesh, len(model.mesh.zones)
-    state = model.solve(
-        lambda now: progress.note(f"{len(mesh.cells):,} cells, {now.dug[-1]} of {rounds}")
-    )
+    mesh, rounds, state = model.mesh, len(model.mesh.zones), Excavation(model)
+    # The first rounds were dug when the tunnel was still a short chamber, so they are not typical.
+    typical = rounds // 4
+    recorder = Recorder(case, state, of_round=[*mesh.zones][typical])
+    halfway: dict[Gauge, Peak] = {}
+    for stage in model.stages:
+        progress.note(f"{len(mesh.cells):,} cells, round {len(state.dug)} of {rounds}")
+        recorder.perform(stage, 1)
+        if len(state.dug) <= (typical + rounds) // 2:
+            halfway = dict(recorder.peaks)
     ground, edges = state.ground, mesh.boundaries["wall line"]
     closure = -ground.node_displacements()[edges, 0] @ [1 / 6, 1 / 6, 4 / 6]  # by Simpson's rule
     distance = (rounds * length - mesh.points[edges[:, 2], 1])[::-1]
-    # The first rounds were dug when the tunnel was still a short chamber, so they are not typical.
-    typical = rounds // 4 if ground.rock.plastic_strain.any() or case.supports else 0
+    if not (ground.rock.plastic_strain.any() or case.supports):
+        typical = 0
     wall = state.dug[typical]
     quantities = {"wall_displacement": ground.wall_displacement(wall)}
     quantities |= _loads(case, state, f" of {wall}")
@@ -187,22 +186,23 @@ def _drive(case: DeepTunnelCase, fineness: float, smoothing: float, may_relax: b
         details={"cells": len(ground.mesh.cells), "unknowns": ground.size},
         mesh=field_of(state),
     )
-    for table in case.linings:
-        lining = state.linings[f"{table.name} of {wall}"]
-        forces = lining.member_forces().mean(axis=2, keepdims=True)
-        if found := installed_stresses(table, lining, forces):
-            solution.lining_stresses[table.name] = found
-    if uses := [found[0].use for found in solution.lining_stresses.values()]:
-        quantities["lining_utilisation"] = max(uses)
+    for gauge, peak in recorder.peaks.items():
+        # As the face moves on, a value grows by less than it did in the second half of the drive.
+        growth = peak.value - halfway.get(gauge, Peak(0)).value
+        solution.peaks[gauge] = replace(peak, place=None, ends=(peak.value + growth,))
+    if most := loads_of(case, recorder.peaks).get("lining_utilisation"):
+        quantities["lining_utilisation"] = most
+    solution.scales = {
+        name: scale_of(case, name, quantities) for name in (*quantities, "bond_stress")
+    }
     solution.assumptions = [
         f"{rounds} rounds of {length:.3g} m in {len(ground.mesh.cells):,} cells; the wall's "
-        f"values are means over round {typical + 1}.",
-        *(
-            [f"Support is placed a round at a time, ending {lag * length:.3g} m behind the face."]
-            if case.supports
-            else []
-        ),
+        f"values are means over round {typical + 1}. A demand takes the worst place in a round."
     ]
+    if case.supports:
+        solution.assumptions.append(
+            f"Support is placed a round at a time, ending {lag * length:.3g} m behind the face."
+        )
     if state.relaxed:
         solution.warnings.append(RELAXED)
     return solution

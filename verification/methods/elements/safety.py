@@ -25,11 +25,12 @@ from verification.cases.rocks.elastic import ElasticModel
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.rocks.unified import StrengthKeys
 from verification.methods import progress
-from verification.methods.solution import Field, Solution
+from verification.methods.solution import FACTOR, Field, Peak, Solution, StandIn
 
 # The cohesion that stands for elastic rock, over the stress at the tunnel.
 UNBREAKABLE = 1e3
 MOST_TRIANGLES = 12_000
+AT_THE_EDGE = StandIn("unsafe", "its mechanism reaches the edge of the model", "use a wider model")
 
 
 def mechanism_field(mesh: Triangles, mechanism: Mechanism, problem: Problem, shift: float) -> Field:
@@ -72,6 +73,9 @@ def bracketed(problem: Problem, pressure: float, bounds: Bounds, shift: float = 
         "factor. The first pair of bounds is for full dilation. Davis's strengths stand for the "
         "case's own, and are a cautious estimate."
     ]
+    solution.peaks[FACTOR] = Peak(sum(davis) / 2, ends=davis)
+    if found.reaches_edge:
+        solution.stand_ins.append(AT_THE_EDGE)
     if found.mechanism:
         solution.mesh = mechanism_field(found.mesh, found.mechanism, problem, shift)
     return solution
@@ -80,31 +84,19 @@ def bracketed(problem: Problem, pressure: float, bounds: Bounds, shift: float = 
 def tunnel_safety(case: DeepTunnelCase) -> Solution:
     if not case.stress.depth:
         raise NotApplicableError("it needs gravity, from stress.depth")
-    if case.zones:
-        raise NotApplicableError("it takes layers, but not the zones of a mesh file")
     if any(math.isinf(min(one.yield_force, one.grip)) for one in case.bolt_sets):
         raise NotApplicableError("bolts need a yield_strength or a bond_strength")
-    stand_ins: list[str] = []
-    problem = site_problem(case, stand_ins)
-    solution = bracketed(
-        problem, case.tunnel.support_pressure, Bounds(most_triangles=MOST_TRIANGLES)
-    )
-    stand_ins += [
-        "the bolts keep their strength and are smeared, so that nothing falls between them"
-    ] * bool(case.bolts)
-    stand_ins += ["the lining is left out"] * bool(case.lining)
-    stand_ins += ["the water is still held back"] * case.is_watertight
-    stand_ins += ["the whole section is open, so no earlier stage is checked"] * bool(case.parts)
-    solution.details["stand_ins"] = list(dict.fromkeys(stand_ins))
+    bounds = Bounds(most_triangles=MOST_TRIANGLES)
+    solution = bracketed(site_problem(case), case.tunnel.support_pressure, bounds)
     solution.assumptions.append(
-        f"Curved walls are chords that turn by {math.degrees(CHORD_ANGLE):g}°."
+        f"Curved walls are chords that turn by {math.degrees(CHORD_ANGLE):g}°. Rock that has no "
+        "strength in the case is far too strong to fail."
     )
     return solution
 
 
-def site_problem(case: DeepTunnelCase, stand_ins: list[str]) -> SiteProblem:
-    """Adds to the stand-ins those of the rock."""
-    depth, layers = case.stress.depth or 0, _layers(case, stand_ins)
+def site_problem(case: DeepTunnelCase) -> SiteProblem:
+    depth, layers = case.stress.depth or 0, _layers(case)
     openings, floor = case.tunnel.openings, depth - case.bounds[0, 1]
     size, base = np.ptp(case.bounds, axis=0).max(), case.stress.base_depth
     below = floor + max(size, 0.6 * floor)
@@ -117,22 +109,17 @@ def site_problem(case: DeepTunnelCase, stand_ins: list[str]) -> SiteProblem:
     return SiteProblem(Site(openings, box, half, case.levels), layers, bolts, water=water)
 
 
-def _layers(case: DeepTunnelCase, stand_ins: list[str]) -> list[Layer[UnifiedStrength]]:
+def _layers(case: DeepTunnelCase) -> list[Layer[UnifiedStrength]]:
     if all(_is_unbreakable(layer.material) for layer in case.column):
         raise NotApplicableError("it needs rock with a strength")
     layers, top = [], 0.0
     for layer in case.column:
         rock = layer.material.weakest()
-        stand_ins += [
-            "rock that softens has its residual strength throughout"
-        ] * layer.material.softens
         if _is_unbreakable(rock):
             strength = UnifiedStrength(UNBREAKABLE * case.mean_stress, 0.0)
-            stand_ins.append("rock that has no strength in the case is far too strong to fail")
         elif isinstance(rock, StrengthKeys):
             angles = rock.friction_angle or 0, rock.dilation_angle
             strength = UnifiedStrength(rock.cohesion or 0, *angles, 0, rock.tensile_strength)
-            stand_ins += ["b is taken as zero, which is on the safe side"] * bool(rock.b)
         else:
             # At the stress of the layer's point that is nearest to the tunnel.
             depth = float(np.clip(case.axis_depth, top, top + layer.thickness))
@@ -141,10 +128,6 @@ def _layers(case: DeepTunnelCase, stand_ins: list[str]) -> list[Layer[UnifiedStr
             tension = _tension(rock) if isinstance(rock, HoekBrownModel) else None
             strength = UnifiedStrength(
                 line.cohesion, line.friction_angle, line.dilation_angle, 0, tension
-            )
-            stand_ins.append(
-                f"{rock.name} rock has the equivalent c = {line.cohesion / 1e3:.3g} kPa and "
-                f"φ = {math.degrees(line.friction_angle):.3g}°"
             )
         layers.append(Layer(layer.thickness, layer.unit_weight, strength))
         top += layer.thickness

@@ -1,7 +1,8 @@
 """The exact viscoelastic solution, as a method."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +13,16 @@ from verification.cases.creep import CreepCase, CreepLining
 from verification.cases.errors import NotApplicableError
 from verification.cases.rocks.burgers import BurgersModel
 from verification.methods.modelling.supports import rings_of
-from verification.methods.readings.utilisation import lining_stresses
-from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, LiningStress, Solution
+from verification.methods.readings.utilisation import lining_stresses, utilisations
+from verification.methods.solution import (
+    CASE_EQUATIONS,
+    SMEARED_BOLTS,
+    WALL,
+    Gauge,
+    LiningStress,
+    Peak,
+    Solution,
+)
 
 
 def _linear_rock(case: CreepCase) -> BurgersRock:
@@ -55,9 +64,22 @@ def _history_times(case: CreepCase, count: int) -> Array:
     return np.geomspace(min([last / 1e3, *(time / 10 for time in case.times if time)]), last, count)
 
 
+def _worst(case: CreepCase, at: Callable[[float], float], constants: Sequence[float]) -> Peak:
+    """Over all time up to the last listed one. It is a sum of exponentials from each placing."""
+    last, starts = max(case.times), [0.0, *case.placings]
+    since = np.geomspace(min([*constants, last or 1]) / 100, last or 1, 80)
+    times = np.unique(np.add.outer(starts, [0, *since]).clip(max=last))
+    row = int(np.argmax([abs(at(time)) for time in times.tolist()]))
+    time = float(times[row])
+    if 0 < row < len(times) - 1:
+        between = np.linspace(times[row - 1], times[row + 1], 41).tolist()
+        time = max([time, *between], key=lambda time: abs(at(time)))
+    return Peak(at(time), sum(time >= start for start in starts), time)
+
+
 def _lined(case: CreepCase, lining: CreepLining, bare: CreepSolution) -> Solution:
-    if case.bolts or not lining.is_linear:
-        raise NotApplicableError("it needs a lining that stays elastic and hard, with no bolts")
+    if case.bolts:
+        raise NotApplicableError("it takes bolts or a lining, but not both")
     radius, rings = case.radius, rings_of(lining)
     stiffness = sum(ring.stiffness(radius) for ring in rings)
     creep = LinedCreep(bare.tunnel, bare.rock, stiffness, lining.installed_at)
@@ -82,12 +104,24 @@ def _lined(case: CreepCase, lining: CreepLining, bare: CreepSolution) -> Solutio
         solution.profiles["history"] = {"time": times, **columns}
     histories["wall_hoop_stress"] = lambda t: creep.fields(np.array([radius]), t).hoop_stress[0]
     if lining.is_judged:
-        histories["lining_utilisation"] = lambda time: stresses(time)[0].use
-        solution.lining_stresses["lining"] = stresses(last)
+        histories["lining_utilisation"] = lambda time: max(one.use for one in stresses(time))
     solution.quantities |= {name: [*map(at, case.times)] for name, at in histories.items()}
+    solution.peaks[WALL] = _worst(case, creep.wall_displacement, creep.time_constants)
+    most = _worst(case, creep.pressure, creep.time_constants)
+    for gauge, peak in utilisations(lining.name, stresses(most.time)):
+        solution.peaks[gauge] = replace(peak, stage=most.stage, time=most.time)
     radii = np.geomspace(radius, 3 * radius, 300)
     solution.profiles["radial"] = {"radius": radii, **creep.fields(radii, last)._asdict()}
     return solution
+
+
+def _bolted_peaks(case: CreepCase, creep: CreepSolution, yield_time: float) -> dict[Gauge, Peak]:
+    """Once the bolts have yielded, this solution no longer says how far the wall moves."""
+    force = Gauge("bolt_force", "bolts")
+    if case.bolts and yield_time <= max(case.times):
+        return {force: Peak(case.bolts.yield_force, 1, yield_time)}
+    histories = {WALL: creep.wall_displacement, force: creep.bolt_force}
+    return {gauge: _worst(case, at, creep.time_constants) for gauge, at in histories.items()}
 
 
 def exact(case: CreepCase) -> Solution:
@@ -110,7 +144,7 @@ def exact(case: CreepCase) -> Solution:
         {name: [at(time) for time in case.times] for name, at in histories.items()}, CASE_EQUATIONS
     )
     if case.bolts and case.bolts.model == "discrete":
-        solution.equations, solution.simplification = SMEARED_BOLTS
+        solution.equations = SMEARED_BOLTS
     solution.assumptions = [
         "Linear viscoelasticity in infinite rock, both loads applied as steps, smeared bolts "
         "that never yield."
@@ -129,6 +163,7 @@ def exact(case: CreepCase) -> Solution:
         solution.quantities["yield_time"] = time
         for name in main:  # the final state is that of bolts which never yield
             del solution.quantities[f"final_{name}"]
+    solution.peaks = _bolted_peaks(case, creep, solution.quantities.get("yield_time", math.inf))
 
     if last := max(case.times):
         times = _history_times(case, 800)

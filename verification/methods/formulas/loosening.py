@@ -35,12 +35,6 @@ def opening_of(case: LooseningCase) -> Opening:
 
 
 def rigid_blocks(case: LooseningCase) -> Solution:
-    if case.opening.shape != "rectangle":
-        raise NotApplicableError(
-            "its blocks fit a rectangle; the one round this section would give no bound for it"
-        )
-    if case.is_drained:
-        raise NotApplicableError("its blocks feel no seepage, so they would give no bound")
     opening, given = opening_of(case), case.mechanism
     boundary = np.array(given.points) if given.points else None
     if given.a and given.b:
@@ -83,10 +77,6 @@ def _classical(
         quantities["load_height"] = pressures.load_height
     solution = Solution(quantities, simplification=f"it assumes {mechanism}")
     solution.assumptions = [f"It assumes {mechanism}. {use}"]
-    if case.is_drained:
-        solution.simplification += ", and takes the ground's whole weight in place of the seepage"
-    if case.opening.shape != "rectangle":
-        solution.assumptions.append("It takes the rectangle round the section.")
     if pressures.caution:
         solution.warnings.append(f"the case is outside its range, since {pressures.caution}")
     if 0 < (pressures.load_height or 0) < case.opening.cover and case.opening.surcharge:
@@ -141,3 +131,6 @@ def fraldi_guarracino(case: LooseningCase) -> Solution:
     return _classical(
         case, pressures, "that a block falls from the roof while the walls hold", "For deep cover."
     )
+
+
+CLASSICAL = (terzaghi, bierbaumer, xie_jiaxiao, protodyakonov, railway_code, fraldi_guarracino)

@@ -33,7 +33,8 @@ def with_profile(solution: Solution, fields: Callable[[Array], Fields], radii: A
 
 def solution_of(cavity: Cavity, equations: str = "") -> Solution:
     outside = [cavity.tunnel.outer_radius] if math.isfinite(cavity.tunnel.outer_radius) else []
-    outside += [cavity.tunnel.water_radius] * bool(cavity.tunnel.pore_pressure)
+    if cavity.tunnel.pore_pressure:
+        outside.append(cavity.tunnel.water_radius)
     jumps = cavity.snap_back_radii if isinstance(cavity, Marching) else []
     radii = profile_radii(cavity.tunnel.radius, cavity.plastic_radius, *jumps, *outside)
     radii = radii[radii <= cavity.tunnel.outer_radius]

@@ -14,22 +14,18 @@ from fem.materials.zoned import Zoned
 from meshes.rings import radial_strip
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
-from verification.cases.text import listed
 from verification.methods.accuracy.levels import solve_on_levels
 from verification.methods.formulas import circle
 from verification.methods.formulas.profiles import profile_radii, with_profile
 from verification.methods.modelling.rings import banded_radii
 from verification.methods.modelling.staging import (
     circle_of,
-    circle_simplification,
-    released_before,
 )
 from verification.methods.modelling.tunnel import STEPS, given_ring, material_of
-from verification.methods.readings.tunnel import scales_of, solution_of
+from verification.methods.readings.tunnel import solution_of
 from verification.methods.solution import Solution
 
 HOMOGENISED = "the homogenised ring"
-RING_CAUSE = "it replaces the bolts by a uniform ring of stronger rock, loaded from zero stress"
 
 
 @dataclass(frozen=True)
@@ -42,12 +38,8 @@ class _Body:
 
 def _body(case: DeepTunnelCase) -> _Body:
     table, ring = next(iter(case.bolt_sets), None), given_ring(case)
-    if case.lining or case.bolt_sets[1:] or (table and table.type != "grouted"):
+    if case.bolt_sets[1:] or (table and table.type != "grouted"):
         raise NotApplicableError("it is for one set of fully grouted bolts alone")
-    if case.is_wet:
-        raise NotApplicableError("it is for dry rock")
-    if case.is_divided:
-        raise NotApplicableError("it needs the whole section dug at once, and bolted all round")
     rock = case.host_rock.coulomb(case.mean_stress)
     if table is None:
         if ring is None:
@@ -70,8 +62,8 @@ def _body(case: DeepTunnelCase) -> _Body:
 
 
 def reinforced_body(case: DeepTunnelCase) -> Solution:
-    if not (case.ring_thickness or case.lining):
-        return circle.unbolted_closed_form(case)
+    if not case.ring_thickness:
+        return circle.closed_form(case)
     body, radius = _body(case), case.radius
     ring = ReinforcedRing(circle_of(case), body.rock, body.ring, case.ring_thickness)
     wall, radii = (
@@ -96,11 +88,6 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
         ],
     )
     with_profile(solution, ring.fields, radii)
-    causes = [
-        *[circle.KEEPS_PEAK] * case.host_rock.softens,
-        *circle_simplification(case),
-        RING_CAUSE,
-    ]
     if body.bolts:
         bolt = RigidBolt(body.bolts, radius, ring.total_displacement)
         solution.quantities.update(
@@ -117,9 +104,6 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "Bolt force and bond stress are those of a rigid bolt in the total displacement (eq. "
             "40, 41)."
         )
-        causes.append("its bolt is rigid and never yields")
-        if any(released_before(case).values()):
-            causes.append("its bolts act from the start")
     if body.homogenisation:
         elastic = body.homogenisation.bolt
         solution.quantities.update(
@@ -129,12 +113,9 @@ def reinforced_body(case: DeepTunnelCase) -> Solution:
             "The ring follows from a rigid bolt in the unbolted elastic displacement, which "
             "gives the elastic bolt force and bond stress."
         )
-    if equivalent := circle.equivalent_strength(case):
-        solution.quantities |= equivalent
-        causes.append("it fits c and φ to the curved strength")
+    solution.quantities |= circle.equivalent_strength(case)
     if ring.rock_behind_yields:
         solution.warnings.append("the rock behind the bolts yields, which the paper does not cover")
-    solution.simplification = "; ".join(causes)
     return solution
 
 
@@ -144,10 +125,6 @@ def fem_homogenised(case: DeepTunnelCase) -> Solution:
     The elastic part of that path makes no difference, so the model starts from the plane strain
     of the native rock under the far stress. Its displacement is then that of excavation.
     """
-    if case.departures():
-        raise NotApplicableError(listed(case.departures()))
-    if case.softens:
-        raise NotApplicableError("the paper's ring does not soften")
     body, radius, in_situ = _body(case), case.radius, case.mean_stress
     outer = radius + case.ring_thickness
     formula = ReinforcedRing(circle_of(case), body.rock, body.ring, case.ring_thickness)
@@ -186,12 +163,12 @@ def fem_homogenised(case: DeepTunnelCase) -> Solution:
         rock.state = {"stress": np.where(inside, stress_in(body.ring), stress_in(body.rock))}
         return solution_of(case, state, True)
 
-    solution = solve_on_levels(solve, case.mesh.levels, scales_of(case))
+    solution = solve_on_levels(solve, case.mesh.levels)
     before = in_situ * radius / (2 * body.rock.plane_bulk_modulus)
     solution.quantities["total_wall_displacement"] = (
         solution.quantities["wall_displacement"] + before
     )
-    solution.equations, solution.simplification = HOMOGENISED, RING_CAUSE
+    solution.equations = HOMOGENISED
     solution.assumptions = ["The paper's ring as a zone of its own material, in infinite rock."]
     for columns in solution.profiles.values():
         columns.pop("axial_stress", None)

@@ -12,14 +12,13 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.linings import TunnelLining
 from verification.methods.formulas.profiles import reaction_curve, solution_of
-from verification.methods.headline import name_for
 from verification.methods.modelling.staging import (
     circle_of,
-    circle_simplification,
     released_before,
     staging_assumptions,
 )
 from verification.methods.modelling.supports import rings_of
+from verification.methods.quantities import name_for
 from verification.methods.readings.utilisation import lining_stresses
 from verification.methods.solution import CASE_EQUATIONS, Solution
 
@@ -27,13 +26,17 @@ from verification.methods.solution import CASE_EQUATIONS, Solution
 Springs = list[tuple[str, Support]]
 
 
+def _held_back(case: DeepTunnelCase) -> float:
+    return case.pore_pressure if case.is_watertight else 0.0
+
+
 def _lining_springs(case: DeepTunnelCase, lining: TunnelLining, released: float) -> list[Support]:
     """One for each member. They slide together, once they share the joints' thrust."""
     radius, rings, joints = case.radius, rings_of(lining), lining.sliding_joints
     slides_at = slide = 0.0
-    water = case.pore_pressure * case.is_watertight / sum(ring.stiffness(radius) for ring in rings)
+    stiffness = sum(ring.stiffness(radius) for ring in rings)
     if joints:
-        slides_at = joints.thrust / radius / sum(ring.stiffness(radius) for ring in rings)
+        slides_at = joints.thrust / radius / stiffness
         slide = joints.gap / case.length_of(lining) * radius
     return [
         Support(
@@ -42,7 +45,7 @@ def _lining_springs(case: DeepTunnelCase, lining: TunnelLining, released: float)
             released,
             slides_at=slides_at,
             slide=slide,
-            water=water * ring.stiffness(radius),
+            water=_held_back(case) * ring.stiffness(radius) / stiffness,
         )
         for ring, profile in zip(rings, lining.profiles, strict=True)
     ]
@@ -71,7 +74,7 @@ def _springs(case: DeepTunnelCase) -> Springs:
 def _balanced(
     case: DeepTunnelCase, springs: Springs, equations: str = ""
 ) -> tuple[Interaction, Solution]:
-    circle = circle_of(case)
+    circle, radius = circle_of(case), case.radius
     at_rest = case.host_rock.exact(replace(circle, support_pressure=circle.in_situ))
     balance = Interaction(at_rest, [spring for _, spring in springs], case.tunnel.support_pressure)
     solution = solution_of(balance.ground, equations)
@@ -90,20 +93,18 @@ def _balanced(
         report(lining.name, "lining_thrust", sum(carried(lining.name)) * case.radius)
         members = zip(rings_of(lining), carried(lining.name), strict=True)
         bends = bool(equations) or lining.model == "solid"
-        forces = [[p * case.radius, ring.moment(case.radius, p) * bends, 0] for ring, p in members]
+        forces = [[p * radius, ring.moment(radius, p) if bends else 0, 0] for ring, p in members]
         if found := lining_stresses(lining, np.array(forces)[..., None]):
             solution.lining_stresses[lining.name] = found
-            report(lining.name, "lining_utilisation", found[0].use)
+            report(lining.name, "lining_utilisation", max(one.use for one in found))
     return balance, solution
 
 
 def exact_lined(case: DeepTunnelCase) -> Solution:
-    if not all(lining.is_linear for lining in case.linings):
-        raise NotApplicableError("it needs linings that stay elastic, and neither slide nor harden")
     springs = [(name, replace(one, capacity=math.inf)) for name, one in _springs(case)]
     balance, solution = _balanced(case, springs, CASE_EQUATIONS)
     pressure = balance.ground.wall_pressure - case.tunnel.support_pressure
-    solution.quantities["lining_pressure"] = pressure + case.pore_pressure * case.is_watertight
+    solution.quantities["lining_pressure"] = pressure + _held_back(case)
     solution.assumptions = [
         "An elastic ring on the exact ground reaction curve.",
         *staging_assumptions(case),
@@ -112,17 +113,9 @@ def exact_lined(case: DeepTunnelCase) -> Solution:
 
 
 def convergence_confinement(case: DeepTunnelCase) -> Solution:
-    if not case.supports or case.reinforced_ring:
-        raise NotApplicableError("it needs a lining or bolts, and no reinforced ring")
-    if case.is_divided:
-        raise NotApplicableError("it needs the whole section dug at once, and supported all round")
-    springs, causes = _springs(case), circle_simplification(case)
-    if case.bolts:
-        causes.append(
-            "its bolts are springs on the wall whose anchors neither move nor load the rock"
-        )
-    if any(lining.hardening for lining in case.linings):
-        causes.append("its concrete is hard from the start")
+    if not case.supports:
+        raise NotApplicableError("it needs a lining or bolts")
+    springs = _springs(case)
     balance, solution = _balanced(case, springs)
     closure = balance.ground.wall_displacement
     solution.quantities["support_pressure"] = balance.support_pressure(closure)
@@ -137,9 +130,6 @@ def convergence_confinement(case: DeepTunnelCase) -> Solution:
     solution.warnings += [
         f'the support "{name}" has reached its capacity' for name in sorted(spent)
     ]
-    if any(lining.name in spent and not lining.yields for lining in case.linings):
-        causes.append("its lining yields, while the elements' stays elastic")
-    solution.simplification = "; ".join(causes) or "its lining does not bend"
     solution.assumptions = [
         "Each support is an elastic, perfectly plastic spring.",
         *staging_assumptions(case),

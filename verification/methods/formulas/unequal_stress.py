@@ -9,8 +9,8 @@ from analytic.exact.lined import ThinRing, einstein_schwartz
 from analytic.problem import Array, ElasticRock
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
+from verification.cases.features import DEPARTURES, named
 from verification.cases.rocks.elastic import ElasticModel
-from verification.cases.text import listed
 from verification.methods.accuracy.elastic_twin import exact_section, sample_section
 from verification.methods.modelling.meshing import is_smooth_and_elastic
 from verification.methods.modelling.staging import (
@@ -27,15 +27,9 @@ ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 181)
 def exact_elastic(case: DeepTunnelCase) -> Solution:
     """Kirsch, Inglis, or Einstein and Schwartz; and for any other section, complex potentials."""
     rock, lining = case.rock, next(iter(case.linings), None)
-    if not isinstance(rock, ElasticModel):
-        raise NotApplicableError(
-            f"none is known for {'creeping' if case.creeps else 'yielding'} rock when "
-            f"{listed(case.departures())}"
-        )
-    if case.is_wet:
-        raise NotApplicableError(f"none is known with water when {listed(case.departures())}")
-    if case.layers or case.zones or rock.modulus_gradient or case.stress.base_depth:
-        raise NotApplicableError("none is known unless the rock is uniform, with no firm base")
+    if not isinstance(rock, ElasticModel) or case.is_wet:
+        others = named(case.features & DEPARTURES)
+        raise NotApplicableError(f"with {others}, one is known only for dry, elastic rock")
     smooth, circle = is_smooth_and_elastic(case), case.tunnel.shape == "circle"
     if lining and not (
         smooth
@@ -117,8 +111,6 @@ def _einstein_schwartz(
     solution = Solution(quantities, CASE_EQUATIONS, assumptions=assumptions, profiles=profiles)
     places = radius * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
     if found := lining_stresses(lining, shared(lining, *wall[1:]), places):
-        solution.lining_stresses[lining.name], quantities["lining_utilisation"] = (
-            found,
-            found[0].use,
-        )
+        solution.lining_stresses[lining.name] = found
+        quantities["lining_utilisation"] = max(one.use for one in found)
     return solution

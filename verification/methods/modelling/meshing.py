@@ -32,7 +32,7 @@ def expected_front(case: DeepTunnelCase) -> float | None:
 
 def _marks(case: DeepTunnelCase) -> list[float]:
     """Softening rock breaks point by point, so cells crowd round its front."""
-    marks, front = [case.water_radius] * bool(case.water_radius), expected_front(case)
+    marks, front = [case.water_radius] if case.water_radius else [], expected_front(case)
     if case.softens and front and not case.mesh.radial_cells:
         marks += [mark for mark in front * (1 + NEAR_FRONT) if mark > 1.001 * case.radius]
     return marks
@@ -46,7 +46,7 @@ def strip_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
             case.radius,
             reach,
             expected_front(case),
-            256 * (1 + case.softens),
+            512 if case.softens else 256,
             fineness,
             _marks(case),
         )
@@ -54,7 +54,7 @@ def strip_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
 
 
 def plane_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
-    if case.departures():
+    if not case.is_radial:
         return _section_mesh(case, fineness)
     reach, cells = case.radius + case.ring_thickness, 48 if case.discrete_bolts else 128
     radii = ring_radii(
@@ -73,7 +73,7 @@ def _ring_cells(case: DeepTunnelCase) -> int:
 def refines_itself(case: DeepTunnelCase) -> bool:
     """Rings and rays are for what has an exact solution, and for cell counts that the case sets."""
     given = case.mesh.radial_cells or case.mesh.ring_cells
-    return bool(case.departures()) and not (given or is_smooth_and_elastic(case))
+    return not case.is_radial and not (given or is_smooth_and_elastic(case))
 
 
 def is_smooth_and_elastic(case: DeepTunnelCase) -> bool:

@@ -13,6 +13,7 @@ from meshes.source import RADIUS_ALONG_X, MeshFileError
 from verification.cases import units
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
+from verification.cases.features import DEPARTURES, F, named
 from verification.cases.meshing import MOST_CELLS
 from verification.cases.text import suggest
 from verification.methods.modelling.rings import TRACTION_RADII
@@ -66,8 +67,8 @@ def own_mesh(case: DeepTunnelCase) -> OwnMesh:
                 "no such group of cells; "
                 f"{suggest(name, mesh.zones) if mesh.zones else 'the file has none'}",
             )
-    if axisymmetric and case.departures(but_for_zones=True):
-        raise KeyProblemError("mesh.geometry", f"it is axisymmetric, but {case.departures()[0]}")
+    if axisymmetric and (others := named(case.features & DEPARTURES - {F.ZONES})):
+        raise KeyProblemError("mesh.geometry", f"it is axisymmetric, and cannot have {others}")
     if len(mesh.cells) * 4 ** (own_levels(case, mesh) - 1) > MOST_CELLS:
         raise KeyProblemError(
             "mesh.levels", f"the finest mesh is above the limit of {MOST_CELLS:,} cells; use fewer"

@@ -15,7 +15,6 @@ from fem.stages import Stage
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError, NotApplicableError
 from verification.cases.stages import WHOLE, Step
-from verification.cases.text import listed
 from verification.methods.registry import once_per_case
 
 DRAINED = "Seepage to the drained wall is steady as soon as a part is dug, before any release."
@@ -56,7 +55,7 @@ def _share_behind(case: DeepTunnelCase, key: str, distance: float, parts: Sequen
             f"no profile of the bare tunnel says when this support acts ({reason}); give the "
             "share as a stage's release",
         ) from None
-    area = sum(case.division.areas[part] for part in parts) if case.parts else math.inf
+    area = np.max(sum(case.division.areas[x] for x in parts)) if case.parts else math.inf
     radii = np.array(distance / min(case.radius, math.sqrt(area / math.pi)))
     share = vlachopoulos_diederichs(radii, bare.plastic_radius / case.radius)
     return share_released_at(bare, float(share) * bare.wall_displacement)
@@ -82,10 +81,12 @@ def stage_lists(steps: Sequence[Step]) -> list[list[Stage]]:
     lists, time = [list[Stage]() for _ in range(steps[-1].stage)], 0.0
     for step in steps:
         stages = lists[step.stage - 1]
-        stages += [Dig(dig_name(step.dig))] * bool(step.dig) + [*map(Install, step.install)]
-        stages.append(Release(step.release, step.duration))
+        if step.dig:
+            stages.append(Dig(dig_name(step.dig)))
+        stages += [*map(Install, step.install), Release(step.release, step.duration)]
         time += step.duration + step.wait
-        stages += [Wait(time)] * bool(step.wait)
+        if step.wait:
+            stages.append(Wait(time))
     return lists
 
 
@@ -93,7 +94,8 @@ def released_before(case: DeepTunnelCase) -> dict[str, float]:
     """For each support, the share of the release at which it is installed."""
     shares, released = dict[str, float](), 0.0
     for step in steps_of(case):
-        released *= not step.dig
+        if step.dig:
+            released = 0.0
         shares.update(dict.fromkeys(step.install, released))
         released += step.release
     return shares
@@ -107,7 +109,7 @@ def staging_assumptions(case: DeepTunnelCase) -> list[str]:
     by_face = case.face and case.supports and not case.stages
     if by_face or any(stage.behind_face is not None for stage in case.stages):
         found.append("Vlachopoulos and Diederichs's profile gives the share behind the face.")
-    if case.creeps and case.departures():
+    if case.creeps and not case.is_radial:
         found.append("The rock is at rest under its in-situ stress, and creeps under the change.")
     if case.is_wet:
         found.append(
@@ -116,15 +118,3 @@ def staging_assumptions(case: DeepTunnelCase) -> list[str]:
             + " There is no consolidation."
         )
     return found
-
-
-def circle_simplification(case: DeepTunnelCase) -> list[str]:
-    departures = listed(case.departures())
-    return (
-        [
-            "it takes the circle of equal area, with the rock and the mean stress at its centre, "
-            f"but {departures}"
-        ]
-        if departures
-        else []
-    )

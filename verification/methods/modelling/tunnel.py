@@ -183,6 +183,7 @@ def model_of(
             centres=[opening.centre for opening in case.tunnel.openings],
             plate_points=PLATE_POINTS,
         )
+    has_free_ends = any(one.part or one.lines for one in case.linings)
     return TunnelModel(
         mesh,
         ground,
@@ -194,9 +195,9 @@ def model_of(
             (case.solver.steps or STEPS) * fineness,
             case.solver.steps is None,
             time_tolerance=TIME_TOLERANCE / fineness**2,
-            by_displacement=bool(case.departures()),
+            by_displacement=not case.is_radial,
         ),
-        film_thickness=FILM * case.radius * any(one.part or one.lines for one in case.linings),
+        film_thickness=FILM * case.radius if has_free_ends else 0.0,
     )
 
 

@@ -141,7 +141,7 @@ class Reference:
         values = np.interp(
             np.log(series.places + shift), np.log(times + shift), self.solution.quantities[name]
         )
-        return values - values[series.places.argmin()] * series.since_first
+        return values - values[series.places.argmin()] if series.since_first else values
 
 
 def closest(meanings: Sequence[Array], series: Series) -> Array:

@@ -47,7 +47,7 @@ def lining_force_at(case: DeepTunnelCase, solution: Solution, series: Series) ->
         return _nearest(solution, places[first], forces[first], series, slack)
     if "lining_thrust" in solution.quantities and not solution.sample:
         on_wall = np.abs(series.abscissa - case.radius) <= slack
-        found[on_wall] = solution.quantities["lining_thrust"] * (row == 0)
+        found[on_wall] = solution.quantities["lining_thrust"] if row == 0 else 0.0
     return found
 
 

@@ -1,6 +1,8 @@
 """Readings in a tunnel: at its times, after its stages, or at places once it is built."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,14 +13,14 @@ from fem.arrays import Array
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
-from verification.methods.elements import creep as creep_elements
-from verification.methods.elements import plane as elements
-from verification.methods.formulas import circle as formulas
-from verification.methods.formulas import creep as creep_formulas
-from verification.methods.headline import PLACES, without_limit
+from verification.methods.elements.plane import rough_solution
+from verification.methods.formulas.creep import unlined_histories
 from verification.methods.predictions.predictor import Prediction, Predictor
 from verification.methods.predictions.reference import Reference
+from verification.methods.quantities import PLACES, without_limit
+from verification.methods.registry import Method, Solve
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, Solution
+from verification.methods.solving import methods_of
 from verification.readers.measurements import Against, Measurements
 
 # The elements stop at about so many times, and the others are interpolated.
@@ -31,30 +33,24 @@ ON_A_CIRCLE = dict.fromkeys(["vertical_closure", "horizontal_closure"], 2) | {
 
 def predictors(case: DeepTunnelCase | CreepCase) -> list[Predictor]:
     """From the quickest to the fullest."""
+    methods = methods_of(case.kind)
+    exact, strip, full = (methods[x] for x in ("exact", "fem_axisymmetric", "fem_plane_strain"))
     if isinstance(case, CreepCase):
-        strip, plane = creep_elements.fem_axisymmetric, creep_elements.fem_plane_strain
         return [
-            Predictor("exact", _exact_creep, is_exact=True),
+            Predictor("exact", partial(_exact_creep, exact), is_exact=True),
             Predictor("fem_axisymmetric", partial(_creep, partial(_one_mesh, strip)), is_slow=True),
-            Predictor("fem_plane_strain", partial(_creep, plane)),
+            Predictor("fem_plane_strain", partial(_creep, full)),
         ]
-    sliced, rough, full = (
-        partial(solve, logged=True)
-        for solve in (elements.fem_axisymmetric, elements.rough_solution, elements.fem_plane_strain)
-    )
+    strip, full = (replace(x, solve=partial(x.solve, logged=True)) for x in (strip, full))
     own = [
+        Predictor("exact", partial(_deep, exact, True), case.is_radial, not case.is_radial),
         Predictor(
-            "exact",
-            partial(_deep, formulas.exact, True),
-            not case.departures(),
-            bool(case.departures()),
-        ),
-        Predictor(
-            "fem_axisymmetric", partial(_deep, partial(_one_mesh, sliced), True), is_slow=True
+            "fem_axisymmetric", partial(_deep, partial(_one_mesh, strip), True), is_slow=True
         ),
     ]
     if case.mesh.geometry == "axisymmetric":
-        return [*own, Predictor("fem_axisymmetric", partial(_deep, sliced, False))]
+        return [*own, Predictor("fem_axisymmetric", partial(_deep, strip, False))]
+    rough = partial(rough_solution, logged=True)
     return [
         *own,
         Predictor("fem_plane_strain", partial(_deep, rough, False), is_slow=True),
@@ -62,7 +58,7 @@ def predictors(case: DeepTunnelCase | CreepCase) -> list[Predictor]:
     ]
 
 
-def _one_mesh(solve: Callable[[Any], Solution], case: DeepTunnelCase | CreepCase) -> Solution:
+def _one_mesh(solve: Solve, case: DeepTunnelCase | CreepCase) -> Solution:
     return solve(case.model_copy(update={"mesh": case.mesh.model_copy(update={"levels": 1})}))
 
 
@@ -78,19 +74,19 @@ def _times(case: CreepCase, one: Measurements) -> Array:
     return one.at if one.against is Against.TIME else np.full(len(one.at), max(case.times))
 
 
-def _exact_creep(case: CreepCase, wanted: Sequence[Measurements]) -> Prediction:
+def _exact_creep(exact: Method, case: CreepCase, wanted: Sequence[Measurements]) -> Prediction:
     if case.lining or any(one.series for one in wanted):
-        return _creep(creep_formulas.exact, case, wanted)
-    histories = creep_formulas.unlined_histories(case)
+        return _creep(exact, case, wanted, math.inf)
+    histories = unlined_histories(case)
     return Prediction([_column(histories(_times(case, one)), one.quantity, True) for one in wanted])
 
 
 def _creep(
-    solve: Callable[[CreepCase], Solution], case: CreepCase, wanted: Sequence[Measurements]
+    solve: Solve, case: CreepCase, wanted: Sequence[Measurements], most: float = MOST_TIMES
 ) -> Prediction:
     asked = [_times(case, one) for one in wanted]
     times = np.unique(np.concatenate(asked))
-    if len(times) > MOST_TIMES and solve is not creep_formulas.exact:
+    if len(times) > most:
         spread = [way(1, len(times), MOST_TIMES // 2) for way in (np.linspace, np.geomspace)]
         placed = [one.installed_at or 0 for one in (case.bolts, case.lining) if one]
         kinks = np.searchsorted(times, placed)[:, None] + np.arange(-1, 3)
@@ -112,7 +108,7 @@ def _smooth(times: Array, values: Array, at: Array) -> Array:
 
 
 def _deep(
-    solve: Callable[[DeepTunnelCase], Solution],
+    solve: Solve,
     may_decline: bool,
     case: DeepTunnelCase,
     wanted: Sequence[Measurements],
@@ -136,9 +132,9 @@ def _deep(
         if one.series:
             found.append(Reference(case, "", solution).at(one.series))
         elif solution.log:
-            found.append(_from_log(solution.log, one, not case.departures()))
+            found.append(_from_log(solution.log, one, case.is_radial))
         elif one.against is Against.END:
-            value = _column(solution.quantities, one.quantity, not case.departures())
+            value = _column(solution.quantities, one.quantity, case.is_radial)
             found.append(np.full(len(one.at), value))
         else:
             raise NotApplicableError("it gives only the end")

@@ -1,18 +1,107 @@
-"""The methods of a deep-tunnel case."""
+"""The methods of a deep-tunnel case, and what each one models."""
 
+from verification.cases.features import DEPARTURES, F
 from verification.methods.elements import face, plane
 from verification.methods.elements.safety import tunnel_safety
 from verification.methods.formulas import circle, reinforced, support_curves
+from verification.methods.reach import CUT_OFF, SMEARED
 from verification.methods.registry import Method
+from verification.methods.solution import StandIn
 
-METHODS: dict[str, Method] = {
-    "closed_form": circle.closed_form,
-    "exact": circle.exact,
-    "convergence_confinement": support_curves.convergence_confinement,
-    "reinforced_body": reinforced.reinforced_body,
-    "fem_homogenised": reinforced.fem_homogenised,
-    "fem_axisymmetric": plane.fem_axisymmetric,
-    "fem_plane_strain": plane.fem_plane_strain,
-    "fem_face": face.fem_face,
-    "fem_safety": tunnel_safety,
+ROCKS = {F.YIELDING, F.MIDDLE_STRESS, F.HOEK_BROWN, F.SOFTENING, F.CREEP, F.PLUGGED_IN}
+SUPPORTS = {F.BOLTS, F.RING, F.LINING, F.GIVING, F.HARDENING}
+WATER = {F.DRAINED, F.WATERTIGHT}
+# A formula has no mesh, and bare rock does not care in how many stages it is released.
+BARE = {F.STAGES, F.CUT_OFF}
+ELSEWHERE = "bound the factor of safety with another program"
+
+
+def unknown(text: str) -> StandIn:
+    return StandIn("unknown", text)
+
+
+def in_safety(text: str) -> StandIn:
+    return StandIn("unsafe", text, ELSEWHERE)
+
+
+CIRCLE = unknown("it takes the circle of equal area, with the rock and mean stress at its centre")
+AS_A_CIRCLE = dict.fromkeys([*DEPARTURES - {F.PARTS, F.STRETCH}, F.CREEP], CIRCLE)
+BY_SHARE = StandIn(
+    "unknown",
+    "a published profile gives the share that is released at the face",
+    "run fem_face, or give that share in [[stages]]",
+)
+IN_A_PLANE = {F.FACE: BY_SHARE, F.CUT_OFF: CUT_OFF}
+CLOSED_FORM = AS_A_CIRCLE | {
+    F.PARTS: CIRCLE,
+    F.YIELDING: unknown("it leaves out plastic flow along the tunnel's axis"),
+    F.MIDDLE_STRESS: unknown("its m and n fix σz = ν(σr + σθ) and use one branch of the strength"),
+    F.SOFTENING: StandIn("unsafe", "its rock keeps its peak strength"),
+    F.PLUGGED_IN: unknown("its formula is a plug-in's"),
+}
+RING = unknown("it takes a uniform ring of stronger rock, loaded from zero stress")
+AS_A_RING = dict.fromkeys([F.BOLTS, F.DISCRETE, F.RING, F.FACE], RING)
+RIGID = unknown("its bolts are rigid, never yield, and act from the start")
+FITTED = unknown("it fits c and φ to the curved strength")
+SPRINGS = unknown("its bolts are springs on the wall whose anchors neither move nor load the rock")
+AT_THE_END = StandIn("unsafe", "the whole section is open, so no earlier stage is checked")
+LEFT_OUT = StandIn("safe", "the lining is left out", ELSEWHERE, is_crude=True)
+
+METHODS = {
+    "closed_form": Method(circle.closed_form, {*BARE, F.HOEK_BROWN}, CLOSED_FORM),
+    "exact": Method(
+        circle.exact,
+        BARE | ROCKS | WATER | {F.SHAPE, F.OPENINGS, F.UNEQUAL, F.GRAVITY, F.LINING},
+        {F.FACE: BY_SHARE, F.PARTS: AT_THE_END},
+    ),
+    "convergence_confinement": Method(
+        support_curves.convergence_confinement,
+        BARE | ROCKS | WATER | {F.GIVING},
+        AS_A_CIRCLE
+        | dict.fromkeys([F.BOLTS, F.DISCRETE], SPRINGS)
+        | {
+            F.LINING: unknown("its lining does not bend, and yields at its capacity"),
+            F.HARDENING: unknown("its concrete is hard from the start"),
+            F.FACE: BY_SHARE,
+        },
+    ),
+    "reinforced_body": Method(
+        reinforced.reinforced_body,
+        BARE,
+        CLOSED_FORM | AS_A_RING | {F.BOLTS: RIGID, F.HOEK_BROWN: FITTED},
+    ),
+    "fem_homogenised": Method(
+        reinforced.fem_homogenised,
+        {*BARE, F.YIELDING, F.MIDDLE_STRESS, F.PLUGGED_IN},
+        AS_A_RING | {F.HOEK_BROWN: FITTED},
+    ),
+    "fem_axisymmetric": Method(
+        plane.fem_axisymmetric,
+        ROCKS | SUPPORTS | WATER | {F.STAGES, F.ZONES},
+        IN_A_PLANE | {F.DISCRETE: SMEARED},
+    ),
+    "fem_plane_strain": Method(
+        plane.fem_plane_strain,
+        ROCKS | SUPPORTS | WATER | DEPARTURES | {F.STAGES, F.DISCRETE},
+        IN_A_PLANE,
+    ),
+    "fem_face": Method(
+        face.fem_face,
+        (ROCKS - {F.SOFTENING, F.CREEP}) | (SUPPORTS - {F.HARDENING}) | {F.FACE},
+        {F.DISCRETE: SMEARED, F.STAGES: unknown("it follows [face], and not the [[stages]]")},
+    ),
+    "fem_safety": Method(
+        tunnel_safety,
+        (DEPARTURES - {F.ZONES, F.PARTS}) | {F.YIELDING, F.CREEP, F.DRAINED, F.STAGES},
+        dict.fromkeys([F.LINING, F.GIVING, F.HARDENING], LEFT_OUT)
+        | dict.fromkeys([F.BOLTS, F.DISCRETE], in_safety("the bolts are smeared into the rock"))
+        | {
+            F.MIDDLE_STRESS: StandIn("safe", "b is taken as zero"),
+            F.SOFTENING: StandIn("safe", "rock that softens has its residual strength throughout"),
+            F.HOEK_BROWN: in_safety("Hoek-Brown rock has an equivalent c and φ"),
+            F.PLUGGED_IN: in_safety("a plug-in's rock has an equivalent c and φ"),
+            F.WATERTIGHT: in_safety("the water is held back, so that the tunnel cannot float"),
+            F.PARTS: in_safety(AT_THE_END.text),
+        },
+    ),
 }

@@ -5,6 +5,7 @@ Where there are several openings or two sidewalls, a value is the largest of the
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,11 +19,14 @@ from fem.rock.yielding import yield_depth, yielded_area
 from meshes.outlines import Outline
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
-from verification.methods.headline import lining_profile, without_limit
-from verification.methods.readings.settlement import deepest_point, describe_surface, trough_of
-from verification.methods.readings.supports import FINE_POINTS, Reading, lining_forces
-from verification.methods.solution import Solution
+from verification.methods.quantities import lining_profile, without_limit
+from verification.methods.readings.movement import FINE_POINTS, Movement, peck_trough
+from verification.methods.readings.recorder import Recorder
+from verification.methods.readings.supports import lining_forces
+from verification.methods.solution import SETTLEMENT, WALL, Peak, Solution
 
+# A quantity's name, its value, and where it occurs.
+Reading = tuple[str, float, Array]
 RAYS = {"crown": [(0, 1)], "sidewall": [(1, 0), (-1, 0)], "invert": [(0, -1)]}
 # The edge of the yielded zone is found to about this share of a cell.
 FRONT_IN_CELL = 0.25
@@ -37,7 +41,7 @@ def describe_circle(case: DeepTunnelCase, state: Excavation, solution: Solution)
     values |= dict.fromkeys(
         ["vertical_closure", "horizontal_closure"], 2 * values["wall_displacement"]
     )
-    _describe_points(case, state, solution, values["wall_displacement"])
+    values |= points_of(case, state)
 
 
 def points_of(case: DeepTunnelCase, state: Excavation) -> dict[str, float]:
@@ -47,21 +51,11 @@ def points_of(case: DeepTunnelCase, state: Excavation) -> dict[str, float]:
         for opening in case.tunnel.openings:
             place = opening.nearest(place) if opening.contains(place)[0] else place
         try:
-            moves = recovery.displacement_at(state.ground, place)[0]
+            moves = recovery.gauge_at(state.ground, place)()[0]
         except OutsideMeshError as error:
             raise KeyProblemError(f"points.{name}", f"{error}; set mesh.outer_radius") from None
         values |= {f"{name}_displacement_{x}": u for x, u in zip("xy", moves, strict=True)}
     return values
-
-
-def _describe_points(
-    case: DeepTunnelCase, state: Excavation, solution: Solution, largest: float
-) -> None:
-    """Also sets what the bands of displacements and of depths are taken over."""
-    solution.quantities |= points_of(case, state)
-    endings = ("displacement", "displacement_x", "displacement_y", "closure")
-    solution.scales = {name: abs(largest) for name in solution.quantities if name.endswith(endings)}
-    solution.scales |= {f"{place}_yield_depth": 2 * case.radius for place in RAYS}
 
 
 def _largest(readings: Iterable[Reading]) -> dict[str, tuple[float, Array]]:
@@ -72,60 +66,76 @@ def _largest(readings: Iterable[Reading]) -> dict[str, tuple[float, Array]]:
     return found
 
 
-def movement_of(case: DeepTunnelCase, state: Excavation) -> dict[str, float]:
-    """After a stage: of the final wall, whether it is dug yet or not, and of the surface."""
-    values = {
-        name: value for name, (value, _) in _largest(_Section(case, state).movement()).items()
-    }
+def movement_of(case: DeepTunnelCase, recorder: Recorder) -> dict[str, float]:
+    """At this moment: of the final wall, whether it is dug yet or not, and of the surface."""
+    closures = _largest(_Section(case, recorder.state).closures())
+    values = {name: value for name, (value, _) in closures.items()}
+    values["largest_wall_displacement"] = recorder.now[WALL].value
     if case.stress.depth:
-        values["surface_settlement"] = deepest_point(case, *trough_of(case, state))[0]
-    values |= points_of(case, state)
+        values["surface_settlement"] = _deepest(case, recorder.movement).value
+    values |= points_of(case, recorder.state)
     return {name: value for name, value in values.items() if name not in without_limit(case)}
 
 
-def describe_section(case: DeepTunnelCase, state: Excavation, solution: Solution) -> None:
-    section = _Section(case, state)
-    found = _largest([*section.movement(), *section.stress_and_yield()])
+def _deepest(case: DeepTunnelCase, movement: Movement) -> Peak:
+    """Levelled from benchmarks, a surface that only heaves would give zero. Its heave is given."""
+    settlement = movement.trough()[1]
+    deepest = np.abs(settlement).argmax() if case.is_bottomless else settlement.argmax()
+    return Peak(settlement[deepest], place=movement.surface[deepest])
+
+
+def _describe_surface(case: DeepTunnelCase, recorder: Recorder, solution: Solution) -> None:
+    movement, ground = recorder.movement, recorder.state.ground
+    x, deepest = movement.surface[:, 0], _deepest(case, movement)
+    if case.is_bottomless:
+        solution.assumptions.append(
+            "With no firm base, settlement and the largest wall displacement are levelled from "
+            f"the surface {np.ptp(x) / 2:.4g} m to the side."
+        )
+    perimeter = 2 ** ground.mirrors.sum() * movement.wall.lengths.sum()
+    loss = perimeter * ground.wall_displacement() / sum(one.area for one in case.tunnel.openings)
+    peck = peck_trough(case, x, loss)
+    solution.quantities |= {
+        "surface_settlement": deepest.value,
+        "volume_loss": loss,
+        "peck_settlement": peck.max(),
+    }
+    solution.details["places"]["surface_settlement"] = rounded(deepest.place)
+    solution.profiles["surface"] = {
+        "x": x,
+        "settlement": movement.trough()[1],
+        "peck_settlement": peck,
+    }
+    solution.peaks[SETTLEMENT] = replace(solution.peaks[SETTLEMENT], ends=(peck.max(),))
+
+
+def rounded(place: Array | None) -> Array:
+    return np.round(np.asarray(place), 3) + 0.0
+
+
+def describe_section(case: DeepTunnelCase, recorder: Recorder, solution: Solution) -> None:
+    section, most = _Section(case, recorder.state), recorder.peaks[WALL]
+    largest = "largest_wall_displacement", most.value, np.asarray(most.place)
+    found = _largest([*section.closures(), largest, *section.stress_and_yield()])
     solution.quantities |= {name: float(value) for name, (value, _) in found.items()}
-    solution.details["places"] = {name: np.round(at, 3) + 0.0 for name, (_, at) in found.items()}
-    largest = abs(solution.quantities["largest_wall_displacement"])
-    _describe_points(case, state, solution, largest)
+    solution.details["places"] = {name: rounded(at) for name, (_, at) in found.items()}
+    solution.quantities |= points_of(case, recorder.state)
     solution.profiles |= section.profiles()
-    solution.resolutions, solution.details["fronts"] = (
-        section.resolutions,
-        np.round(section.fronts, 4),
-    )
-    if case.departures():
+    solution.resolutions = section.resolutions
+    solution.details["fronts"] = np.round(section.fronts, 4)
+    if not case.is_radial:
         solution.quantities["plastic_radius"] = section.plastic_radius()
     if case.stress.depth:
-        describe_surface(case, state, solution)
-        solution.scales |= {"surface_settlement": largest, "volume_loss": 2 * largest / case.radius}
+        _describe_surface(case, recorder, solution)
 
 
 class _Section:
     def __init__(self, case: DeepTunnelCase, state: Excavation) -> None:
         self.case, self.state, self.ground = case, state, state.ground
         self.wall, self.fine = Wall(state.ground), Wall(state.ground, FINE_POINTS)
-        # The wall bulges between plates, so its movement is a mean over one spacing.
-        self.gauge = max(
-            (case.stations_of(one).widths.min() for one in case.discrete_bolts), default=0.0
-        )
-        self.moves = np.column_stack(
-            [self.fine.mean(u, self.gauge) for u in self.fine.displacement.T]
-        )
         self.resolutions: dict[str, float] = {}
         self.fronts: list[Array] = []
         self.copies = 2 ** self.ground.mirrors.sum()
-
-    def movement(self) -> Iterator[Reading]:
-        for opening in self.case.tunnel.openings:
-            yield from self._closures(opening)
-        inward = (self.fine.displacement * self.fine.inward).sum(axis=1)
-        if self.case.is_bottomless:  # the opening's own heave has no limit, and closes nothing
-            heave = np.average(self.fine.displacement[:, 1], weights=self.fine.lengths)
-            inward -= heave * self.fine.inward[:, 1]
-        inward = self.fine.mean(inward, self.gauge)
-        yield "largest_wall_displacement", inward.max(), self.fine.positions[inward.argmax()]
 
     def _places(self, opening: Outline) -> Iterator[tuple[str, Array, Array, Array, Array]]:
         """Each name with its ray and its point of the wall; then those two as the mesh has them."""
@@ -135,14 +145,16 @@ class _Section:
                 (start,), (signs,) = recovery.mirrored(self.ground, point[None])
                 yield place, ray, point, signs * ray, start
 
-    def _closures(self, opening: Outline) -> Iterator[Reading]:
-        closures = np.zeros(2)
-        for place, ray, point, direction, start in self._places(opening):
-            inward = -np.array([self.fine.at(u, start) for u in self.moves.T]) @ direction
-            closures += inward * np.abs(ray)
-            yield f"{place}_displacement", inward, point
-        yield "vertical_closure", closures[1], opening.centre
-        yield "horizontal_closure", closures[0], opening.centre
+    def closures(self) -> Iterator[Reading]:
+        moves = self.fine.displacement.T
+        for opening in self.case.tunnel.openings:
+            closures = np.zeros(2)
+            for place, ray, point, direction, start in self._places(opening):
+                inward = -np.array([self.fine.at(u, start) for u in moves]) @ direction
+                closures += inward * np.abs(ray)
+                yield f"{place}_displacement", inward, point
+            yield "vertical_closure", closures[1], opening.centre
+            yield "horizontal_closure", closures[0], opening.centre
 
     def stress_and_yield(self) -> Iterator[Reading]:
         for opening in self.case.tunnel.openings:
@@ -190,7 +202,7 @@ class _Section:
         columns = {"displacement": inward, "hoop_stress": self.hoop}
         found = {"wall": self._in_order(self.wall.positions, columns)}
         for number, table in enumerate(self.case.linings, start=1):
-            places, _, forces = lining_forces(self.case, self.state, table)
+            places, _, forces = lining_forces(self.case, self.state, table.name)
             columns = dict(zip(("thrust", "moment", "shear"), forces.sum(axis=0), strict=True))
             found[lining_profile(self.case, number)] = self._in_order(places, columns)
         return found

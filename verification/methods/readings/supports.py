@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,27 +9,25 @@ from fem import Excavation
 from fem.arrays import Array
 from fem.rock.wall import Wall
 from fem.supports.bolts import InstalledBolts
+from fem.supports.linings import BeamLining, SolidLining
+from verification.cases.creep import CreepLining
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.linings import TunnelLining
-from verification.methods.headline import name_for
 from verification.methods.modelling.meshing import is_smooth_and_elastic
-from verification.methods.readings.utilisation import installed_stresses, worst_of
-from verification.methods.solution import DrawnLining, LiningStress, Solution
-
-# Samples on each edge of the wall. A running mean has kinks, and its peak can lie on one.
-FINE_POINTS = 12
-
-# A quantity's name, its value, and where it occurs.
-Reading = tuple[str, float, Array]
+from verification.methods.quantities import TunnelCase
+from verification.methods.readings.movement import FINE_POINTS, largest_of
+from verification.methods.readings.utilisation import lining_stresses, utilisations
+from verification.methods.solution import DrawnLining, Gauge, Peak
 
 
-def lining_forces(case: DeepTunnelCase, state: Excavation, table: TunnelLining) -> DrawnLining:
+def lining_forces(case: DeepTunnelCase, state: Excavation, name: str) -> DrawnLining:
     """In plane strain, as means over the lining's depth. A corner or a plate gives a cusp, on a
     scale at which a beam is no longer a beam.
     """
-    lining = state.linings[table.name]
+    lining = state.linings[name]
     wall = Wall(state.ground, FINE_POINTS, lining.description.wall)
-    gauge = 0.0 if is_smooth_and_elastic(case) else table.depth
+    depth = max(member.depth for member in lining.description.members)
+    gauge = 0.0 if is_smooth_and_elastic(case) else depth
     along = (np.polynomial.legendre.leggauss(FINE_POINTS)[0] * math.sqrt(3) + 1) / 2
     forces = lining.member_forces()
     fine = (forces.reshape(-1, 2) @ [1 - along, along]).reshape(3 * len(forces), -1)
@@ -38,64 +35,32 @@ def lining_forces(case: DeepTunnelCase, state: Excavation, table: TunnelLining) 
     return DrawnLining(wall.positions, wall.inward, np.reshape(means, (len(forces), 3, -1)))
 
 
-@dataclass
-class SupportLoads:
-    """The most that each support has carried, whenever `read` was called.
+def bolt_readings(
+    name: str, bolts: InstalledBolts, on_section: bool
+) -> Iterator[tuple[Gauge, Peak]]:
+    """Each is placed at the head of its bolt."""
+    heads, forces = bolts.layout.heads, bolts.peak_forces(at_plates=on_section)
+    yield Gauge("bolt_force", name), largest_of(forces, heads)
+    if bolts.bond:
+        bond = np.abs(bolts.bond_forces()).max(axis=1) / (math.pi * bolts.description.diameter)
+        yield Gauge("bond_stress", name), largest_of(bond, heads)
 
-    on_section: whether the model is one of any section, and not of rings or a slice.
-    """
 
-    case: DeepTunnelCase
-    on_section: bool
-    peaks: dict[tuple[str, str], tuple[float, Array]] = field(default_factory=dict)
-    stresses: dict[str, list[LiningStress]] = field(default_factory=dict)
-
-    def read(self, state: Excavation) -> dict[str, float]:
-        """Gives the largest of each quantity at this moment."""
-        now: dict[str, float] = {}
-        for support, (name, value, place) in self._readings(state):
-            if abs(value) >= abs(self.peaks.get((support, name), (0, place))[0]) * (1 - 1e-9):
-                self.peaks[support, name] = value, place
-            now[name] = max(value, now.get(name, 0.0), key=abs)
-        return now
-
-    def _readings(self, state: Excavation) -> Iterator[tuple[str, Reading]]:
-        for name, bolts in state.bolts.items():
-            yield from ((name, reading) for reading in self._bolts(bolts))
-        for table in (table for table in self.case.linings if table.name in state.linings):
-            yield from ((table.name, reading) for reading in self._lining(state, table))
-
-    def _bolts(self, bolts: InstalledBolts) -> Iterator[Reading]:
-        heads, forces = bolts.layout.heads, bolts.forces()
-        forces = bolts.peak_forces()[:, None] if self.on_section else forces
-        line = np.abs(forces).max(axis=1).argmax()
-        yield "bolt_force", max(forces[line], key=abs), heads[line]
-        if bolts.bond:
-            bond = np.abs(bolts.bond_forces()).max(axis=1) / (math.pi * bolts.description.diameter)
-            yield "bond_stress", bond.max(), heads[bond.argmax()]
-
-    def _lining(self, state: Excavation, table: TunnelLining) -> Iterator[Reading]:
-        lining = state.linings[table.name]
-        places, forces = lining.section_forces().positions, lining.member_forces()
-        if self.on_section:
-            places, _, forces = lining_forces(self.case, state, table)
-        thrust, moment, _ = forces.sum(axis=0)
-        yield "lining_thrust", thrust.max(), places[thrust.argmax()]
-        yield "lining_moment", np.abs(moment).max(), places[np.abs(moment).argmax()]
-        if found := installed_stresses(table, lining, forces, places):
-            self.stresses[table.name] = worst_of([*self.stresses.get(table.name, []), *found])
-            assert found[0].place is not None
-            yield "lining_utilisation", found[0].use, found[0].place
-
-    def add_to(self, solution: Solution) -> None:
-        """The largest of all, and where there are several of a kind, each one's own."""
-        ranked = sorted(self.peaks.items(), key=lambda item: abs(item[1][0]))
-        for (support, quantity), (value, place) in ranked:
-            for name in {quantity, name_for(self.case, support, quantity)}:
-                solution.quantities[name] = float(value)
-                if self.on_section:
-                    solution.details["places"][name] = np.round(place, 3) + 0.0
-        solution.lining_stresses = self.stresses
+def lining_readings(
+    case: TunnelCase,
+    state: Excavation,
+    table: TunnelLining | CreepLining,
+    lining: BeamLining | SolidLining,
+    on_section: bool,
+) -> Iterator[tuple[Gauge, Peak]]:
+    places, forces = lining.section_forces().positions, lining.member_forces()
+    if on_section and isinstance(case, DeepTunnelCase):
+        places, _, forces = lining_forces(case, state, table.name)
+    thrust, moment, _ = forces.sum(axis=0)
+    yield Gauge("lining_thrust", table.name), Peak(thrust.max(), place=places[thrust.argmax()])
+    yield Gauge("lining_moment", table.name), largest_of(np.abs(moment), places)
+    age, hinges = (lining.age, lining.hinges()) if isinstance(lining, BeamLining) else (np.inf, [])
+    yield from utilisations(table.name, lining_stresses(table, forces, places, age, hinges))
 
 
 def bolt_profile(state: Excavation) -> dict[str, Array]:

@@ -17,41 +17,26 @@ from fem.stages import Stage
 from fem.tunnel import Observer
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
+from verification.cases.features import F
 from verification.methods import progress
 from verification.methods.formulas.profiles import SNAPS_BACK
-from verification.methods.headline import LINING, has_stage_results, name_at
 from verification.methods.modelling.rings import RELAXED, boundary_assumption, field_of
 from verification.methods.modelling.staging import circle_of, staging_assumptions
-from verification.methods.readings.logbook import Logbook
-from verification.methods.readings.section import (
-    describe_circle,
-    describe_section,
-    movement_of,
+from verification.methods.quantities import name_at, quantity, scale_of
+from verification.methods.readings import section
+from verification.methods.readings.recorder import Recorder, by_name, loads_of
+from verification.methods.readings.supports import bolt_profile, lining_forces
+from verification.methods.solution import (
+    CASE_EQUATIONS,
+    FINITE_BOUNDARY,
+    SMEARED_BOLTS,
+    Gauge,
+    Peak,
+    Solution,
 )
-from verification.methods.readings.supports import (
-    SupportLoads,
-    bolt_profile,
-    lining_forces,
-)
-from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, SMEARED_BOLTS, Solution
 
 # The spread of the wall's displacement at which a symmetric problem has lost its symmetry.
 ASYMMETRY = 1e-3
-
-
-def scales_of(case: DeepTunnelCase) -> dict[str, float]:
-    """For quantities that can be near zero, the size that their error bands are taken over."""
-    stress, radius = case.mean_stress, case.radius
-    places = ("wall", "crown", "sidewall", "invert")
-    return {f"{place}_hoop_stress": stress for place in places} | {
-        "stability_coefficient": 1.0,
-        "bolt_force": 1.0,
-        "bond_stress": 1.0,
-        "lining_utilisation": 1.0,
-        "lining_pressure": 1e-4 * stress,
-        "lining_thrust": 1e-4 * stress * radius,
-        "lining_moment": 1e-6 * stress * radius**2,
-    }
 
 
 def solution_of(
@@ -68,84 +53,89 @@ def solution_of(
     stages: the model's own, grouped as the case has them. logged: whether to keep a logbook.
     """
     ground, reaction, by_stage = state.ground, {0.0: 0.0}, dict[str, float]()
-    loads = SupportLoads(case, not (in_rings or ground.axisymmetric))
-    hardens = any(lining.hardening for lining in case.linings)
-    logbook, action = Logbook(case, loads.on_section), 0
+    recorder = Recorder(case, state, not (in_rings or ground.axisymmetric))
+    log, action, is_staged = [dict[str, float]()], 0, bool(case.parts) or case.takes_time
+
+    def enter() -> None:
+        row = {"time": state.clock.time, "stage": number, "action": action}
+        log.append(row | _at_this_moment(case, recorder, True))
 
     def record(state: Excavation) -> None:
-        if logged and state.clock.time > logbook.rows[-1].get("time", 0):
-            logbook.enter(state, number, action)
+        if logged and state.clock.time > log[-1].get("time", 0):
+            enter()
         reaction[state.released] = ground.wall_displacement()
-        if hardens and state.linings_at_rest():  # it may be worst while it is young
-            loads.read(state)
         after_step(state)
         progress.note(f"{len(ground.mesh.cells):,} cells, {state.released:.0%} released")
 
     for number, group in enumerate(stages or [state.model.stages], start=1):
         for stage in group:
             action += 1
-            state.perform(stage, record)
+            recorder.perform(stage, number, record)
             if logged:
-                logbook.enter(state, number, action)
-        if has_stage_results(case):
-            values = loads.read(state) | _movement(case, state, loads.on_section)
+                enter()
+        if is_staged:
+            values = _at_this_moment(case, recorder, False)
             by_stage |= {name_at(number, name): float(value) for name, value in values.items()}
-    loads.read(state)
     ground.forget_stiffness()
-    field = field_of(state)
-    if not ground.axisymmetric:
-        field.linings = [lining_forces(case, state, table) for table in case.linings]
-    solution = Solution({}, mesh=field)
-    solution.details = {"cells": len(ground.mesh.cells), "unknowns": ground.size}
-    solution.log = logbook.columns()
-    _describe_rock(case, ground, solution, in_rings)
-    if not (case.supports or has_stage_results(case)):
+    solution = _described(case, recorder, in_rings)
+    # The first row is the ground at rest. A support that is not there yet carries nothing.
+    solution.log = {name: np.array([row.get(name, 0.0) for row in log]) for name in log[-1]}
+    if not (case.supports or is_staged):
         shares, closure = np.array([*reaction.items()]).T
         pressure = case.mean_stress + shares * (case.tunnel.support_pressure - case.mean_stress)
         solution.profiles["ground_reaction"] = {
             "support_pressure": pressure,
             "wall_displacement": closure,
         }
-    if state.bolts:
-        solution.profiles["bolt"] = bolt_profile(state)
-    if state.linings and not case.departures():
-        thrust = sum(one.section_forces().thrust.mean() for one in state.linings.values())
-        solution.quantities["lining_pressure"] = thrust / case.radius
-    if not ground.axisymmetric:
-        (describe_circle if in_rings else describe_section)(case, state, solution)
-    if case.water and case.water.permeability:
-        discharge = state.seepage.discharge if state.seepage else 0.0
-        solution.quantities["inflow"] = discharge * case.water.permeability / case.water.unit_weight
-    loads.add_to(solution)
-    solution.quantities |= by_stage
-    _scale_like_their_kind(case, solution)
-    _state_the_model(case, state, solution, in_rings)
+    values = solution.quantities = solution.quantities | by_stage
+    solution.scales = {name: scale_of(case, name, values) for name in values}
     return solution
 
 
-def _movement(case: DeepTunnelCase, state: Excavation, on_section: bool) -> dict[str, float]:
-    if on_section:
-        return movement_of(case, state)
-    return {"wall_displacement": state.ground.wall_displacement()}
+def _at_this_moment(case: DeepTunnelCase, recorder: Recorder, in_full: bool) -> dict[str, float]:
+    """in_full: with all that a gauge could read, and not only what a stage's results show."""
+    state, loads = recorder.state, loads_of(case, recorder.now)
+    values = {name: x for name, x in loads.items() if in_full or quantity(name).name == name}
+    if in_full or not recorder.on_section:
+        values["wall_displacement"] = state.ground.wall_displacement()
+    if recorder.on_section:
+        return values | section.movement_of(case, recorder)
+    if in_full and not state.ground.axisymmetric:
+        return values | section.points_of(case, state)
+    return values
 
 
-def _scale_like_their_kind(case: DeepTunnelCase, solution: Solution) -> None:
-    """The band of a stage's or a support's own value is taken over the headline value."""
-    values, scales = solution.quantities, scales_of(case) | solution.scales
-    largest = abs(values.get("largest_wall_displacement", values["wall_displacement"]))
-    for name in values.keys() - scales.keys():
-        for kind in (*LINING, "bolt_force", "bond_stress"):
-            if name.endswith(f"_{kind}"):
-                solution.scales[name] = max(abs(values[kind]), scales[kind])
-        if name.startswith("stage_"):
-            solution.scales.setdefault(name, largest)
+def _described(case: DeepTunnelCase, recorder: Recorder, in_rings: bool) -> Solution:
+    state, ground, field = recorder.state, recorder.state.ground, field_of(recorder.state)
+    solution = Solution({}, mesh=field, peaks=recorder.peaks)
+    solution.details = {"cells": len(ground.mesh.cells), "unknowns": ground.size}
+    _describe_rock(case, ground, solution, in_rings)
+    if state.bolts:
+        solution.profiles["bolt"] = bolt_profile(state)
+    if state.linings and case.is_radial:
+        thrust = sum(one.section_forces().thrust.mean() for one in state.linings.values())
+        solution.quantities["lining_pressure"] = thrust / case.radius
+    if not ground.axisymmetric:
+        field.linings = [lining_forces(case, state, table.name) for table in case.linings]
+    if recorder.on_section:
+        section.describe_section(case, recorder, solution)
+        for name, peak in by_name(case, recorder.peaks).items():
+            solution.details["places"][name] = section.rounded(peak.place)
+    elif not ground.axisymmetric:
+        section.describe_circle(case, state, solution)
+    if case.water and case.water.permeability:
+        discharge = state.seepage.discharge if state.seepage else 0.0
+        solution.quantities["inflow"] = discharge * case.water.permeability / case.water.unit_weight
+    solution.quantities |= loads_of(case, recorder.peaks)
+    _state_the_model(case, state, solution, in_rings)
+    return solution
 
 
 def _describe_rock(
     case: DeepTunnelCase, ground: MeshedGround, solution: Solution, in_rings: bool
 ) -> None:
     quantities = solution.quantities
-    if case.departures() and not ground.axisymmetric:
+    if not case.is_radial and not ground.axisymmetric:
         quantities["wall_displacement"] = ground.wall_displacement()
         solution.sample = partial(recovery.sample, ground)
         return
@@ -154,10 +144,12 @@ def _describe_rock(
     else:
         quantities["plastic_radius"] = recovery.equal_area_plastic_radius(ground)
     quantities["wall_displacement"] = ground.wall_displacement()
-    if case.ring_thickness and not case.departures():
+    if case.ring_thickness and case.is_radial:
         front = quantities["plastic_radius"]
         yielded = _yielded_share(ground, case.radius, case.ring_thickness, front)
         quantities["stability_coefficient"] = 1 - yielded
+        # Rock that has yielded stays so, and the last value is the worst.
+        solution.peaks[Gauge("stability_coefficient")] = Peak(1 - yielded, case.steps()[-1].stage)
     quantities["wall_hoop_stress"] = recovery.mean_hoop_stress(ground, not in_rings)
     solution.profiles["radial"] = recovery.ring_profile(ground)._asdict()
 
@@ -192,7 +184,8 @@ def _state_the_model(
         # A mesh file's boundary is not the one that the axisymmetric slice has by default.
         own_boundary = bool(case.mesh.file) == (not in_rings)
         solution.equations = FINITE_BOUNDARY if own_boundary else "another finite boundary"
-        solution.simplification = "its rock ends at the outer boundary"
+        if F.CUT_OFF not in case.features:
+            solution.simplification = "its rock ends at a far boundary"
     discrete = any(bolts.layout.room for bolts in state.bolts.values())
     if discrete:
         assumptions.append(
@@ -202,7 +195,7 @@ def _state_the_model(
     elif case.bolts:
         assumptions.append("The bolts are smeared round the tunnel.")
         if case.discrete_bolts:
-            solution.equations, solution.simplification = SMEARED_BOLTS
+            solution.equations = SMEARED_BOLTS
     if in_rings and not ground.axisymmetric and not discrete:
         solution.details["asymmetry"] = spread = recovery.asymmetry(ground)
         if spread > ASYMMETRY:

@@ -6,7 +6,7 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import fullest
 from verification.judging.quantities import label, title
-from verification.methods.headline import lining_profile
+from verification.methods.quantities import lining_profile
 from verification.methods.registry import SAFETY
 from verification.report.document import Block, Text
 from verification.report.figures import fields, supports

@@ -7,16 +7,7 @@ from typing import Any
 
 from verification.cases.text import listed
 from verification.judging.bolt_design import Choice
-from verification.judging.demands import limited_quantities
-from verification.judging.quantities import (
-    about,
-    banded,
-    column,
-    label,
-    number,
-    percent,
-    words,
-)
+from verification.judging.quantities import about, label, number, percent, words
 from verification.judging.verdict import verdict_of
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
@@ -58,7 +49,8 @@ def _outcome(design: Choice) -> str:
             "design.most_trials sets a larger one."
         )
     which = "every lighter one" if search.winner else "each"
-    return f"{work}, and the search is complete: {which} fails, or is weaker than one that fails."
+    fate = "fails or is too close, or is weaker than such a one"
+    return f"{work}, and the search is complete: {which} {fate}."
 
 
 def _best(design: Choice, limit: str) -> tuple[str, str]:
@@ -82,31 +74,16 @@ def summary(design: Choice) -> list[Block]:
             Text(_outcome(design)),
             Table(["", "Limit", "Least share used", "By"], rows),
         ]
-    pattern, methods = design.winner.pattern, design.check.methods
-    judged = {
-        column(method): {
-            limit: banded(name, one.quantities[name], one.convergence.get(name))
-            for limit, name in limited_quantities(design.case.limits, one.quantities).items()
-        }
-        for method, one in methods.items()
-    }
-    rows = [
-        [label(name), number(name, limit), *(values.get(name, "") for values in judged.values())]
-        for name, limit in limits.items()
-    ]
-    warnings = [about(ELEMENTS, text) for text in methods[ELEMENTS].warnings]
-    found = "The lightest pattern" + " found" * bool(design.search.undecided)
+    pattern = design.winner.pattern
+    found = "The lightest pattern found" if design.search.undecided else "The lightest pattern"
+    found += " that holds" if design.passed else " that breaks no demand"
+    warnings = [about(ELEMENTS, text) for text in design.check.methods[ELEMENTS].warnings]
     return [
         heading,
-        Text(
-            f"{found} that holds is {pattern}: {pattern.steel:.3g} kg of steel per m² of wall.",
-            "note" if design.passed else "fail",
-        ),
-        Text(_outcome(design)),
+        Text(f"{found} is {pattern}: {pattern.steel:.3g} kg of steel per m² of wall.", "note"),
         *opening.verdict_blocks(verdict_of(design.check)),
-        Table(["", "Limit", *judged], rows),
         Heading("Notes"),
-        Bullets([f"The tightest limit is that on {binding}.", *warnings]),
+        Bullets([_outcome(design), f"The tightest limit is that on {binding}.", *warnings]),
     ]
 
 

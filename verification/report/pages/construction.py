@@ -10,8 +10,8 @@ from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import fullest
 from verification.judging.quantities import banded, label, shown_time, title
-from verification.methods.headline import LINING, name_at, name_for
 from verification.methods.modelling.staging import steps_of
+from verification.methods.quantities import LINING, name_at, name_for
 from verification.methods.registry import SAFETY, is_elements
 from verification.methods.solution import Solution
 from verification.report.document import Block, Bullets, Heading, Table, Text
@@ -61,12 +61,13 @@ def _doing(steps: Sequence[Step]) -> str:
     placed = [name for step in steps for name in step.install]
     duration, wait = (sum(vars(step)[key] for step in steps) for key in ("duration", "wait"))
     share = sum(step.release for step in steps)
+    over = f" over {shown_time(duration)}" if duration else ""
+    idle = wait if share else wait + duration
     doings = {
         f"dig {listed(dug)}": dug,
         f"place {listed(placed)}": placed,
-        f"release {100 * share:.0f} % of the stress"
-        + f" over {shown_time(duration)}" * bool(duration): share,
-        f"wait {shown_time(wait + duration * (not share))}": wait or (duration and not share),
+        f"release {100 * share:.0f} % of the stress{over}": share,
+        f"wait {shown_time(idle)}": idle,
     }
     return ", ".join(text for text, done in doings.items() if done) or "nothing changes"
 

@@ -46,8 +46,7 @@ def as_json(found: Findings) -> dict[str, Any]:
             "misfit": found.misfit,
             "method": found.method,
             "checks": [found.confirmation.as_json()] if found.confirmation else [],
-            "verdict": found.verdict
-            and {"accuracy": found.verdict.accuracy, "reasons": found.verdict.accuracy_reasons},
+            "verdict": found.verdict and found.verdict.as_json(),
             "missed": {one.measured.quantity: one.missed for one in found.matches if one.missed},
             "held_back": {"readings": len(inside), "inside": inside.sum()},
             "limits": [
@@ -151,20 +150,18 @@ def summary(found: Findings) -> list[Block]:
         blocks += [Heading("Notes"), Bullets(cautions)]
     blocks += _forecast(found)
     if check:
-        rough = " on a coarse mesh" * (check.method == check.reference == "fem_plane_strain")
+        is_rough = check.method == check.reference == "fem_plane_strain"
+        rough, full = (" on a coarse mesh", " in full") if is_rough else ("", "")
         text = (
             f"The search used {title(found.method)}{rough}. At the fitted values, "
-            f"{title(check.reference)}{' in full' * bool(rough)} differs from the fit by "
-            f"{percent(check.error)}, where {percent(check.tolerance)} is allowed."
+            f"{title(check.reference)}{full} differs from the fit by {percent(check.error)}, where "
+            f"{percent(check.tolerance)} is allowed."
         )
-        doubts += [f"The fit is not confirmed. {text}"] * (not check.passed)
+        if not check.passed:
+            doubts.append(f"The fit is not confirmed. {text}")
         blocks += [Heading("Confirmation"), Text(text)]
     if found.verdict:
-        accuracy = found.verdict.accuracy
-        blocks += [
-            Text(f"Accuracy of that solve: {accuracy}.", opening.TONES[accuracy]),
-            Bullets(found.verdict.accuracy_reasons),
-        ]
+        blocks += [Heading("The fitted case"), *opening.verdict_blocks(found.verdict)]
     return [
         *(Text(sentence_case(text), "doubt" if found.passed else "fail") for text in doubts),
         *blocks,

@@ -1,15 +1,14 @@
 """What `run` prints, which is also the opening of its report."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fem.arrays import Array
 from verification.cases.creep import CreepCase
-from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
-from verification.judging.assessment import Assessment, Check, Verdict
-from verification.judging.demands import limited_quantities
+from verification.judging.assessment import Assessment, Check
 from verification.judging.quantities import (
     about,
     banded,
@@ -22,9 +21,10 @@ from verification.judging.quantities import (
     title,
     words,
 )
-from verification.judging.verdict import verdict_of
-from verification.methods.headline import headline
-from verification.methods.registry import SAFETY, is_elements
+from verification.judging.rulings import Ruling
+from verification.judging.verdict import Verdict, leading_method, verdict_of
+from verification.methods.quantities import headline
+from verification.methods.registry import is_elements
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.pages import common, construction
 
@@ -33,15 +33,8 @@ UNBANDED_DIGITS = 3
 # Of a section, for the report's first page.
 KEY_NUMBERS = (
     *("largest_wall_displacement", "vertical_closure", "horizontal_closure", "surface_settlement"),
-    *(
-        "crown_yield_depth",
-        "sidewall_yield_depth",
-        "bolt_force",
-        "lining_thrust",
-        "lining_moment",
-        "inflow",
-    ),
-    *("safety_lower", "davis_safety_lower"),
+    *("crown_yield_depth", "sidewall_yield_depth", "bolt_force", "lining_thrust", "lining_moment"),
+    "inflow",
 )
 TONES = {
     "verified": "pass",
@@ -55,60 +48,68 @@ TONES = {
 
 
 def verdict_blocks(verdict: Verdict) -> list[Block]:
-    blocks: list[Block] = []
-    for part, word, reasons in verdict.parts():
-        # A design that holds by doubtful numbers must not look green.
-        doubtful = word == "holds" and not verdict.satisfies_strict
-        text = f"{part}: {word}{', if these numbers are right' * doubtful}."
-        blocks += [Text(text, "doubt" if doubtful else TONES[word]), Bullets(reasons)]
-    return blocks
+    """The design's word, each demand with the worst first, and then the accuracy."""
+    # A design that holds by doubtful numbers must not look green.
+    is_doubtful = verdict.design == "holds" and not verdict.satisfies_strict
+    tone = "doubt" if is_doubtful or not (verdict.is_decided or verdict.design == "fails") else ""
+    header = ["Demand", "Outcome", "Use", "Band", "Value and limit", "When", "At x, y (m)"]
+    reasons = [sentence_case(f"{x.demand.title}:{x.reason}") for x in verdict.rulings if x.reason]
+    return [
+        Text(f"Design: {verdict.design}.", tone or TONES[verdict.design]),
+        *_without_empty_columns(header, [*map(_row, verdict.rulings)]),
+        *bullets([*reasons, *verdict.notes]),
+        Text(f"Accuracy: {verdict.accuracy}.", TONES[verdict.accuracy]),
+        Bullets(verdict.accuracy_reasons),
+    ]
+
+
+def _row(one: Ruling) -> list[str]:
+    """Shares are rounded away from 100 %, and a band outwards, so that none looks decided."""
+    use = band = ""
+    if one.use is not None and one.low is not None and one.high is not None and one.high < 1e3:
+        low, high = math.floor(1e3 * one.low) / 10, math.ceil(1e3 * one.high) / 10
+        use = f"{min(100 * one.use, 99.9 if one.use < 1 else math.inf):.1f} %"
+        band = f"{low:.1f} to {high:.1f}" if one.low < one.high else ""
+    return [
+        sentence_case(one.demand.title),
+        one.outcome,
+        use,
+        band,
+        one.figures,
+        one.when,
+        one.where,
+    ]
+
+
+def _without_empty_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Block]:
+    kept = [n for n in range(len(header)) if any(row[n] for row in rows)]
+    header, *rows = [[row[n] for n in kept] for row in (header, *rows)]
+    return [Table(header, rows)] if kept else []
+
+
+def bullets(items: Sequence[str]) -> list[Block]:
+    return [Bullets(items)] if items else []
 
 
 def summary(result: Assessment) -> list[Block]:
     blocks: list[Block] = [common.heading(result.case), *verdict_blocks(verdict_of(result))]
     if result.methods or result.findings:
-        blocks += [Heading("Results"), *[Bullets(result.findings)] * bool(result.findings)]
+        blocks += [Heading("Results"), *bullets(result.findings)]
         blocks += [*values_tables(result, headline(result.case)), *construction.tables(result)]
     return [*blocks, *evidence(result), *warnings(result), *left_out(result)]
 
 
 def key_numbers(result: Assessment) -> list[Block]:
-    """Those of the verdict's own method, and the factor of safety."""
-    case, method = result.case, verdict_of(result).method
-    if not (isinstance(case, DeepTunnelCase) and method):
-        names = [name for name in result.methods if name == method or is_elements(name)]
-        chosen = {
-            name: result.methods[name]
-            for name in names
-            if isinstance(case, LooseningCase) or name == method
-        }
-        return values_tables(replace(result, methods=chosen), headline(case))
-    solution, rows = result.methods[method], []
-    limits = {
-        quantity: ("at least " if name == "stability_coefficient" else "at most ")
-        + number(name, case.limits.given()[name])
-        for name, quantity in limited_quantities(case.limits, solution.quantities).items()
-    } | {"lining_utilisation": "below 1"}
-    if case.limits.factor_of_safety:
-        limits["davis_safety_lower"] = f"at least {case.limits.factor_of_safety:g}"
-    safety = result.methods[SAFETY].quantities if SAFETY in result.methods else {}
-    values, places = solution.quantities | safety, solution.details.get("places", {})
-    for name in dict.fromkeys([*headline(case), *limits]):
-        if name in values and (
-            name in limits
-            or name in KEY_NUMBERS
-            or "largest_wall_displacement" not in values
-            or not case.departures()
-        ):
-            value = banded(name, values[name], solution.convergence.get(name))
-            rows.append([label(name), value, limits.get(name, ""), _place(places, name)])
-    columns = [
-        one
-        for one in zip(["", "Value", "Limit", "At x, y (m)"], *rows, strict=True)
-        if any(one[1:])
-    ]
-    header, *body = [*zip(*columns, strict=True)] or [()]
-    return [Table(header, body)] if body else []
+    """Those of the leading method, or of a loosening case's bounds."""
+    case, method, names = result.case, leading_method(result), headline(result.case)
+    chosen = {
+        name: solution
+        for name, solution in result.methods.items()
+        if name == method or (is_elements(name) and isinstance(case, LooseningCase))
+    }
+    if "largest_wall_displacement" in names:
+        names = [name for name in names if name in KEY_NUMBERS]
+    return values_tables(replace(result, methods=chosen), names)
 
 
 def _place(places: Mapping[str, Array], name: str) -> str:

@@ -11,7 +11,7 @@ from verification.cases.table import Case
 from verification.judging.assessment import Assessment
 from verification.judging.quantities import column, label, number, percent, si_label
 from verification.judging.verdict import verdict_of
-from verification.methods.headline import headline
+from verification.methods.quantities import headline
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text, plain
@@ -96,7 +96,7 @@ def report(result: Assessment, command: str) -> list[Block]:
     """First what a client reads, then the pictures, and then what a checker needs."""
     case = result.case
     blocks = [common.heading(case), *opening.verdict_blocks(verdict_of(result)), *drawing(case)]
-    blocks += [*opening.key_numbers(result), *[Bullets(result.findings)] * bool(result.findings)]
+    blocks += [*opening.key_numbers(result), *opening.bullets(result.findings)]
     blocks += opening.warnings(result)
     if drawn := figures(result):
         blocks += [Heading("Pictures"), *drawn]

@@ -6,11 +6,11 @@ from typing import Any
 from verification.judging.quantities import about, column, percent, title, words
 from verification.judging.study import Study
 from verification.judging.validity import BANDS, Validity
-from verification.report.document import Block, Bullets, Heading, Table, Text
+from verification.report.document import Block, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text
 from verification.report.pages import common
-from verification.report.pages.opening import TONES
+from verification.report.pages.opening import TONES, bullets
 
 WORST_FIRST = ("failed", "fails", "uncertain", "not judged", "supported", "verified", "holds")
 
@@ -43,15 +43,14 @@ def summary(study: Study) -> list[Block]:
         found = sorted(counts, key=WORST_FIRST.index)
         tally = ", ".join(f"{word} at {counts[word]:,}" for word in found)
         tone = "doubt" if found[0] == "holds" and not study.satisfies_strict else TONES[found[0]]
-        text = Text(f"{part.capitalize()}: {tally} of {study.plan.size:,} points.", tone)
-        lines.append((WORST_FIRST.index(found[0]), text))
-    notes = _warnings(study) + [f"{study.resumed:,} points were solved earlier."] * bool(
-        study.resumed
-    )
+        lines.append(Text(f"{part.capitalize()}: {tally} of {study.plan.size:,} points.", tone))
+    notes = _warnings(study)
+    if study.resumed:
+        notes.append(f"{study.resumed:,} points were solved earlier.")
     return [
         Heading(f"Sweep of {study.case.title or study.case.origin}", 1),
-        *(text for _, text in sorted(lines, key=lambda line: line[0])),
-        *([Bullets(notes)] if notes else []),
+        *lines[::-1],
+        *bullets(notes),
         *_table(study.validity),
     ]
 

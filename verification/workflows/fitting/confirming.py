@@ -9,13 +9,15 @@ import numpy as np
 
 from analytic.problem import OutOfRangeError
 from fem.arrays import Array
+from verification.cases.creep import CreepCase
 from verification.cases.errors import InputError, KeyProblemError, NotApplicableError, UnsolvedError
 from verification.cases.reading import input_error
-from verification.judging.assessment import Check, Verdict
+from verification.cases.table import Case
+from verification.judging.assessment import Assessment, Check
+from verification.judging.demands import demands_of
 from verification.judging.fit import Optimum, rows_of
 from verification.judging.judge import judge
 from verification.judging.quantities import title
-from verification.judging.verdict import verdict_of
 from verification.methods import progress
 from verification.methods.predictions.predictor import Prediction, Predictor
 from verification.methods.solving import Answers, one_thread, solve
@@ -32,7 +34,7 @@ class Confirmed:
     best: Optimum
     predictor: Predictor
     check: Check
-    verdict: Verdict | None
+    assessed: Assessment | None
 
 
 def confirmed_fit(
@@ -93,7 +95,7 @@ def _confirmed(search: Search, at: Array, full: Trial, count: int) -> Confirmed:
         own, true = search.values([at])[0], np.concatenate(prediction.values)
         true = np.append(true, own[len(true) :])
         error = math.sqrt(np.mean(search.weighed(true - own - search.correction) ** 2))
-        bands = _bands(prediction, full, true) * (not quick.is_exact)
+        bands = 0 * true if quick.is_exact else _bands(prediction, full, true)
         allowed = max(AGREEMENT, search.misfit(own) / 2, (bands * search.weights).max())
         if error <= allowed or quick.is_exact or attempt == MOST_CORRECTIONS:
             break
@@ -108,7 +110,9 @@ def _confirmed(search: Search, at: Array, full: Trial, count: int) -> Confirmed:
         gap = true - own - search.correction
         search.correction, bands = true - own, np.copysign(np.hypot(bands, gap), true)
     best = Optimum(at, search.rivals, own + search.correction, slopes, bands, search.weights)
-    return Confirmed(best, quick, check, _verdict(prediction, full.predictor.method))
+    return Confirmed(
+        best, quick, check, _assessed(prediction, full.case_at(at), full.predictor.method)
+    )
 
 
 def _bands(prediction: Prediction, full: Trial, values: Array) -> Array:
@@ -121,9 +125,10 @@ def _bands(prediction: Prediction, full: Trial, values: Array) -> Array:
     return bands
 
 
-def _verdict(prediction: Prediction, method: str) -> Verdict | None:
+def _assessed(prediction: Prediction, fitted: Case, method: str) -> Assessment | None:
     if not prediction.solved:
         return None
     case, solution = prediction.solved
-    exact = solve(case, ["exact"]).methods
-    return verdict_of(judge(Answers(case, exact | {method: solution})))
+    if isinstance(fitted, CreepCase) and demands_of(fitted):  # up to its own last time
+        return judge(solve(fitted, ["exact", method]))
+    return judge(Answers(case, solve(case, ["exact"]).methods | {method: solution}))

@@ -17,12 +17,15 @@ from verification.cases.reading import load_case
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.table import Case
 from verification.cases.unknowns import Unknown, table_of, unknowns_of
+from verification.judging.assessment import Assessment
 from verification.judging.fit import Findings, judge_fit
 from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
 from verification.judging.quantities import shown_time, unit_of, words
+from verification.judging.verdict import Verdict, verdict_of
 from verification.methods import progress
 from verification.methods.predictions import specimens, tunnels
 from verification.methods.predictions.predictor import Predictor
+from verification.methods.solution import StandIn
 from verification.readers.choices import Choices
 from verification.readers.fit_files import read_measurements
 from verification.readers.measurements import Against, Measurements
@@ -40,7 +43,7 @@ class Fit(Findings, Outcome):
 
     @property
     def satisfies_strict(self) -> bool:
-        sound = self.verdict is None or self.verdict.accuracy != "uncertain"
+        sound = self.verdict is None or self.verdict.satisfies_strict
         return self.passed and sound and not (self.doubts or self.undetermined)
 
 
@@ -78,22 +81,33 @@ def fit(
         for one, (low, high) in zip(unknowns, trial.reach(found.best.coordinates).T, strict=True)
     ]
     outcome = Fit(**vars(judge_fit(fitted, unknowns, measured, ahead, found.best, found.predictor)))
-    outcome.file, outcome.method, outcome.readings = (
-        path.name,
-        found.predictor.method,
-        reading.headers.notes,
-    )
-    outcome.confirmation, outcome.verdict = found.check, found.verdict
+    outcome.file, outcome.method = path.name, found.predictor.method
+    outcome.readings = reading.headers.notes
+    outcome.confirmation = found.check
     outcome.doubts += [text.replace("compared", "fitted") for text in reading.headers.unjudged]
+    if found.assessed:
+        outcome.verdict = _at_the_fit(outcome, found.assessed)
     if measured[0].is_laboratory:
         rock = table_of(case, unknowns[0].keys[0])[0]
-        outcome.notes += [specimens.INTACT] * (isinstance(rock, HoekBrownModel) and bool(rock.mi))
+        if isinstance(rock, HoekBrownModel) and rock.mi:
+            outcome.notes.append(specimens.INTACT)
         outcome.notes.append(
             "These are a specimen's values; a jointed rock mass is weaker and softer."
         )
     else:
         _look_ahead(outcome, horizon_of(case, measured, horizon), found.predictor.is_exact)
     return outcome
+
+
+def _at_the_fit(found: Findings, assessed: Assessment) -> Verdict:
+    """The widest band of any forecast, within the case's own time, widens that of each demand."""
+    end = max(found.case.times) if isinstance(found.case, CreepCase) else math.inf
+    for one in (one.until(end) for one in found.forecasts):
+        if size := np.abs(one.values).max():
+            assessed.spread = max(assessed.spread, one.half_widths.max() / size)
+    if found.doubts or found.undetermined or not found.passed:
+        assessed.stand_ins.append(StandIn("unknown", "the fit is in doubt", "mend the fit"))
+    return verdict_of(assessed)
 
 
 def _time(text: str) -> float:
@@ -151,7 +165,7 @@ def weights_of(
     used = [np.ones(len(one.at), bool) if math.isinf(last) else one.at <= last for one in measured]
     count = sum(rows.sum() - one.since_first for one, rows in zip(measured, used, strict=True))
     if count < unknowns or not all(rows.any() for rows in used):
-        late = ", beside the one that sets the zero" * any(one.since_first for one in measured)
+        late = ", beside the one that sets the zero" if any(x.since_first for x in measured) else ""
         raise InputError(
             f"{path}: there are fewer readings than keys: {max(count, 0)} to fit{late}, for "
             f"{unknowns}; {'hold fewer back' if hold_back else 'free fewer keys'}, or give more"

@@ -58,7 +58,7 @@ def solve_point(point: Point) -> Record:
             for name, reason in result.skipped.items()
         ]
     verdict = verdict_of(result)
-    words = {"accuracy": verdict.accuracy, "design": verdict.design}
+    words = {"accuracy": verdict.accuracy, "design": verdict.design, "decided": verdict.is_decided}
     return plain({"point": point.number, "verdict": words, "rows": rows})
 
 

@@ -1,0 +1,109 @@
+"""What a case can hold, in the terms in which a method declares what it models."""
+
+from collections.abc import Collection, Mapping
+from enum import Enum
+
+from verification.cases.text import listed
+
+
+class Feature(Enum):
+    """words: as in "it does not model ...". keys: those that it owns, as "table: key key; ...".
+
+    A test holds that every key has a feature, and that some method models each feature.
+    """
+
+    def __init__(self, words: str, keys: str = "") -> None:
+        self.words, self.keys = words, keys
+
+    SETTINGS = (
+        "what is asked of the methods",
+        "case: kind title format points; fitted: keys undetermined readings; limits: "
+        "wall_displacement surface_settlement bolt_force bond_stress stability_coefficient "
+        "factor_of_safety; design: most_trials lengths spacings diameters pretensions; mesh: "
+        "radial_cells ring_cells outer_radius levels file unit wall outer centre geometry; solver: "
+        "tolerance most_cells steps smoothing_length time_tolerance; bounds: width most_triangles; "
+        "mechanism: m n curve a b points; formulas: grade lateral_ratio side_friction_share "
+        "firmness; envelope: coefficient exponent compressive_strength tensile_strength",
+    )
+    PLAIN = (
+        "the plainest case of its kind",
+        "case: times; tunnel: radius diameter support_pressure; stress: in_situ; rock: model "
+        "young_modulus poisson_ratio bulk_modulus shear_modulus; opening: span height cover "
+        "surcharge; support: wall_ratio pressure; layers: unit_weight cohesion friction_angle "
+        "dilation_angle joint_cohesion joint_friction_angle",
+    )
+    SHAPE = (
+        "a section that is not a circle",
+        "tunnel: shape span height rise crown_radius crown_angle wall_radius invert_radius outline "
+        "drawing drawing_unit drawing_layer corner_radius",
+    )
+    CURVED = "a section that is not a rectangle", "opening: shape radius diameter rise"
+    LOADED_FLOOR = "a floor that can heave", "support: floor"
+    OPENINGS = "openings off the origin", "tunnel: centres"
+    UNEQUAL = "unequal in-situ stresses", "stress: horizontal_ratio axial_ratio rotation"
+    GRAVITY = "gravity", "stress: depth; rock: unit_weight"
+    LAYERS = (
+        "ground that changes with depth",
+        "layers: thickness; rock: modulus_gradient; stress: base_depth",
+    )
+    ZONES = "the zones of a mesh file", "case: zones"
+    PARTS = "digging in parts", "parts: name above below right_of left_of opening"
+    ARC = "bolts on only an arc", "bolts: arc"
+    STRETCH = (
+        "support on only a stretch of the wall",
+        "bolts: above below right_of left_of opening part; lining: above below right_of left_of "
+        "opening part",
+    )
+    YIELDING = "rock that yields", "rock: cohesion friction_angle dilation_angle tensile_strength"
+    MIDDLE_STRESS = "strength from the middle principal stress", "rock: b"
+    HOEK_BROWN = "Hoek-Brown rock", "rock: intact_strength mb s a gsi mi disturbance"
+    SOFTENING = (
+        "rock that softens",
+        "residual: plastic_strain cohesion friction_angle dilation_angle tensile_strength "
+        "intact_strength mb s a gsi",
+    )
+    CREEP = (
+        "rock that creeps",
+        "rock: kelvin_shear_modulus kelvin_viscosity maxwell_viscosity reference_stress rate "
+        "exponent",
+    )
+    PLUGGED_IN = "a plug-in's rock"
+    DRAINED = "seepage", "water: table_depth unit_weight pressure radius permeability"
+    WATERTIGHT = "water behind a watertight lining", "water: watertight"
+    BOLTS = (
+        "bolts",
+        "bolts: name type length free_length diameter area ring_spacing axial_spacing "
+        "young_modulus yield_strength pretension face_plate bond_stiffness rock_shear_stiffness "
+        "rock_type grout_shear_modulus grout_thickness bond_strength viscosity installed_at",
+    )
+    DISCRETE = "single bolts", "bolts: model plate_width anchor_width"
+    RING = "a reinforced ring", "reinforced_ring: thickness young_modulus poisson_ratio cohesion"
+    LINING = (
+        "a lining",
+        "lining: name thickness young_modulus poisson_ratio compressive_strength tensile_strength "
+        "model installed_at; steel_sets: area inertia depth spacing young_modulus yield_strength",
+    )
+    GIVING = "a lining that yields or slides", "lining: yields; sliding_joints: thrust gap"
+    HARDENING = "concrete that hardens", "hardening: age stiffness strength"
+    STAGES = "stages", "stages: excavate behind_face install release duration wait"
+    FACE = "support that follows a face", "face: round_length support_distance"
+    CUT_OFF = "rock that ends at a given boundary", "mesh: outer_boundary"
+
+
+F = Feature
+# Without these, the answer depends on the radius alone.
+DEPARTURES = frozenset(
+    {F.SHAPE, F.OPENINGS, F.UNEQUAL, F.GRAVITY, F.LAYERS, F.ZONES, F.PARTS, F.ARC, F.STRETCH}
+)
+
+
+def present(signs: Mapping[Feature, object]) -> set[Feature]:
+    return {feature for feature, sign in signs.items() if sign}
+
+
+def in_order(features: Collection[Feature]) -> list[Feature]:
+    return [feature for feature in Feature if feature in features]
+
+
+def named(features: Collection[Feature]) -> str:
+    return listed([feature.words for feature in in_order(features)])

@@ -1,0 +1,32 @@
+"""What a deep tunnel and a creep case share: rock, with bolts and linings."""
+
+from collections.abc import Sequence
+
+from verification.cases.bolts import Bolts
+from verification.cases.features import F, Feature, present
+from verification.cases.linings import Lining
+from verification.cases.rocks.hoek_brown import HoekBrownModel
+from verification.cases.rocks.model import CreepingModel, RockModel
+from verification.cases.rocks.unified import StrengthKeys
+
+
+def shared_features(
+    rocks: Sequence[RockModel], bolts: Sequence[Bolts], linings: Sequence[Lining]
+) -> set[Feature]:
+    strong = [one for one in rocks if isinstance(one, StrengthKeys) and one.cohesion is not None]
+    curved = [one for one in rocks if isinstance(one, HoekBrownModel)]
+    return present(
+        {
+            F.YIELDING: strong or curved,
+            F.MIDDLE_STRESS: any(one.b for one in strong),
+            F.HOEK_BROWN: curved,
+            F.SOFTENING: any(one.softens for one in rocks),
+            F.CREEP: any(isinstance(one, CreepingModel) for one in rocks),
+            F.PLUGGED_IN: any(one.is_plugged_in for one in rocks),
+            F.BOLTS: bolts,
+            F.DISCRETE: any(one.model == "discrete" for one in bolts),
+            F.LINING: linings,
+            F.GIVING: any(one.yields or one.sliding_joints for one in linings),
+            F.HARDENING: any(one.hardening for one in linings),
+        }
+    )

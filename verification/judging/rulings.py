@@ -1,0 +1,207 @@
+"""The one judge: from a demand, and the peaks that methods recorded, to one of five outcomes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.text import listed
+from verification.judging.assessment import Assessment
+from verification.judging.demands import STANDING, Demand, demands_of
+from verification.judging.quantities import banded, shown, shown_time, title
+from verification.methods.quantities import NO_LOAD, SAFETY_BOUNDS, TunnelCase, scale_of
+from verification.methods.registry import ADDED, is_elements
+from verification.methods.solution import FACTOR, WALL, Gauge, Peak, Solution, StandIn
+from verification.methods.solving import methods_of
+
+Outcome = Literal["broken", "too close", "not judged", "met", "idle"]
+WORST_FIRST = get_args(Outcome)
+# A force that has reached this share of a strength is on its plateau.
+AT_STRENGTH = 0.999
+NO_PEAK = Peak(0.0)
+UNDECLARED = StandIn("unknown", "it does not declare what it models")
+ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels to 2 or more")
+REFUTED = StandIn("unknown", "a check failed", "find why the check fails")
+CLOSES = StandIn("unknown", "the opening closes, far beyond small strain", "add support")
+HELD_DOWN = StandIn("unknown", "the bolts give way, which holds it down", "use stronger bolts")
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """use: 1 at the limit; low and high take in every band. None where no figure measures it.
+
+    figures: the value against the limit, in words. reason: what stands in the way of a decision.
+    gives_way: whether a support is at its strength, so that its force no longer says by how much.
+    """
+
+    demand: Demand
+    outcome: Outcome
+    method: str | None = None
+    use: float | None = None
+    low: float | None = None
+    high: float | None = None
+    peak: Peak = NO_PEAK
+    figures: str = ""
+    reason: str = ""
+    gives_way: bool = False
+
+    @property
+    def fails(self) -> bool:
+        return (self.use or 0) >= 1
+
+    @property
+    def is_open(self) -> bool:
+        return self.outcome in ("too close", "not judged")
+
+    @property
+    def when(self) -> str:
+        stage = f"stage {self.peak.stage}" if self.peak.stage else ""
+        return f"{stage}, after {shown_time(self.peak.time)}" if self.peak.time else stage
+
+    @property
+    def where(self) -> str:
+        place = self.peak.place
+        return "" if place is None else "({:.3g}, {:.3g})".format(*place.round(2) + 0)
+
+    @property
+    def text(self) -> str:
+        facts = [self.figures, self.when and f"in {self.when}", self.where and f"at {self.where} m"]
+        text = f"The demand on the {self.demand.title} is {self.outcome}"
+        return f"{text}: {', '.join(filter(None, facts))}.".replace(": .", ".") + self.reason
+
+    def as_json(self) -> dict[str, Any]:
+        own = {key: getattr(self, key) for key in ("use", "low", "high", "outcome", "method")}
+        moment = {key: getattr(self.peak, key) for key in ("stage", "time", "place")}
+        return {"name": self.demand.name, **own, **moment, "text": self.text}
+
+
+def rulings_of(found: Assessment, methods: Sequence[str]) -> list[Ruling]:
+    """One for each demand, worst first. methods: with the one that is to be believed most first.
+
+    What any method shows to be broken is broken. Else the first method that can tell decides.
+    """
+    rulings = []
+    for demand in demands_of(found.case):
+        own = [*_collapses(found, demand)]
+        own += filter(None, (ruling_on(found, name, demand) for name in methods))
+        own.sort(key=lambda one: (one.outcome != "broken", one.outcome == "not judged"))
+        rulings.append(own[0] if own else _unanswered(found, demand))
+    return sorted(rulings, key=_worst_first)
+
+
+def _worst_first(ruling: Ruling) -> tuple[bool, int, float]:
+    return not ruling.fails, WORST_FIRST.index(ruling.outcome), -(ruling.use or 0)
+
+
+def _collapses(found: Assessment, demand: Demand) -> Iterator[Ruling]:
+    for name in found.collapses if demand is STANDING else ():
+        if is_elements(name) and not methods_of(found.case.kind)[name].stand_ins_for(found.case):
+            yield Ruling(demand, "broken", name, 1.0, 1.0, np.inf, figures="it collapses")
+
+
+def _unanswered(found: Assessment, demand: Demand) -> Ruling:
+    reason = "No method that ran gives it; run without --method, and see what was left out."
+    if not demand.gauges:
+        reason = "No bolt has it; remove the limit."
+    elif found.failures:
+        reason = f"There is no answer from {listed([*map(title, found.failures)])}."
+    return Ruling(demand, "not judged", reason=f" {reason}")
+
+
+def stand_ins_of(found: Assessment, method: str) -> list[StandIn]:
+    """All that lies between a method's numbers and the case, beyond their bands."""
+    case, solution = found.case, found.methods[method]
+    stand_ins = [*solution.stand_ins, *found.stand_ins]
+    for doubt in solution.doubts:
+        text = doubt[0].lower() + doubt[1:].removesuffix(".")
+        stand_ins.append(StandIn("unknown", text, "support the rock more, or sooner"))
+    if method in ADDED[case.kind]:
+        stand_ins.append(UNDECLARED)
+    if any(x.method in (method, "") or x.reference == method for x in found.checks if not x.passed):
+        stand_ins.append(REFUTED)
+    if isinstance(case, DeepTunnelCase | CreepCase) and WALL in solution.peaks:
+        if is_elements(method) and WALL not in solution.peak_bands:
+            stand_ins.append(ONE_MESH)
+        if abs(solution.peaks[WALL].value) >= case.radius:
+            stand_ins.append(CLOSES)
+    return stand_ins
+
+
+def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
+    """By one method alone; None if it has no peak for some gauge."""
+    solution, stand_ins = found.methods[method], stand_ins_of(found, method)
+    if demand is STANDING and WALL in solution.peaks:
+        ruling = Ruling(demand, "met", method, figures="it is in equilibrium")
+    elif demand.gauges and all(gauge in solution.peaks for gauge in demand.gauges):
+        each = [_measured(found, method, demand, gauge) for gauge in demand.gauges]
+        # Of several sets of bolts, one that carries less may have the wider band.
+        ruling = min(each, key=_worst_first)
+        if any(one.gives_way for one in each) and not (demand.is_strength or ruling.fails):
+            ruling, stand_ins = replace(ruling, gives_way=True), [*stand_ins, HELD_DOWN]
+    else:
+        return None
+    # A stand-in on the safe side can show only that it is met; an unsafe one, that it is broken.
+    harmless = "unsafe" if ruling.outcome == "broken" else "safe"
+    others = [one for one in stand_ins if one.side != harmless]
+    if ruling.outcome != "met" and any(one.is_crude for one in stand_ins):
+        ruling, others = replace(ruling, use=None, low=None, high=None), stand_ins
+    if not others:
+        return ruling
+    causes, mends = (dict.fromkeys(getattr(x, key) for x in others) for key in ("text", "mend"))
+    reason = f" In {title(method)}, {'; '.join(causes)}. To decide it, {listed([*mends])}."
+    return replace(ruling, outcome="not judged", reason=reason)
+
+
+def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> Ruling:
+    case, solution = found.case, found.methods[method]
+    peak, band = solution.peaks[gauge], solution.peak_bands.get(gauge)
+    if isinstance(case, DeepTunnelCase | CreepCase) and _is_idle(case, gauge, peak):
+        return Ruling(demand, "idle", method, 0.0, 0.0, 0.0, figures="it carries nothing")
+    if isinstance(case, CreepCase) or (isinstance(case, DeepTunnelCase) and case.is_radial):
+        peak = replace(peak, place=None)  # all places round a circle are alike
+    value = abs(peak.value)
+    width = (band.band_of(value) if band else 0.0) + found.spread * value
+    ends = min((value, *peak.ends)) - width, max((value, *peak.ends)) + width
+    use, (low, high) = demand.use_at(value), sorted(map(demand.use_at, ends))
+    strength = _strength(found, gauge)
+    if gives_way := bool(strength and AT_STRENGTH <= value / strength <= 2 - AT_STRENGTH):
+        use = max(use, 1.0) if demand.is_strength else use
+        # On its plateau a value has no band, if the mesh before has reached the plateau too.
+        if demand.is_strength and not (band and band.values[-2] < AT_STRENGTH * strength):
+            low = 1.0
+    high, figures = max(use, high), _figures(demand, gauge, solution)
+    ruling = Ruling(demand, "met", method, use, low, high, peak, figures, gives_way=gives_way)
+    if low >= 1:
+        return replace(ruling, outcome="broken")
+    reason = " More margin would decide it, or a narrower band, as from a smaller tolerance."
+    return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
+
+
+def _is_idle(case: TunnelCase, gauge: Gauge, peak: Peak) -> bool:
+    if peak.stress:
+        return abs(peak.stress.stress) <= NO_LOAD * case.mean_stress and peak.value < 1
+    return bool(gauge.support) and abs(peak.value) <= scale_of(case, gauge.quantity, {})
+
+
+def _strength(found: Assessment, gauge: Gauge) -> float:
+    """Zero if the case gives none."""
+    own = [one for one in demands_of(found.case) if one.is_strength and gauge in one.gauges]
+    return own[0].limit if own else 0.0
+
+
+def _figures(demand: Demand, gauge: Gauge, solution: Solution) -> str:
+    name, peak = gauge.quantity, solution.peaks[gauge]
+    if stress := peak.stress:
+        if stress.way == "yield":
+            return "it yields in thrust and bending"
+        own, strength = (shown("stress", value, 3) for value in (stress.stress, stress.strength))
+        return f"{own} in {stress.way} against {strength}"
+    own = banded(name, abs(peak.value), solution.peak_bands.get(gauge), with_unit=True)
+    if gauge == FACTOR:
+        own = "a factor of {} to {}".format(*map(shown, SAFETY_BOUNDS, peak.ends))
+    elif name == "surface_settlement" and peak.ends:
+        own += f", or {shown(name, peak.ends[0], 3)} by Peck's curve,"
+    return f"{own} against {shown(name, demand.limit)}"

@@ -1,0 +1,73 @@
+"""The movements that have limits: the largest of the wall, and the settlement of the surface."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fem.arrays import Array
+from fem.rock import recovery
+from fem.rock.meshed_ground import MeshedGround
+from fem.rock.wall import Wall
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.methods.quantities import TunnelCase
+from verification.methods.solution import SETTLEMENT, WALL, Gauge, Peak
+
+# Samples on each edge of the wall. A running mean has kinks, and its peak can lie on one.
+FINE_POINTS = 12
+# Without a firm base, movement is levelled from benchmarks this many depths to either side.
+BENCHMARK_DEPTHS = 2.0
+# Peck's trough has its point of inflection at this share of the depth, as is usual in clay.
+TROUGH_WIDTH = 0.5
+
+
+def surface_points(case: DeepTunnelCase, end: float = math.inf) -> Array:
+    """(n, 2) from one benchmark to the other, but not beyond an x."""
+    middle, spread = case.bounds[:, 0].mean(), np.ptp(np.array(case.tunnel.centres)[:, 0])
+    reach = min(spread / 2 + BENCHMARK_DEPTHS * case.axis_depth, end - middle)
+    x = middle + reach * np.linspace(-1, 1, 401)
+    return np.column_stack([x, np.full(len(x), case.stress.depth)])
+
+
+def levelled(case: DeepTunnelCase, rise: Array) -> tuple[float, Array]:
+    """From the rise of the surface points: that of the benchmarks, and the settlement."""
+    datum = float(rise[[0, -1]].mean()) if case.is_bottomless else 0.0
+    return datum, datum - rise
+
+
+def peck_trough(case: DeepTunnelCase, x: Array, volume_loss: float) -> Array:
+    """Peck's Gaussian curve, for a share of the openings' area that is lost."""
+    openings, width = case.tunnel.openings, TROUGH_WIDTH * case.axis_depth
+    bells = [one.area * np.exp(-(((x - one.centre[0]) / width) ** 2) / 2) for one in openings]
+    return volume_loss * np.sum(bells, axis=0) / (math.sqrt(2 * math.pi) * width)
+
+
+def largest_of(values: Array, places: Array) -> Peak:
+    worst = np.abs(values).argmax()
+    return Peak(float(values[worst]), place=places[worst])
+
+
+def settlement_of(settlement: Array, surface: Array) -> Peak:
+    """Heave is no settlement."""
+    return largest_of(settlement.clip(0), surface)
+
+
+class Movement:
+    """Of the final wall, whether it is dug yet or not. surface: (n, 2), under gravity."""
+
+    def __init__(self, case: TunnelCase, ground: MeshedGround, wall: str) -> None:
+        self.wall, self.surface = Wall(ground, FINE_POINTS, wall), np.zeros((0, 2))
+        if isinstance(case, DeepTunnelCase) and case.stress.depth:
+            self._case, self.surface = case, surface_points(case, ground.mesh.points[:, 0].max())
+            self._gauge = recovery.gauge_at(ground, self.surface)
+
+    def trough(self) -> tuple[float, Array]:
+        return levelled(self._case, self._gauge()[:, 1])
+
+    def readings(self) -> Iterator[tuple[Gauge, Peak]]:
+        datum = 0.0
+        if len(self.surface):
+            datum, settlement = self.trough()
+            yield SETTLEMENT, settlement_of(settlement, self.surface)
+        inward = ((self.wall.displacement - [0, datum]) * self.wall.inward).sum(axis=1)
+        yield WALL, largest_of(inward, self.wall.positions)
