@@ -4,28 +4,13 @@ This file is a plug-in: `make reports` loads it, so that its table is part of th
 """
 
 import json
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
+import runpy
 from pathlib import Path
-from typing import NamedTuple
 
 from verification import entry
 
-ROOT = Path(__file__).resolve().parents[2]
-
-
-class Fault(NamedTuple):
-    """`right` becomes `wrong` in the file. `entries` is the part of the catalogue that is run."""
-
-    name: str
-    file: str
-    right: str
-    wrong: str
-    entries: str
-
+SHARED = runpy.run_path(str(Path(__file__).with_name("mutating.py")))
+Fault, run_with = SHARED["Fault"], SHARED["run_with"]
 
 ROCK = "tunnel-exact tunnel-elements tunnel-hoek-brown section-sphere"
 BOLTS = (
@@ -415,29 +400,9 @@ FAULTS = [
 
 def caught_by(fault):
     """The entries that fail with this fault in the source."""
-    with tempfile.TemporaryDirectory() as folder:
-        for package in ("analytic", "meshes", "fem", "verification"):
-            shutil.copytree(ROOT / package, Path(folder, package))
-        source = Path(folder, fault.file).read_text("utf-8")
-        assert source.count(fault.right) == 1, f"{fault.name}: its place in the source has moved"
-        Path(folder, fault.file).write_text(source.replace(fault.right, fault.wrong), "utf-8")
-        command = [
-            sys.executable,
-            "-m",
-            "verification",
-            "verify",
-            "--json",
-            "--jobs",
-            "1",
-            *fault.entries.split(),
-        ]
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            env={**os.environ, "PYTHONPATH": folder},
-            capture_output=True,
-            text=True,
-        )
+    done = run_with(
+        [fault], "verification", "verify", "--json", "--jobs", "1", *fault.catchers.split()
+    )
     return [
         name for name, found in json.loads(done.stdout)["entries"].items() if not found["passed"]
     ]

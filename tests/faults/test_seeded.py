@@ -5,21 +5,33 @@ import pytest
 
 import verification
 
+ROOT = Path(__file__).resolve().parents[2]
+
 
 @pytest.fixture
-def seeded(monkeypatch):
+def plugin(monkeypatch):
+    """Loads one by its name, and leaves the catalogue as it is."""
     monkeypatch.setattr(
         verification, "entry", lambda *_, **__: lambda gather: gather, raising=False
     )
-    return runpy.run_path(str(Path(__file__).with_name("seeded.py")))
+    return lambda name: runpy.run_path(str(Path(__file__).with_name(f"{name}.py")))
 
 
-def test_every_fault_still_has_its_one_place_in_the_source(seeded):
-    for fault in seeded["FAULTS"]:
-        assert (seeded["ROOT"] / fault.file).read_text("utf-8").count(fault.right) == 1, fault.name
+@pytest.mark.parametrize("name", ["seeded", "together"])
+def test_every_fault_still_has_its_one_place_in_the_source(plugin, name):
+    for fault in plugin(name)["FAULTS"]:
+        assert (ROOT / fault.file).read_text("utf-8").count(fault.right) == 1, fault.name
 
 
-def test_a_fault_is_caught_and_a_harmless_change_is_not(seeded):
+def test_every_test_that_a_fault_names_exists(plugin):
+    together = plugin("together")
+    tests = "".join(path.read_text("utf-8") for path in together["TESTS"])
+    for fault in together["FAULTS"]:
+        assert f"def {fault.catchers}(" in tests, fault.name
+
+
+def test_a_fault_is_caught_and_a_harmless_change_is_not(plugin):
+    seeded = plugin("seeded")
     fault = seeded["FAULTS"][-1]
     assert seeded["caught_by"](fault) == ["loosening-formulas"]
     assert seeded["caught_by"](fault._replace(wrong=fault.right)) == []
