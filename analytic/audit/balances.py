@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from analytic.audit.record import ROOT, Record, Snapshot, Springs, shortening
+from analytic.audit.record import ROOT, Beams, Record, Snapshot, Springs, shortening
 from analytic.problem import Array
 
 # A stress this near its strength, over the in-situ stress, is at it.
@@ -129,13 +129,23 @@ def energy_imbalance(record: Record, in_situ: float) -> float:
         energy += float(
             _stored(solid.change, solid.young_modulus, solid.poisson_ratio) @ solid.areas
         )
-    for beams in (beams for beams in record.beams if beams.is_linear):
-        lengths = np.linalg.norm(record.along(beams.edges, [-ROOT, ROOT])[2], axis=2).ravel()
-        for one, (thrust, moment, _) in zip(beams.profiles, beams.forces, strict=True):
-            energy += (thrust**2 / one.area + moment**2 / one.inertia) @ lengths / (2 * one.modulus)
-        stiffness = beams.shear_factor * sum(one.modulus * one.area for one in beams.profiles)
-        energy += beams.forces[:, 2].sum(axis=0) ** 2 @ lengths / (2 * stiffness)
+    energy += sum(_stored_in(record, beams) for beams in record.beams if beams.is_linear)
     return float(abs(1 - energy / _work_of_excavation(record, steps)))
+
+
+def _stored_in(record: Record, beams: Beams) -> float:
+    """In a curved beam, (N + M/R)²/2EA + M²/2EI and the energy of shear, along its length."""
+    tangents = record.along(beams.edges, [-ROOT, ROOT])[2] @ [1, 1j]
+    bends = np.array([1, 1, -2]) @ record.points[beams.edges] @ [1, 1j]
+    lengths = np.abs(tangents).ravel()
+    curvature = -(bends[:, None] / tangents).imag.ravel() / lengths
+    stiffness = beams.shear_factor * sum(one.modulus * one.area for one in beams.profiles)
+    density = beams.forces[:, 2].sum(axis=0) ** 2 / stiffness
+    for one, (thrust, moment, _) in zip(beams.profiles, beams.forces, strict=True):
+        density += (
+            (thrust + moment * curvature) ** 2 / one.area + moment**2 / one.inertia
+        ) / one.modulus
+    return float(density @ lengths / 2)
 
 
 def _work_of_excavation(record: Record, steps: Sequence[Snapshot]) -> float:

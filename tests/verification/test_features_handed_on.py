@@ -52,7 +52,7 @@ BAR, BOND = 500e6 * math.pi * 0.025**2 / 4, 0.8e6 * math.pi * 0.025
 
 def problem_of(changes):
     """What the factor of safety is found for."""
-    return site_problem(load_case(SITE, changes), [])
+    return site_problem(load_case(SITE, changes))
 
 
 def strength_of(layer):

@@ -13,11 +13,15 @@ from verification.report.document import Block, Table
 
 @dataclass
 class Evidence:
-    """What an entry gathers: checks, and any tables or pictures for the report."""
+    """What an entry gathers: checks, and any tables or pictures for the report.
+
+    targets: the names of checks that are known to be missed. They are shown so, and fail no run.
+    """
 
     checks: list[Check] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     values: dict[str, tuple[str, str]] = field(default_factory=dict)
+    targets: set[str] = field(default_factory=set)
 
     def close(
         self, name: str, ours: Any, expected: Any, tolerance: float, scale: float = 0.0
@@ -30,6 +34,11 @@ class Evidence:
 
     def at_most(self, name: str, value: float, limit: float) -> None:
         self.checks.append(Check(name, float(value), limit))
+
+    def target(self, name: str, value: float, limit: float) -> None:
+        """As at_most, for an aim that is not yet met."""
+        self.at_most(name, value, limit)
+        self.targets.add(name)
 
     def adopt(self, name: str, result: Assessment) -> Assessment:
         """Take over the checks of a run. A run that fails, or checks nothing, fails the entry."""

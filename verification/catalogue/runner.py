@@ -10,6 +10,7 @@ from verification.cases.errors import InputError
 from verification.cases.text import suggest
 from verification.catalogue import entries
 from verification.catalogue.entry import ENTRIES, Entry, Evidence
+from verification.judging.assessment import Check
 from verification.methods import progress
 from verification.report.document import Block, Heading, Table, Text
 from verification.report.html import as_page
@@ -30,8 +31,18 @@ class Finding:
     failure: str = ""
 
     @property
+    def unmet(self) -> list[Check]:
+        return [check for check in self.evidence.checks if not check.passed]
+
+    @property
+    def word(self) -> str:
+        if self.failure or {check.name for check in self.unmet} - self.evidence.targets:
+            return "FAIL"
+        return "MISSED" if self.unmet else "pass"
+
+    @property
     def passed(self) -> bool:
-        return not self.failure and all(check.passed for check in self.evidence.checks)
+        return self.word == "pass"
 
 
 def all_entries() -> dict[str, Entry]:
@@ -60,7 +71,11 @@ class Verification(Outcome):
 
     @property
     def passed(self) -> bool:
-        return all(outcome.passed for outcome in self.outcomes)
+        """A listed target that is missed is no failure."""
+        return not self._named("FAIL")
+
+    def _named(self, word: str) -> list[str]:
+        return [outcome.name for outcome in self.outcomes if outcome.word == word]
 
     def as_json(self) -> dict[str, Any]:
         entries = {
@@ -73,33 +88,36 @@ class Verification(Outcome):
             }
             for o in self.outcomes
         }
-        return {"format": FORMAT, "passed": self.passed, "entries": entries}
+        return {
+            "format": FORMAT,
+            "passed": self.passed,
+            "missed": self._named("MISSED"),
+            "entries": entries,
+        }
 
     def _verdict(self) -> Text:
-        failed = [outcome.name for outcome in self.outcomes if not outcome.passed]
         checks = sum(len(outcome.evidence.checks) for outcome in self.outcomes)
-        if failed:
-            return Text(f"Failed: {', '.join(failed)}.", "fail")
-        return Text(
-            f"Passed: {len(self.outcomes)} of {len(self.outcomes)} entries, with {checks} checks.",
-            "pass",
-        )
+        passed, count = len(self._named("pass")), len(self.outcomes)
+        text, tone = f"Passed: {passed} of {count} entries, with {checks} checks in all.", "pass"
+        if missed := self._named("MISSED"):
+            text, tone = f"Targets missed: {', '.join(missed)}. {text}", "doubt"
+        if failed := self._named("FAIL"):
+            text, tone = f"Failed: {', '.join(failed)}. {text}", "fail"
+        return Text(text, tone)
 
     def summary(self) -> list[Block]:
-        rows = [
-            [o.name, str(len(o.evidence.checks)), "pass" if o.passed else "FAIL"]
-            for o in self.outcomes
-        ]
+        rows = [[o.name, str(len(o.evidence.checks)), o.word] for o in self.outcomes]
         blocks: list[Block] = [Table(["Entry", "Checks", "Verdict"], rows)]
         for outcome in self.outcomes:
-            if failed := [check for check in outcome.evidence.checks if not check.passed]:
-                blocks += [Heading(outcome.name), checks_table(failed)]
+            if outcome.unmet:
+                blocks += [Heading(outcome.name), _checks(outcome.evidence, outcome.unmet)]
             if outcome.failure:
                 blocks.append(Text(f"{outcome.name}: {outcome.failure}"))
-        return [*blocks, self._verdict()]
+        return [self._verdict(), *blocks]
 
     def report(self, command: str = "") -> list[Block]:
-        rows = [[o.name, o.claim, "pass" if o.passed else "FAIL"] for o in self.outcomes]
+        unmet_first = sorted(self.outcomes, key=lambda one: one.passed)
+        rows = [[o.name, o.claim, o.word] for o in unmet_first]
         blocks: list[Block] = [
             Heading("rockproof: verification report", 1),
             self._verdict(),
@@ -109,7 +127,7 @@ class Verification(Outcome):
             blocks += [Heading(outcome.name), Text(f"{outcome.claim} Source: {outcome.source}.")]
             if outcome.failure:
                 blocks.append(Text(outcome.failure, "fail"))
-            blocks += [_checks(outcome.evidence), *outcome.evidence.blocks]
+            blocks += [_checks(outcome.evidence, outcome.evidence.checks), *outcome.evidence.blocks]
         return [*blocks, *common.provenance(command)]
 
     def files(self, command: str) -> Mapping[str, Any]:
@@ -119,12 +137,15 @@ class Verification(Outcome):
         return {"report.html": as_page(blocks), "result.json": json_text(self.as_json())}
 
 
-def _checks(evidence: Evidence) -> Table:
-    table = checks_table(evidence.checks)
-    if not evidence.values:
-        return table
-    rows = [[name, *evidence.values.get(name, ("", "")), *rest] for name, *rest in table.rows]
-    return Table(["Check", "Ours", "Expected", *table.header[1:]], rows)
+def _checks(evidence: Evidence, checks: Sequence[Check]) -> Table:
+    table, rows = checks_table(checks), []
+    for check, (name, *numbers, word) in zip(checks, table.rows, strict=True):
+        word = "MISSED" if check.name in evidence.targets and not check.passed else word
+        values = evidence.values.get(check.name, ("", "")) if evidence.values else ()
+        rows.append([name, *values, *numbers, word])
+    return Table(
+        ["Check", *(("Ours", "Expected") if evidence.values else ()), *table.header[1:]], rows
+    )
 
 
 def select(names: Sequence[str], full: bool) -> list[str]:

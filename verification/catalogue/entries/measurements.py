@@ -82,6 +82,8 @@ def flysch(evidence: Evidence) -> None:
     bare, pressed, ring = predicted = np.array([*map(closures, FLYSCH)]).T
     textbook = np.median([closures(one, "closed_form")[0] / one.closure for one in FLYSCH])
     evidence.close("bare over measured, by the closed form: median", textbook, 1.47, 0.005, scale=1)
+    # The reference leaves out flow along the axis, as the closed form does.
+    evidence.target("the same by the exact solution", abs(np.median(bare / measured) - 1.47), 0.005)
     evidence.table(
         [
             "Chainage",

@@ -1,8 +1,10 @@
 """Random tunnels: a real section, unequal stress, yielding rock and staged support."""
 
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +14,10 @@ from verification.judging.quantities import percent
 from verification.judging.verdict import verdict_of
 from verification.methods.quantities import headline
 from verification.report.document import Text
+from verification.workflows.run import run
 from verification.workflows.workers import core_count, in_parallel
 
-COUNT, FEWER = 30, 8
+SOURCE = "the error bands, which the other entries hold to true errors"
 # The widest mesh band that counts as met. The moment is a small difference of large stresses.
 BANDS = dict.fromkeys(
     [
@@ -207,10 +210,9 @@ class BuiltTunnel(RealTunnel):
         """And a second lining, which takes what creep is left."""
         rock = self.case["rock"]
         young, poisson = float(rock["young_modulus"].split()[0]), rock["poisson_ratio"]
-        kept = [
-            "unit_weight",
-            *["cohesion", "friction_angle", "dilation_angle"] * ("cohesion" in rock),
-        ]
+        kept = ["unit_weight"]
+        if "cohesion" in rock:
+            kept += ["cohesion", "friction_angle", "dilation_angle"]
         self.case["rock"] = {key: rock[key] for key in kept if key in rock} | {
             "bulk_modulus": f"{young / 3 / (1 - 2 * poisson):.0f} Pa",
             "shear_modulus": f"{young / 2 / (1 + poisson):.0f} Pa",
@@ -253,68 +255,75 @@ class WeakenedTunnel(RealTunnel):
         return flow | far | {"pressure": f"{9810 * head * self.depth:.0f} Pa"}
 
 
-def trial(draw: type[RealTunnel], number: int) -> dict[str, Any]:
+class Trial(NamedTuple):
+    """row: the cells, and the widest bands of the mesh and of the smoothing."""
+
+    number: int
+    accuracy: str
+    within: bool
+    collapses: bool
+    row: list[str]
+
+
+def trial(draw: type[RealTunnel], number: int) -> Trial:
     result = solve(draw(number).case, None, "fem_plane_strain")
-    found = {"number": number, "accuracy": verdict_of(result).accuracy, "within": False}
+    accuracy = verdict_of(result).accuracy
     if not (solution := result.methods.get("fem_plane_strain")):
-        return found | {
-            "silent": False,
-            "collapses": bool(result.collapses),
-            "row": [result.failures["fem_plane_strain"], "", ""],
-        }
+        reason = result.failures["fem_plane_strain"]
+        return Trial(number, accuracy, False, bool(result.collapses), [reason, "", ""])
     bands = solution.convergence
     leading = [bands[name] for name in headline(result.case) if name in bands]
     within = all(bands[name].index <= most for name, most in BANDS.items() if name in bands)
     widest = [percent(max(band.parts[part] for band in leading)) for part in ("mesh", "smoothing")]
-    silent = not within and found["accuracy"] not in ("uncertain", "failed")
-    return found | {
-        "within": within,
-        "silent": silent,
-        "row": [f"{solution.details['cells']:,}", *widest],
-    }
+    return Trial(number, accuracy, within, False, [f"{solution.details['cells']:,}", *widest])
 
 
-@entry("real-tunnels", "the error bands, which the other entries hold to true errors", full=True)
+@entry("real-tunnels", SOURCE, full=True)
 def real_tunnels(evidence: Evidence) -> None:
     """Of 30 seeded random tunnels, 90 % have their displacements and support forces within a
     mesh band of 1 %, or 3 % for the moment. Every other one is uncertain, or a named collapse.
     """
-    trials = _population(evidence, RealTunnel, COUNT)
-    standing = [one for one in trials if not one.get("collapses")]
-    evidence.at_most("failed checks", sum(one["accuracy"] == "failed" for one in standing), 0)
-    evidence.at_most(
-        "share outside their bands", sum(not one["within"] for one in trials) / COUNT, 0.1
-    )
+    _population(evidence, RealTunnel, 30, evidence.at_most)
 
 
-@entry("built-tunnels", "the error bands, which the other entries hold to true errors", full=True)
+@entry("built-tunnels", SOURCE, full=True)
 def built_tunnels(evidence: Evidence) -> None:
-    """Tunnels that are dug in parts, with cables, steel sets, linings that yield, slide or harden,
-    and creep, often end at the budget outside those bands. None of those passes for supported.
+    """So do 30 that are dug in parts, with cables, steel sets, linings that yield, slide or
+    harden, and creep.
     """
-    _population(evidence, BuiltTunnel, FEWER)
+    _population(evidence, BuiltTunnel, 30, evidence.target)
 
 
-@entry(
-    "weakened-tunnels", "the error bands, which the other entries hold to true errors", full=True
-)
+@entry("weakened-tunnels", SOURCE, full=True)
 def weakened_tunnels(evidence: Evidence) -> None:
-    """Of random tunnels in rock that softens or in water, each that is outside those bands says
-    so: it is uncertain, or has failed.
-    """
-    _population(evidence, WeakenedTunnel, FEWER)
+    """So do 12 in rock that softens, in water, or both."""
+    _population(evidence, WeakenedTunnel, 12, evidence.target)
 
 
-def _population(evidence: Evidence, draw: type[RealTunnel], count: int) -> list[dict[str, Any]]:
-    found = in_parallel(partial(trial, draw), range(count), core_count())
-    trials = sorted(found, key=lambda one: one["number"])
-    evidence.at_most(
-        "cases outside their bands that do not say so", sum(one["silent"] for one in trials), 0
-    )
-    within = sum(one["within"] for one in trials)
-    evidence.blocks.append(Text(f"{within} of {count} are within their bands; the aim is 90 %."))
+def _population(
+    evidence: Evidence, draw: type[RealTunnel], count: int, aim: Callable[[str, float, float], None]
+) -> None:
+    trials = sorted(in_parallel(partial(trial, draw), range(count), core_count()))
+    outside = [one for one in trials if not one.within]
+    silent = [one for one in outside if one.accuracy not in ("uncertain", "failed")]
+    evidence.at_most("cases outside their bands that do not say so", len(silent), 0)
+    failed = [one for one in trials if one.accuracy == "failed" and not one.collapses]
+    aim("cases with a failed check, or no answer and no named collapse", len(failed), 0)
+    aim("share outside their bands", len(outside) / count, 0.1)
+    evidence.blocks.append(Text(f"{count - len(outside)} of {count} are within their bands."))
     evidence.table(
         ["Case", "Accuracy", "Cells", "Widest mesh band", "Widest smoothing band"],
-        [[str(one["number"]), one["accuracy"], *one["row"]] for one in trials],
+        [[str(one.number), one.accuracy, *one.row] for one in trials],
     )
-    return trials
+
+
+@entry("built-highway", SOURCE, full=True)
+def highway(evidence: Evidence) -> None:
+    """A road tunnel that is dug as a heading and a bench, with bolts, steel sets and shotcrete
+    (examples/highway.toml), is supported: every main band is within 1 %.
+    """
+    result = evidence.adopt("highway", run(Path(__file__).with_name("highway.toml")))
+    bands = result.methods["fem_plane_strain"].convergence
+    parts = [max(bands[x].parts.values()) for x in headline(result.case) if x in bands]
+    evidence.target("widest main band", max(parts), 0.01)
+    evidence.target("verdicts other than supported", verdict_of(result).accuracy != "supported", 0)

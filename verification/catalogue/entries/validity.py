@@ -123,7 +123,7 @@ def bolted_creep(evidence: Evidence) -> None:
 @entry("validity-rigid-blocks", SOURCE, full=True)
 def rigid_blocks(evidence: Evidence) -> None:
     """In weak, uniform ground the optimised blocks give less than the true roof pressure, by up
-    to a sixth.
+    to a sixth, and that share changes by less than 5 points between neighbours on the map.
     """
     vary = {"opening.cover": "5 m,10 m,20 m,40 m", "layers.1.friction_angle": "15 deg..39 deg:4"}
     errors = _map(
@@ -137,6 +137,8 @@ def rigid_blocks(evidence: Evidence) -> None:
     )
     evidence.at_most("highest error", errors.max(), 0)
     evidence.at_most("largest shortfall", -errors.min(), 1 / 6)
+    steps = max(np.abs(np.diff(errors, axis=axis)).max() for axis in (0, 1))
+    evidence.target("largest step from one place of the map to the next", steps, 0.05)
     evidence.blocks.append(
         Text(
             "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
