@@ -15,8 +15,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-reports: .venv/installed
-	$(BIN)/rockproof verify --full --markdown --out reports --plugin tests/faults/seeded.py
+reports: .venv/installed-dev
+	$(BIN)/rockproof verify --full --markdown --out reports --plugin tests/faults/seeded.py --plugin tests/faults/together.py
 	$(BIN)/python docs/road.py
 
 .venv/installed: pyproject.toml

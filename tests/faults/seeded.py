@@ -279,8 +279,8 @@ FAULTS = [
     Fault(
         "mirrored points keep their sign",
         "fem/rock/recovery.py",
-        "return signs * np.einsum",
-        "return np.einsum",
+        "lambda: signs * np.einsum",
+        "lambda: np.einsum",
         "section-twin",
     ),
     Fault(
@@ -328,15 +328,15 @@ FAULTS = [
     Fault(
         "a limit broken by a tenth is met",
         "verification/judging/demands.py",
-        "bool(use > 1 or capped)",
-        "bool(use > 1.1 or capped)",
+        "max(given, 1e-9)",
+        "max(1.1 * given, 1e-9)",
         "verdict-capacities",
     ),
     Fault(
         "the least demand decides the design",
         "verification/judging/verdict.py",
-        '"fails" if ranked[0].broken',
-        '"fails" if ranked[-1].broken',
+        "any(one.fails for",
+        "all(one.fails for",
         "verdict-capacities",
     ),
     Fault(

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from verification import InputError, verify
@@ -11,7 +13,7 @@ from verification.catalogue.runner import run_entry, select
 def test_entry(name):
     outcome = run_entry(name)
     assert not outcome.failure
-    assert [check for check in outcome.evidence.checks if not check.passed] == []
+    assert [check for check in outcome.unmet if check.name not in outcome.evidence.targets] == []
 
 
 @pytest.mark.parametrize(
@@ -32,6 +34,32 @@ def test_an_empty_broken_or_wrong_entry_fails(monkeypatch, rockproof, gather):
     status, out, _ = rockproof("verify", "mine")
     assert status == 1
     assert "Failed: mine." in out
+
+
+@pytest.mark.parametrize(("other", "status"), [(0, 0), (2, 1)])
+def test_a_missed_target_is_said_first_and_only_a_listed_one_keeps_status_0(
+    monkeypatch, rockproof, tmp_path, other, status
+):
+    monkeypatch.setattr(entries, "ENTRIES", {})
+    monkeypatch.setattr(runner, "ENTRIES", entries.ENTRIES)
+
+    @entries.entry("mine", "nowhere")
+    def gather(evidence):
+        evidence.target("aim", 0.3, 0.1)
+        evidence.at_most("other", other, 1)
+
+    found, out, _ = rockproof("verify", "mine", "--markdown", "--out", tmp_path)
+    first = "Failed: mine." if status else "Targets missed: mine. Passed: 0 of 1"
+    assert (found, out.startswith(first)) == (status, True)
+    report = (tmp_path / "README.md").read_text("utf-8").splitlines()
+    assert first in report[2]
+    assert "| Aim | 3.0e-01 | 1.0e-01 | MISSED |" in report
+    assert not verify("mine", jobs=1).as_json()["entries"]["mine"]["passed"]
+
+
+def test_the_catalogues_highway_is_the_example(examples):
+    stored = Path(runner.entries.__file__).with_name("highway.toml")
+    assert stored.read_bytes() == (examples / "highway.toml").read_bytes()
 
 
 def test_names_choose_entries_or_subjects():

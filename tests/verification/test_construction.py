@@ -19,6 +19,7 @@ from verification.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
 from verification.methods.accuracy.auditing import audit
 from verification.methods.accuracy.refining import levels_of, site_of
 from verification.methods.accuracy.sensitivity import Solver
+from verification.methods.readings.utilisation import lining_stresses
 
 BOLTS = BOLTED_CAVERN["bolts"]
 PARTS = [{"name": "Heading", "above": "1 m"}, {"name": "bench"}]
@@ -196,7 +197,8 @@ def test_a_second_lining_takes_only_its_share_and_each_is_judged_and_shown():
             late + 3 * ring * 2.4e6 / (rock + ring), rel=1e-3
         )
     reasons = result.as_json()["verdict"]["reasons"]
-    assert reasons[0].startswith('The lining "first" is overloaded 1.5 times in compression')
+    assert reasons[0].startswith('The demand on the concrete of "first" is broken')
+    assert result.as_json()["verdict"]["demands"][0]["use"] == pytest.approx(1.5, abs=0.05)
     assert "Support by support" in repr(result)
 
 
@@ -216,7 +218,10 @@ def test_shear_can_be_what_breaks_a_lining():
     """At a sharp corner, the thrust of one side is the shear of the other."""
     lining = SHOTCRETE | {"compressive_strength": "1e3 MPa", "tensile_strength": "1 MPa"}
     _, level = first_level(CAVERN, {**ELASTIC, **BOX, "lining": lining})
-    (shear,) = (one for one in level.solution.lining_stresses["lining"] if one.way == "shear")
+    (drawn,) = level.solution.mesh.linings
+    table = load_case(CAVERN, {"lining": lining}).lining
+    (shear,) = lining_stresses(table, drawn.forces * [[1], [0], [1]], drawn.places)  # unbent
+    assert shear.way == "shear"
     assert shear.use > 1
     assert np.abs(shear.place - [3, -3]).max() < 0.5
 

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from fem.solver.equilibrium import ConvergenceError
@@ -10,7 +10,7 @@ from verification.methods.accuracy.convergence import estimate
 from verification.methods.accuracy.levels import solve_on_levels
 
 
-@pytest.mark.parametrize("order", [0.05, 0.2, 1, 2, 4])
+@pytest.mark.parametrize("order", [0.2, 1, 2, 4])
 def test_a_power_law_gives_its_order_its_limit_and_a_band_that_covers_it(order):
     found = estimate([5 + 0.1 * h**order for h in (1, 0.5, 0.25)])
     assert (found.status, found.order, found.extrapolated) == (
@@ -42,11 +42,18 @@ def test_two_meshes_have_roaches_factor_of_three():
 
 
 @given(*[st.floats(-0.1, 0.1).filter(lambda step: abs(step) > 1e-5)] * 2)
-def test_no_band_is_narrower_than_celiks_index(first, last):
-    order = abs(math.log2(abs(first / last)))
-    assume(order > 0.01)
-    index = estimate([1 - last - first, 1 - last, 1]).index
-    assert index >= 1.25 * abs(last) / (2**order - 1) * (1 - 1e-6)
+def test_a_band_is_celiks_index_or_more_but_never_absurd(first, last):
+    """Values that swing hold their limit between them; no order below 0.2 is believed."""
+    values = [1 - last - first, 1 - last, 1]
+    order, spread = abs(math.log2(abs(first / last))), max(values) - min(values)
+    celik, index = 1.25 * abs(last) / (2 ** max(order, 0.2) - 1), estimate(values).index
+    assert index >= (celik if first * last > 0 else min(celik, 3 * spread)) * (1 - 1e-6)
+    assert index <= (5 if first * last > 0 else 3) * spread * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("values", [[7.3, 7.21, 7.3], [7.12, 7.21, 7.3], [7.3, 7.21, 7.29999]])
+def test_equal_differences_give_a_band_of_the_size_of_the_spread(values):
+    assert 0.012 < estimate(values).index < 0.11
 
 
 def test_only_the_finest_mesh_must_converge():
@@ -56,7 +63,7 @@ def test_only_the_finest_mesh_must_converge():
                 raise ConvergenceError
             return Solution({"wall_displacement": 1 + 0.001 / fineness})
 
-        return solve_on_levels(solve, 3, {"wall_displacement": 0})
+        return solve_on_levels(solve, 3)
 
     assert failing_at(0.25).convergence["wall_displacement"].status == "two meshes"
     assert "did not converge" in failing_at(0.5).warnings[0]

@@ -17,9 +17,8 @@ def case(examples):
 
 
 def by_elements(case, pattern):
-    return run(load_case(case, pattern.changes()), ["fem_plane_strain"]).as_json()["verdict"][
-        "design"
-    ]
+    banded = load_case(case, pattern.changes() | {"mesh.levels": 2})
+    return run(banded, ["fem_plane_strain"]).as_json()["verdict"]["design"]
 
 
 @pytest.mark.parametrize(

@@ -1,48 +1,75 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 from fem import Layer, UnifiedStrength
 from fem.limit_analysis.safety import davis_share, weakened
 from verification import InputError, Solution, load_case
-from verification.catalogue.cases import CAVERN, SHOTCRETE, layered, solve
+from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, layered, solve
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
-from verification.methods.solving import Answers, _wants_safety
+from verification.methods.solution import FACTOR, Peak
+from verification.methods.solving import Answers, _wants_safety, methods_of
 
 SHALLOW = {"stress": {"depth": "12 m"}, "rock.unit_weight": "20 kN/m3"}
 
 
 def judged(bounds, changes, width=0.02):
+    """With the method's own declaration, and given bounds in place of a solve."""
     names = ("davis_safety_lower", "davis_safety_upper", "safety_lower", "safety_upper")
     solution = Solution(dict(zip(names, bounds, strict=True)))
     solution.details = {"bracket_width": width, "reaches_edge": False, "blows_out": False}
-    return verdict_of(
-        judge(Answers(load_case(CAVERN, SHALLOW | changes), {"fem_safety": solution}))
-    )
+    solution.peaks[FACTOR] = Peak(sum(bounds[:2]) / 2, ends=bounds[:2])
+    case = load_case(CAVERN, SHALLOW | changes)
+    method = replace(methods_of("deep-tunnel")["fem_safety"], solve=lambda _: solution)
+    return verdict_of(judge(Answers(case, {"fem_safety": method(case)})))
+
+
+LIMIT = {"limits.factor_of_safety": 1.5}
+ABOVE, BELOW = (1.52, 1.55, 1.7, 1.73), (1.2, 1.23, 1.7, 1.73)
+WATERTIGHT = {"lining": SHOTCRETE, "water": {"table_depth": "2 m", "watertight": True}}
+HOEK_BROWN = {**ELASTIC, "rock.model": "hoek-brown", "rock.intact_strength": "9 MPa"}
+UNSAFE = [
+    {"bolts": BOLTED_CAVERN["bolts"]},
+    HOEK_BROWN | {"rock.gsi": 30, "rock.mi": 8},
+    {"parts": [{"name": "heading", "above": "0 m"}, {"name": "bench"}]},
+]
 
 
 @pytest.mark.parametrize(
-    ("bounds", "changes", "word", "reason"),
+    ("bounds", "changes", "outcome", "word"),
     [
-        ((1.52, 1.55, 1.7, 1.73), {"limits.factor_of_safety": 1.5}, "holds", "meets its limit"),
-        ((1.49, 1.52, 1.7, 1.73), {"limits.factor_of_safety": 1.5}, "fails", "not shown to reach"),
-        ((1.2, 1.23, 1.7, 1.73), {"limits.factor_of_safety": 1.5}, "fails", "below its limit"),
-        ((0.9, 0.92, 1.1, 1.12), {}, "fails", "the ground can fall"),
-        (
-            (0.9, 0.92, 1.1, 1.12),
-            {"lining": SHOTCRETE, "limits.factor_of_safety": 1.5},
-            "not judged",
-            "leaves out the lining",
-        ),
+        (ABOVE, LIMIT, "met", "holds"),
+        ((1.49, 1.52, 1.7, 1.73), LIMIT, "too close", "not judged"),
+        ((1.47, 1.51, 1.7, 1.73), LIMIT, "too close", "fails"),
+        (BELOW, LIMIT, "broken", "fails"),
+        ((0.9, 0.92, 1.1, 1.12), {}, "broken", "fails"),
+        (ABOVE, {}, "met", "not judged"),
+        (ABOVE, LIMIT | {"lining": SHOTCRETE}, "met", "holds"),
+        (BELOW, LIMIT | {"lining": SHOTCRETE}, "not judged", "not judged"),
+        (ABOVE, LIMIT | {"rock.b": 0.5}, "met", "holds"),
+        (BELOW, LIMIT | {"rock.b": 0.5}, "not judged", "fails"),
     ],
 )
-def test_the_design_is_judged_by_the_lower_bound_for_its_own_dilation(
-    bounds, changes, word, reason
-):
+def test_the_design_is_judged_by_the_bracket_for_its_own_dilation(bounds, changes, outcome, word):
     verdict = judged(bounds, changes)
-    assert (verdict.accuracy, verdict.design) == ("supported", word)
-    assert reason in verdict.design_reasons[0]
+    assert (verdict.rulings[0].outcome, verdict.design) == (outcome, word)
+    assert verdict.accuracy == "supported"
+
+
+@pytest.mark.parametrize("changes", [*UNSAFE, WATERTIGHT])
+def test_a_factor_that_rests_on_an_unsafe_stand_in_meets_no_limit(changes):
+    verdict = judged(ABOVE, LIMIT | changes)
+    (factor,) = (one for one in verdict.rulings if one.demand.name == "factor_of_safety")
+    assert (factor.outcome, verdict.design) == ("not judged", "not judged")
+    assert factor.use == pytest.approx(1.5 / 1.535)
+    assert "no bound" in verdict.accuracy_reasons[0]
+
+
+@pytest.mark.parametrize("changes", UNSAFE)
+def test_but_it_can_break_one(changes):
+    assert judged(BELOW, LIMIT | changes).rulings[0].outcome == "broken"
 
 
 def test_a_wide_bracket_is_uncertain():

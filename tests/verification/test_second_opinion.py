@@ -38,7 +38,7 @@ def failed(case, changes):
 def test_a_sound_run_of_a_real_section_is_supported_and_says_by_what(examples):
     verdict = run(examples / "metro.toml", "fem_plane_strain").as_json()["verdict"]
     assert verdict["accuracy"] == "supported"
-    assert "elastic twin" in verdict["reasons"][0]
+    assert "its mesh in elastic rock" in verdict["reasons"][0]
 
 
 def scaled(monkeypatch, owner, name, change):

@@ -183,7 +183,7 @@ def test_a_circle_has_the_values_of_any_section_and_its_named_points():
 
 def test_a_fourth_mesh_tells_a_chance_tie_from_slow_convergence():
     tie, slow = [0.97, 1.0, 1.001, 1.00199], [1 + 0.01 * 0.93**n for n in range(4)]
-    assert estimate(tie, 0, 2**0.5).index > 0.1
+    assert estimate(tie, 0, 2**0.5).index > 0.01
     assert of_unrelated_meshes(tie, 0, 2**0.5).index < 0.003
     assert of_unrelated_meshes(slow, 0, 2**0.5).index > 1 - 1 / slow[-1]
 

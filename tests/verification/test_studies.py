@@ -70,12 +70,13 @@ def test_a_bolted_report_warns_of_strengths_and_limits():
     assert result.methods["fem_axisymmetric"].quantities["bond_stress"] == pytest.approx(2e6)
     for expected in (
         "The limit on the bolt force is above the bar's yield",
-        "breaks its limit of 200 kN",
-        "the bolt force reaches the bar's strength",
-        "the bond stress reaches the bond's strength",
+        "The reinforcement-body method: the bolt force fails",
+        "2 MPa against 2 MPa",
     ):
         assert expected in text
-    assert "meets its limit of 0.1." in text
+    uses = {one["name"]: one["use"] for one in result.as_json()["verdict"]["demands"]}
+    assert uses["bolts: bond"] == 1
+    assert uses["stability_coefficient"] < 1
 
 
 def test_a_loss_of_symmetry_is_said(monkeypatch):
@@ -153,7 +154,7 @@ def test_the_limit_on_displacement_holds_for_the_crown():
     assert result.methods["exact"].quantities["wall_displacement"] < 0.02
     crown, unjudged, _ = result.as_json()["verdict"]["reasons"]
     # Kirsch: R/(4G)·(σv + σh + (3 − 4ν)·(σv − σh))
-    assert crown == "The crown displacement of 24.96 mm breaks its limit of 20 mm."
+    assert "wall displacement is broken: 24.96 mm against 20 mm" in crown
     assert "bolt force is not judged" in unjudged
 
 

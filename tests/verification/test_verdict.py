@@ -14,7 +14,6 @@ from verification.catalogue.cases import (
     solve,
 )
 from verification.judging.assessment import Assessment, Check
-from verification.judging.demands import demands_of
 from verification.judging.quantities import banded
 from verification.judging.verdict import verdict_of
 from verification.methods.accuracy.convergence import Convergence, estimate
@@ -64,7 +63,7 @@ def test_a_lining_is_judged_by_its_stress(factor, word):
     found = result.as_json()["verdict"]
     assert (found["accuracy"], found["design"], result.passed) == ("verified", word, True)
     assert result.verdict.startswith("Design: fails" if word == "fails" else "Accuracy")
-    assert ("overloaded 5.0 times" in found["reasons"][0]) == (factor == 0.2)
+    assert found["demands"][0]["use"] == pytest.approx(1 / factor, rel=1e-3)
 
 
 @pytest.mark.parametrize(("tensile", "word"), [(None, "fails"), ("30 MPa", "holds")])
@@ -78,9 +77,7 @@ def test_bending_cracks_a_lining_that_thrust_does_not_crush(tensile, word):
     }
     found = verdict(CAVERN, changes, "exact")
     assert found["design"] == word
-    assert ("overloaded" in found["reasons"][0] and "tension" in found["reasons"][0]) == (
-        not tensile
-    )
+    assert ("broken" in found["reasons"][0] and "tension" in found["reasons"][0]) == (not tensile)
 
 
 def test_checks_of_other_models_do_not_vouch_for_real_bolts_and_yield_meets_no_limit():
@@ -96,8 +93,9 @@ def test_checks_of_other_models_do_not_vouch_for_real_bolts_and_yield_meets_no_l
         "uncertain",
         "fails",
     )
-    assert found["reasons"][0].startswith("The bolts yield")
-    assert "does not meet its limit of 200 kN" in found["reasons"][1]
+    outcomes = [(one["name"], one["outcome"]) for one in found["demands"]]
+    assert outcomes == [("bolts: bar", "broken"), ("bolt_force", "not judged")]
+    assert "the bolts give way, which holds it down" in found["reasons"][1]
 
 
 def test_design_does_not_confirm_a_force_limit_that_only_yielding_keeps():
@@ -210,7 +208,7 @@ def test_each_row_of_a_sweep_has_its_own_methods_verdict(rockproof, examples, tm
     with (tmp_path / "results.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert [(row["method"], row["accuracy"], row["design"]) for row in rows[:3]] == [
-        ("closed_form", "uncertain", "holds"),  # 12.17 mm, where the truth is 12.27 mm
+        ("closed_form", "uncertain", "not judged"),  # 12.17 mm, where the truth is 12.27 mm
         ("exact", "verified", "fails"),
         ("fem_axisymmetric", "verified", "fails"),
     ]
@@ -224,7 +222,7 @@ def test_each_row_of_a_sweep_has_its_own_methods_verdict(rockproof, examples, tm
 @pytest.mark.parametrize(
     ("residuals", "accuracy", "reason"),
     [
-        (["elastic_twin", "strength"], "supported", "the elastic twin of its mesh"),
+        (["elastic_twin", "strength"], "supported", "its mesh in elastic rock"),
         (["strength"], "uncertain", "its mesh is not checked"),
         (["elastic_twin"], "uncertain", "could check only the balance"),
     ],
@@ -242,11 +240,3 @@ def test_half_of_a_second_opinion_does_not_support(residuals, accuracy, reason):
 def test_one_failed_check_or_method_is_enough_to_fail(error, failures):
     checks = [Check("one", 0, 0.1), Check("other", error, 0.1)]
     assert not Assessment(load_case(CAVERN), failures=failures, checks=checks).passed
-
-
-@pytest.mark.parametrize(("limit", "near"), [("41 mm", True), ("42 mm", True), ("44 mm", False)])
-def test_a_value_within_its_band_of_a_limit_is_pointed_out(limit, near):
-    band = {"wall_displacement": Convergence((), "", 0.03)}
-    solution = Solution({"wall_displacement": 0.0415}, convergence=band)
-    (demand,) = demands_of(load_case(CAVERN, {"limits.wall_displacement": limit}), solution)
-    assert ("less than its error band" in demand.text) == near

@@ -10,6 +10,7 @@ from verification.judging.assessment import Assessment, Check
 from verification.judging.pairing import add_gaps, fullest, same_equations
 from verification.judging.quantities import percent, shown, words
 from verification.methods.modelling.meshing import refines_itself
+from verification.methods.quantities import name_at
 from verification.methods.solution import SETTLEMENT, Solution
 
 SMALL_STRAIN = 0.05
@@ -156,6 +157,9 @@ def _value_checks(
     case: DeepTunnelCase, elements: Solution, exact: Solution, allowed: Tolerances
 ) -> Iterator[Check]:
     stress, ours, true = case.mean_stress, elements.quantities, exact.quantities
+    if case.parts:  # the formula gives the end, and an earlier stage may have moved more
+        last = name_at(case.steps()[-1].stage, "largest_wall_displacement")
+        ours = ours | {"largest_wall_displacement": ours[last]}
     largest = max(abs(value) for key, value in true.items() if key.endswith("displacement"))
     is_section = "largest_wall_displacement" in true
     rules = {  # the least size that an error is measured against, and the tolerance

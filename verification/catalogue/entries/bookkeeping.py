@@ -7,6 +7,8 @@ import math
 
 import numpy as np
 
+from analytic.exact.creep import AnchoredBolts, elastic_response
+from analytic.problem import Tunnel
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
 from verification.catalogue.cases import (
@@ -97,7 +99,10 @@ def springs(evidence: Evidence) -> None:
         )
 
 
-@entry("verdict-capacities", f"{RECOMPUTED}, for Einstein and Schwartz's lining; and {BY_HAND}")
+@entry(
+    "verdict-capacities",
+    f"{RECOMPUTED}, for Einstein and Schwartz's lining; the bolts' closed form",
+)
 def capacities(evidence: Evidence) -> None:
     """A design fails with 2 % less strength than a support needs, or a limit 2 % too tight, and
     holds with 2 % more: a lining in thrust and bending, a lining in tension, a bolt, and the wall.
@@ -112,36 +117,22 @@ def capacities(evidence: Evidence) -> None:
         "lining": {"thickness": "0.05 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2}
     }
     cracking = 6 / 0.05**2 * 0.1e6 * 2**2 / 4
-    rock, bolts = 1.5e9 / 1.3 / 3, 200e9 * 5e-4 / 4 / 0.91
-    moved, bolted = 8e6 / (rock + bolts), {**ELASTIC, "bolts": ANCHORED}
-    curves = "convergence_confinement"
-    for name, case, changes, key, need, unit, method in (
-        (
-            "crushing",
-            soft,
-            {"stress.horizontal_ratio": 0.5},
-            "lining.compressive_strength",
-            crushing,
-            "Pa",
-            "exact",
-        ),
-        (
-            "cracking",
-            stiff,
-            {"stress.horizontal_ratio": 0, "stress.axial_ratio": 0.3},
-            "lining.compressive_strength",
-            10 * cracking,
-            "Pa",
-            "exact",
-        ),
-        ("bar", CAVERN, bolted, "bolts.yield_strength", 200e9 * moved / 4, "Pa", curves),
-        ("force", CAVERN, bolted, "limits.bolt_force", bolts * 0.91 * moved, "N", curves),
-        ("wall", CAVERN, bolted, "limits.wall_displacement", moved, "m", curves),
+    anchored = AnchoredBolts(4, 5e-4, 0.91, 200e9)
+    force, moved = elastic_response(Tunnel(3, 8e6), 1.5e9 / 1.2, 1.5e9 / 2.6, anchored, 200e9)
+    bolted = load_case(CAVERN, {**ELASTIC, "bolts": ANCHORED | {"model": "smeared"}}).source
+    soft["stress"] |= {"horizontal_ratio": 0.5}
+    stiff["stress"] |= {"horizontal_ratio": 0, "axial_ratio": 0.3}
+    for name, case, key, need, unit in (
+        ("crushing", soft, "lining.compressive_strength", crushing, "Pa"),
+        ("cracking", stiff, "lining.compressive_strength", 10 * cracking, "Pa"),
+        ("bar", bolted, "bolts.yield_strength", force / 5e-4, "Pa"),
+        ("force", bolted, "limits.bolt_force", force, "N"),
+        ("wall", bolted, "limits.wall_displacement", moved, "m"),
     ):
         for share, word in ((0.98, "fails"), (1.02, "holds")):
             # Beside a limit that is met, so that the worse of the two must decide.
             tried = {"limits.wall_displacement": "1000 m", key: f"{share * need} {unit}"}
-            verdict = verdict_of(solve(case, changes | tried, method))
+            verdict = verdict_of(solve(case, tried, "exact", "fem_axisymmetric"))
             evidence.at_most(f"{name} at {share:.0%}: wrong verdicts", verdict.design != word, 0)
 
 

@@ -56,7 +56,7 @@ METHODS = {
     ),
     "convergence_confinement": Method(
         support_curves.convergence_confinement,
-        BARE | ROCKS | WATER | {F.GIVING},
+        BARE | (ROCKS - {F.CREEP}) | WATER | {F.GIVING},
         AS_A_CIRCLE
         | dict.fromkeys([F.BOLTS, F.DISCRETE], SPRINGS)
         | {
