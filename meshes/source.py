@@ -7,12 +7,7 @@ import numpy as np
 
 from meshes.mesh import Array, Indices, Mask, Mesh
 from meshes.outlines import Outline
-from meshes.splitting import (
-    LooseCells,
-    tangled_cells,
-    weld,
-    with_edge_middles,
-)
+from meshes.splitting import LooseCells, tangled_cells, weld, with_edge_middles
 
 RADIUS_ALONG_X = "in an axisymmetric mesh the radius must run along x, from the axis at mesh.centre"
 

@@ -41,12 +41,7 @@ def text_of(name):
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_every_command_and_example_runs(page, follow):
-    follow(
-        page,
-        ROOT / "examples",
-        dict.fromkeys(SECTIONS, "[mesh]\nlevels = 1\n"),
-        is_released,
-    )
+    follow(page, ROOT / "examples", dict.fromkeys(SECTIONS, "[mesh]\nlevels = 1\n"), is_released)
 
 
 def test_every_example_is_used_in_the_docs():

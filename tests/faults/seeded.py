@@ -157,11 +157,7 @@ FAULTS = [
         BOLTS,
     ),
     Fault(
-        "lining in plane stress",
-        "fem/materials/beam_section.py",
-        " / (1 - nu**2)",
-        "",
-        "lining",
+        "lining in plane stress", "fem/materials/beam_section.py", " / (1 - nu**2)", "", "lining"
     ),
     Fault(
         "cos φ dropped from the static cohesion",

@@ -6,14 +6,7 @@ import pytest
 from fem.rock.continuum import cell_shapes
 from verification import InputError, export, load_case
 from verification.cases.stages import Step
-from verification.catalogue.cases import (
-    BOLTED_CAVERN,
-    CAVERN,
-    ELASTIC,
-    SHOTCRETE,
-    answer,
-    solve,
-)
+from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, answer, solve
 from verification.catalogue.entries.linings import STEEL_SETS
 from verification.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
 from verification.methods.accuracy.auditing import audit

@@ -8,14 +8,7 @@ import pytest
 
 from verification import InputError, load_case, run
 from verification.catalogue.cases import CAVERN, CREEP, SOFT_OVER_HARD, tunnel
-from verification.catalogue.entries.fitting import (
-    DAY,
-    TIMES,
-    TRUTH,
-    closure,
-    fit_to,
-    ten_times_off,
-)
+from verification.catalogue.entries.fitting import DAY, TIMES, TRUTH, closure, fit_to, ten_times_off
 
 START = ten_times_off(np.random.default_rng(1))
 RIGHT = load_case(START, {key: f"{x} Pa{'*s' * ('visc' in key)}" for key, x in TRUTH.items()})

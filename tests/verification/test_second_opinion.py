@@ -63,12 +63,7 @@ def scaled(monkeypatch, owner, name, change):
             lambda stress: stress * [1.1, 1, 1, 1],
             "complex potentials",
         ),
-        (
-            modelling,
-            "lining_of",
-            lambda _: Lining.plain(0.5, 2 * 25e9, 0.2),
-            "energy",
-        ),
+        (modelling, "lining_of", lambda _: Lining.plain(0.5, 2 * 25e9, 0.2), "energy"),
     ],
 )
 def test_each_check_fails_when_the_solver_is_wrong(monkeypatch, owner, name, change, check):

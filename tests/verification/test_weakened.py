@@ -6,10 +6,7 @@ import pytest
 from fem.rock.seepage import Seepage
 from verification import InputError, export, load_case
 from verification.catalogue.cases import SOFT_OVER_HARD, answer, solve
-from verification.catalogue.entries.softening import (
-    BRITTLE_HOEK_BROWN,
-    SOFTENING,
-)
+from verification.catalogue.entries.softening import BRITTLE_HOEK_BROWN, SOFTENING
 from verification.catalogue.entries.water import SEEPAGE, under_a_table
 
 RING = {"thickness": "0.3 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2}

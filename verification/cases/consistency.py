@@ -56,8 +56,7 @@ def _ground(case: DeepTunnelCase) -> None:
             raise KeyProblemError(f"{key}.unit_weight", "it acts only with stress.depth; remove it")
         if stiffening_of(rock) and (not case.stress.depth or key not in rocks):
             raise KeyProblemError(
-                f"{key}.modulus_gradient",
-                "it acts only in layers under stress.depth; remove it",
+                f"{key}.modulus_gradient", "it acts only in layers under stress.depth; remove it"
             )
     if case.tunnel.support_pressure >= case.mean_stress:
         raise KeyProblemError("tunnel.support_pressure", "give less than the in-situ stress")
@@ -270,8 +269,7 @@ def _mesh(case: DeepTunnelCase) -> None:
     if not case.tunnel.is_plain or case.stress.rotation or case.is_divided:
         for key in {"radial_cells", "ring_cells"} & case.mesh.model_fields_set:
             raise KeyProblemError(
-                f"mesh.{key}",
-                "this section's mesh refines itself; set solver.tolerance instead",
+                f"mesh.{key}", "this section's mesh refines itself; set solver.tolerance instead"
             )
     if case.parts and case.mesh.file:
         raise KeyProblemError("parts", "they need a mesh that follows them; remove mesh.file")

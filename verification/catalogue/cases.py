@@ -11,6 +11,18 @@ FLAC3D = "the FLAC3D 7 verification manual, read in translation"
 BOLT_PAPER = "the reinforcement-body paper, Advances in Civil Engineering 2018, article 4185070"
 CREEP_PAPER = "the bolted-creep paper, Symmetry 2018, 10(9), 381"
 LOOSENING_PAPER = "the loosening-pressure paper, Mathematical Problems in Engineering"
+ONE_MESH = {"mesh.levels": 1}
+ELEMENTS = "fem_axisymmetric", "fem_plane_strain"
+
+
+def elastic(young_modulus: str, poisson_ratio: float, **more: Any) -> dict[str, Any]:
+    return {"young_modulus": young_modulus, "poisson_ratio": poisson_ratio, **more}
+
+
+def coulomb(cohesion: str, friction: float, dilation: float | None = None) -> dict[str, Any]:
+    """The angles are in degrees."""
+    flow = {} if dilation is None else {"dilation_angle": f"{dilation} deg"}
+    return {"cohesion": cohesion, "friction_angle": f"{friction} deg", **flow}
 
 
 def tunnel(radius: str, in_situ: str, **rock: Any) -> dict[str, Any]:
@@ -22,22 +34,9 @@ def tunnel(radius: str, in_situ: str, **rock: Any) -> dict[str, Any]:
     }
 
 
-HOLE = tunnel(
-    "1 m",
-    "30 MPa",
-    bulk_modulus="3.9 GPa",
-    shear_modulus="2.8 GPa",
-    cohesion="3.45 MPa",
-    friction_angle="30 deg",
-)
-CAVERN = tunnel(
-    "3 m",
-    "8 MPa",
-    young_modulus="1.5 GPa",
-    poisson_ratio=0.3,
-    cohesion="1 MPa",
-    friction_angle="30 deg",
-)
+HOLE = tunnel("1 m", "30 MPa", bulk_modulus="3.9 GPa", shear_modulus="2.8 GPa")
+HOLE["rock"] |= coulomb("3.45 MPa", 30)
+CAVERN = tunnel("3 m", "8 MPa", **elastic("1.5 GPa", 0.3), **coulomb("1 MPa", 30))
 ELASTIC = {"rock.cohesion": None, "rock.friction_angle": None}
 
 # The bond stiffness is inferred from the paper's eq. 44; it gives neither Ks nor Gm.
@@ -54,13 +53,7 @@ BOLTED_CAVERN = CAVERN | {
     }
 }
 SHOTCRETE = {"thickness": "0.2 m", "young_modulus": "20 GPa", "poisson_ratio": 0.2}
-PRINTED_RING = {
-    "reinforced_ring": {
-        "young_modulus": "1.51 GPa",
-        "poisson_ratio": 0.297,
-        "cohesion": "1.077 MPa",
-    }
-}
+PRINTED_RING = {"reinforced_ring": elastic("1.51 GPa", 0.297, cohesion="1.077 MPa")}
 
 # The paper gives no spacing; 1 m by 1 m is assumed.
 CREEP = {
@@ -129,7 +122,7 @@ def answer(
     case: Mapping[str, Any], method: str, changes: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
     """One method's quantities; finite elements use their finest default mesh alone."""
-    one_mesh = {"mesh.levels": 1} if case["kind"] != "loosening" else {}
+    one_mesh = ONE_MESH if case["kind"] != "loosening" else {}
     result = solve(case, {**one_mesh, **(changes or {})}, method)
     if method not in result.methods:
         raise ArithmeticError(f"{method}: {(result.failures | result.skipped)[method]}")

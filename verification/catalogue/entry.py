@@ -1,14 +1,16 @@
 """An entry is one claim, with its source and tolerances, for both pytest and the report."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from verification.catalogue.cases import ONE_MESH, solve
 from verification.judging.assessment import Assessment, Check
-from verification.report.document import Block, Table
+from verification.judging.quantities import unit_of, words
+from verification.report.document import Block, Table, Text
 
 
 @dataclass
@@ -32,6 +34,15 @@ class Evidence:
         if np.ndim(errors) == 0:
             self.values[name] = f"{float(ours):.7g}", f"{float(expected):.7g}"
 
+    def meets(
+        self, name: str, found: Mapping[str, Any], tolerance: float, scale: float = 0.0, **true: Any
+    ) -> None:
+        """Check some quantities against values in the units of a report, such as mm and kN."""
+        for key, value in true.items():
+            unit, size = unit_of(key)
+            subject = f"{name}: {words(key)} ({unit})".removesuffix(" ()")
+            self.close(subject, np.divide(found[key], size), value, tolerance, scale)
+
     def at_most(self, name: str, value: float, limit: float) -> None:
         self.checks.append(Check(name, float(value), limit))
 
@@ -51,6 +62,13 @@ class Evidence:
         ]
         return result
 
+    def run(
+        self, name: str, case: Mapping[str, Any], changes: Mapping[str, Any], *methods: str
+    ) -> dict[str, dict[str, Any]]:
+        """Adopt a run on one mesh, unless the changes set more. Gives each method's quantities."""
+        result = self.adopt(name, solve(case, ONE_MESH | {**changes}, *methods))
+        return {method: solution.quantities for method, solution in result.methods.items()}
+
     def adopt_worst(self, name: str, results: Sequence[Assessment]) -> None:
         """Take over the worst of each check that several runs share."""
         every = Evidence()
@@ -59,6 +77,9 @@ class Evidence:
         for check_name in dict.fromkeys(check.name for check in every.checks):
             alike = [check for check in every.checks if check.name == check_name]
             self.checks.append(max(alike, key=lambda check: (not check.passed, check.error)))
+
+    def say(self, text: str) -> None:
+        self.blocks.append(Text(text))
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         self.blocks.append(Table(header, rows))

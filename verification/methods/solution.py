@@ -51,7 +51,7 @@ class Field:
     """Results on a mesh. cells: (cells, 8) quadrilaterals or (cells, 3) triangles.
 
     lines: (lines, 2, 2) the ends of bolts. source: the solver's mesh, with its boundaries.
-    mirrors: the x and the y of any lines of symmetry.
+    mirrors: the x and the y of any lines of symmetry. datum: the rise of the benchmarks.
     """
 
     points: Array
@@ -63,6 +63,7 @@ class Field:
     mirrors: tuple[float | None, float | None] = (None, None)
     bolts: list[DrawnBolts] = field(default_factory=list)
     linings: list[DrawnLining] = field(default_factory=list)
+    datum: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,7 @@ TENSOR = re.compile(
     "(vector|tensor|centroid|avg|average|averaged|nodal|cell)?"
 )
 # VTK's orders, which OpenGeoSys follows too. "-" repeats a component of a symmetric tensor.
-ORDERS = {
-    3: "xx yy xy",
-    4: "xx yy zz xy",
-    6: "xx yy zz xy yz xz",
-    9: "xx xy xz - yy yz - - zz",
-}
+ORDERS = {3: "xx yy xy", 4: "xx yy zz xy", 6: "xx yy zz xy yz xz", 9: "xx xy xz - yy yz - - zz"}
 
 
 def component_names(

@@ -10,7 +10,7 @@ from fem.limit_analysis.problem import LimitProblem
 from meshes import Section
 from meshes.graded import Sizes, graded_mesh
 from meshes.site import Site
-from verification.catalogue.cases import RECOMPUTED, answer, solve, tunnel
+from verification.catalogue.cases import RECOMPUTED, answer, elastic, solve, tunnel
 from verification.catalogue.entry import Evidence, entry
 
 POTENTIALS = f"{RECOMPUTED}, by least squares on the complex potentials"
@@ -18,14 +18,18 @@ UNEQUAL = tunnel("3 m", "10 MPa", young_modulus="1000 MPa", poisson_ratio=0.25) 
     "stress": {"in_situ": "10 MPa", "horizontal_ratio": 0.5}
 }
 RECTANGLE = {"shape": "rectangle", "span": "8 m", "height": "4 m"}
+TWIN = {"tunnel.centres": [["-6 m", "0 m"], ["6 m", "0 m"]]}
+SHALLOW = tunnel("4 m", "", **elastic("100 MPa", 0.3, unit_weight="20 kN/m3"))
+SHALLOW["stress"] = {"depth": "12 m", "horizontal_ratio": 0.6}
+# In mm.
+OF_RECTANGLE = {"crown_displacement": 81.920, "sidewall_displacement": 12.742}
+OF_SHALLOW = {"vertical_closure": 30.710, "horizontal_closure": 9.410, "surface_settlement": 4.812}
 # Cohesions in Pa, on either side of what the rectangle needs under 8 m of cover.
 FALLS, STANDS = 43.5e3, 48e3
 
 
 def _elements(case: dict, changes: dict) -> dict[str, float]:
-    """In mm, on default settings."""
-    values = solve(case, changes, "fem_plane_strain").methods["fem_plane_strain"].quantities
-    return {name: 1e3 * value for name, value in values.items()}
+    return solve(case, changes, "fem_plane_strain").methods["fem_plane_strain"].quantities
 
 
 @entry("section-rectangle", POTENTIALS)
@@ -34,8 +38,7 @@ def rectangle(evidence: Evidence) -> None:
     also when it is turned together with its stresses.
     """
     found = _elements(UNEQUAL, {"tunnel": RECTANGLE})
-    for place, expected in (("crown", 81.920), ("sidewall", 12.742)):
-        evidence.close(f"{place} (mm)", found[f"{place}_displacement"], expected, 1e-3, 81.92)
+    evidence.meets("level", found, 1e-3, 81.92, **OF_RECTANGLE)
     turn = complex(math.cos(0.5), math.sin(0.5))
     *corners, crown = (
         [f"{z.real} m", f"{z.imag} m"]
@@ -43,27 +46,20 @@ def rectangle(evidence: Evidence) -> None:
     )
     turned = {"tunnel": {"shape": "outline", "outline": corners}, "stress.rotation": "0.5 rad"}
     found = _elements(UNEQUAL, turned | {"points": {"crown": crown}})
-    moved = complex(found["crown_displacement_x"], found["crown_displacement_y"]) / turn
-    evidence.close(
-        "turned: crown, across and along (mm)", [moved.real, moved.imag], [0, -81.92], 1e-3, 81.92
-    )
+    moved = 1e3 * complex(found["crown_displacement_x"], found["crown_displacement_y"]) / turn
+    both = [moved.real, moved.imag]
+    evidence.close("turned: crown, across and along (mm)", both, [0, -81.92], 1e-3, 81.92)
 
 
 @entry("section-twin", POTENTIALS)
 def twin(evidence: Evidence) -> None:
     """Two circles side by side in elastic rock, within 0.1 % of the largest displacement."""
     points = {"pillar": ["3 m", "0 m"], "outer": ["9 m", "0 m"], "left": ["-3 m", "0 m"]}
-    found = _elements(
-        UNEQUAL, {"tunnel.centres": [["-6 m", "0 m"], ["6 m", "0 m"]], "points": points}
-    )
-    for name, expected in (
-        ("crown_displacement", 51.101),
-        ("pillar_displacement_x", 9.151),
-        ("left_displacement_x", -9.151),
-        ("outer_displacement_x", -8.931),
-        ("horizontal_closure", 9.151 + 8.931),
-    ):
-        evidence.close(f"{name} (mm)", found[name], expected, 1e-3, 51.101)
+    found = _elements(UNEQUAL, TWIN | {"points": points})
+    moves = {"pillar": 9.151, "left": -9.151, "outer": -8.931}
+    true = {f"{name}_displacement_x": value for name, value in moves.items()}
+    true |= {"crown_displacement": 51.101, "horizontal_closure": 9.151 + 8.931}
+    evidence.meets("twin", found, 1e-3, 51.101, **true)
 
 
 @entry("section-shallow", f"{POTENTIALS}, with mirrored poles for the surface")
@@ -71,15 +67,9 @@ def shallow(evidence: Evidence) -> None:
     """A shallow circle with no base has its closures and its trough within 0.3 %, while the
     crown's own movement is shown to depend on the model's extent.
     """
-    case = tunnel("4 m", "", young_modulus="100 MPa", poisson_ratio=0.3, unit_weight="20 kN/m3")
-    result = solve(case, {"stress": {"depth": "12 m", "horizontal_ratio": 0.6}}, "fem_plane_strain")
-    found = result.methods["fem_plane_strain"]
-    for name, expected in (
-        ("vertical_closure", 30.710),
-        ("horizontal_closure", 9.410),
-        ("surface_settlement", 4.812),
-    ):
-        evidence.close(f"{name} (mm)", 1e3 * found.quantities[name], expected, 3e-3)
+    found = solve(SHALLOW, None, "fem_plane_strain").methods["fem_plane_strain"]
+    evidence.meets("shallow", found.quantities, 3e-3, **OF_SHALLOW)
+    for name in OF_SHALLOW:
         evidence.at_most(f"{name}: extent band", found.convergence[name].extent, 3e-3)
     # Under a line load W, elastic ground moves by 2·(1 − ν²)·W/(π·E) for each factor e of its size.
     heave = 2 * (1 - 0.3**2) * 20e3 * math.pi * 16 / (math.pi * 100e6) * math.log(2)
@@ -96,14 +86,11 @@ def no_bias(evidence: Evidence) -> None:
     an unstructured mesh at its exact displacement.
     """
     usual, smoothed = (
-        answer(
-            UNEQUAL, "fem_plane_strain", {"tunnel": RECTANGLE, "solver.smoothing_length": length}
-        )
-        for length in ("0 m", "0.13 m")
+        answer(UNEQUAL, "fem_plane_strain", {"tunnel": RECTANGLE, "solver.smoothing_length": x})
+        for x in ("0 m", "0.13 m")
     )
-    evidence.close(
-        "elastic crown (m)", smoothed["crown_displacement"], usual["crown_displacement"], 1e-6
-    )
+    crowns = smoothed["crown_displacement"], usual["crown_displacement"]
+    evidence.close("elastic crown (m)", *crowns, 1e-6)
     circle = Section("circle", 2, 2).closed()
     mesh = graded_mesh(
         Site([circle], 12.0, half=True), Sizes(circle.polygon(60), np.full(120, 0.04), 0.1)
@@ -124,12 +111,7 @@ def collapse(evidence: Evidence) -> None:
     """Smoothing holds up no roof that limit analysis shows to fall, with or without dilation, and
     a roof that just stands gets its answer. Their cohesions are a tenth apart.
     """
-    rock = {
-        "young_modulus": "500 MPa",
-        "poisson_ratio": 0.3,
-        "unit_weight": "20 kN/m3",
-        "friction_angle": "30 deg",
-    }
+    rock = elastic("500 MPa", 0.3, unit_weight="20 kN/m3", friction_angle="30 deg")
     case = tunnel("", "", **rock) | {
         "tunnel": RECTANGLE,
         "stress": {"depth": "10 m", "horizontal_ratio": 0.6},
@@ -144,7 +126,7 @@ def collapse(evidence: Evidence) -> None:
         name = f"c = {cohesion / 1e3:g} kPa"
         evidence.at_most(f"{name}: pressure on the wrong side of zero (Pa)", -margin, 0)
         flows = [{"rock.dilation_angle": "30 deg", "solver.smoothing_length": "0.064 m"}]
-        for flow in flows + [{"rock.dilation_angle": "0 deg"}] * falls:
+        for flow in [*flows, {"rock.dilation_angle": "0 deg"}] if falls else flows:
             result = solve(case, {"rock.cohesion": f"{cohesion} Pa", **flow}, "fem_plane_strain")
             right = bool(result.collapses) if falls else result.passed
             dilation = f"ψ = {flow['rock.dilation_angle']}"

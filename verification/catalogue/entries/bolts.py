@@ -16,11 +16,11 @@ from meshes.rings import rectangular_grid
 from verification.catalogue.cases import (
     BOLTED_CAVERN,
     ELASTIC,
+    ELEMENTS,
     FLAC3D,
     PRINTED_RING,
     RECOMPUTED,
     answer,
-    solve,
 )
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.quantities import percent
@@ -34,19 +34,10 @@ def ring(evidence: Evidence) -> None:
     the paper covers.
     """
     methods = ("reinforced_body", "fem_homogenised")
-    result = evidence.adopt(
-        "the paper's ring", solve(BOLTED_CAVERN, {**PRINTED_RING, "mesh.levels": 1}, *methods)
-    )
-    for name, solution in result.methods.items():
-        evidence.close(
-            f"{name}: total displacement (mm)",
-            1e3 * solution.quantities["total_wall_displacement"],
-            47.37,
-            5e-4,
-        )
-        evidence.close(
-            f"{name}: plastic radius (m)", solution.quantities["plastic_radius"], 4.8814, 5e-4
-        )
+    for name, found in evidence.run(
+        "the paper's ring", BOLTED_CAVERN, PRINTED_RING, *methods
+    ).items():
+        evidence.meets(name, found, 5e-4, total_wall_displacement=47.37, plastic_radius=4.8814)
     stiff = {"young_modulus": "2.5 GPa", "poisson_ratio": 0.28, "cohesion": "2 MPa"}
     variants: dict[str, dict] = {
         "elastic ring": {"stress.in_situ": "1.5 MPa"},
@@ -57,7 +48,7 @@ def ring(evidence: Evidence) -> None:
         "rock yields behind a strong ring": {"reinforced_ring": stiff, "bolts.length": "1.3 m"},
     }
     for name, changes in variants.items():
-        evidence.adopt(name, solve(BOLTED_CAVERN, {**changes, "mesh.levels": 1}, *methods))
+        evidence.run(name, BOLTED_CAVERN, changes, *methods)
 
 
 @entry("bolts-smeared", RECOMPUTED)
@@ -65,25 +56,15 @@ def smeared(evidence: Evidence) -> None:
     """Smeared grouted bolts in elastic rock meet their reference values, with a steel bar and
     with a rigid one.
     """
-    for method in ("fem_axisymmetric", "fem_plane_strain"):
+    for method in ELEMENTS:
         for bar, modulus, force, closure in (
             ("steel", "210 GPa", 105.52, 20.718),
             ("rigid", "2e7 GPa", 163.7, 20.675),
         ):
-            found = answer(
-                BOLTED_CAVERN,
-                method,
-                {**ALL_ELASTIC, "bolts.model": "smeared", "bolts.young_modulus": modulus},
-            )
-            evidence.close(
-                f"{method}, {bar}: peak force (kN)", found["bolt_force"] / 1e3, force, 2e-3
-            )
-            evidence.close(
-                f"{method}, {bar}: wall displacement (mm)",
-                1e3 * found["wall_displacement"],
-                closure,
-                1e-4,
-            )
+            changes = {**ALL_ELASTIC, "bolts.model": "smeared", "bolts.young_modulus": modulus}
+            found = answer(BOLTED_CAVERN, method, changes)
+            evidence.meets(f"{method}, {bar}", found, 2e-3, bolt_force=force)
+            evidence.meets(f"{method}, {bar}", found, 1e-4, wall_displacement=closure)
 
 
 @entry("bolts-anchored", "the elastic solution for a ring of end-anchored bolts")
@@ -91,36 +72,19 @@ def anchored(evidence: Evidence) -> None:
     """Pretensioned end-anchored bolts meet their closed form, placed at once or after half of
     the release.
     """
-    changes = {
-        **ALL_ELASTIC,
-        "bolts.type": "end-anchored",
-        "bolts.bond_stiffness": None,
-        "bolts.pretension": "50 kN",
-    }
-    changes |= {
-        "bolts.ring_spacing": "0.7 m",
-        "bolts.axial_spacing": "0.9 m",
-        "bolts.model": "smeared",
-    }
+    table = {"type": "end-anchored", "bond_stiffness": None, "pretension": "50 kN"}
+    table |= {"ring_spacing": "0.7 m", "axial_spacing": "0.9 m", "model": "smeared"}
+    changes = ALL_ELASTIC | {f"bolts.{key}": value for key, value in table.items()}
     bolts, shear = AnchoredBolts(2.4, np.pi * 1e-4, 0.63, 210e9, pretension=50e3), 1.5e9 / 2.6
     for before in (0.0, 0.5):
-        force, closure = elastic_response(
-            Tunnel(3, 8e6 * (1 - before)), 1.25e9, shear, bolts, 210e9
-        )
-        for method in ("fem_axisymmetric", "fem_plane_strain"):
-            found = answer(
-                BOLTED_CAVERN,
-                method,
-                {**changes, "stages": [{"release": before}, {"install": ["bolts"]}]},
-            )
-            evidence.close(
-                f"{method}, after {before:.0%}: force (N)", found["bolt_force"], force, 1e-4
-            )
-            evidence.close(
-                f"{method}, after {before:.0%}: displacement (m)",
-                found["wall_displacement"],
-                closure + before * 8e6 * 3 / (2 * shear),
-                1e-4,
+        left, stages = Tunnel(3, 8e6 * (1 - before)), [{"release": before}, {"install": "bolts"}]
+        force, closure = elastic_response(left, 1.25e9, shear, bolts, 210e9)
+        closure += before * 8e6 * 3 / (2 * shear)
+        for method in ELEMENTS:
+            found = answer(BOLTED_CAVERN, method, {**changes, "stages": stages})
+            name = f"{method}, after {before:.0%}"
+            evidence.meets(
+                name, found, 1e-4, bolt_force=force / 1e3, wall_displacement=1e3 * closure
             )
 
 
@@ -134,23 +98,12 @@ def discrete(evidence: Evidence) -> None:
         changes = {"bolts.ring_spacing": f"{spacing} m", "bolts.axial_spacing": f"{1 / spacing} m"}
         found = answer(BOLTED_CAVERN, "fem_plane_strain", {**ALL_ELASTIC, **changes})
         errors.append(abs(found["bolt_force"] / 105.52e3 - 1))
-        rows.append(
-            [
-                f"{spacing} m",
-                f"{found['bolt_force'] / 1e3:.2f}",
-                f"{1e3 * found['wall_displacement']:.3f}",
-                percent(errors[-1]),
-            ]
-        )
-    evidence.at_most(
-        "the force's gap over the one before, at most",
-        (np.array(errors[1:]) / errors[:-1]).max(),
-        0.7,
-    )
-    evidence.close("closest spacing: peak force (kN)", found["bolt_force"] / 1e3, 105.52, 2e-3)
-    evidence.close(
-        "closest spacing: wall displacement (mm)", 1e3 * found["wall_displacement"], 20.718, 1e-4
-    )
+        values = f"{found['bolt_force'] / 1e3:.2f}", f"{1e3 * found['wall_displacement']:.3f}"
+        rows.append([f"{spacing} m", *values, percent(errors[-1])])
+    falls = np.array(errors[1:]) / errors[:-1]
+    evidence.at_most("the force's gap over the one before, at most", falls.max(), 0.7)
+    evidence.meets("closest spacing", found, 2e-3, bolt_force=105.52)
+    evidence.meets("closest spacing", found, 1e-4, wall_displacement=20.718)
     evidence.table(
         ["Spacing round the ring", "Peak force (kN)", "Wall displacement (mm)", "Force's gap"], rows
     )
@@ -185,22 +138,14 @@ def pull_test(evidence: Evidence) -> None:
 
     def pull(bolt: Bolts, distance: float) -> tuple[float, float]:
         """The force at the head, and the bond's force for each metre there."""
-        ground = MeshedGround(
-            rectangular_grid(np.arange(2.0), np.arange(2.0), {}),
-            Ground(Elastic(1, 1), 0.0, infinite=False),
-        )
+        square = rectangular_grid(np.arange(2.0), np.arange(2.0), {})
+        ground = MeshedGround(square, Ground(Elastic(1, 1), 0.0, infinite=False))
         ground.fixed[:] = True
-        bolts = InstalledBolts(
-            ground,
-            bolt,
-            Layout(
-                np.array([[0, 0.5]]), np.array([[0.5, 0.5]]), np.array([[1.0, 0]]), np.ones(1), 0.5
-            ),
-        )
+        head, tip, axis = np.array([[[0, 0.5]], [[0.5, 0.5]], [[1, 0]]])
+        bolts = InstalledBolts(ground, bolt, Layout(head, tip, axis, np.ones(1), 0.5))
         ground.fixed[bolts.head_unknowns] = True
-        apply_load(
-            ground, 10, movement=-distance * np.isin(np.arange(ground.size), bolts.head_unknowns)
-        )
+        pulled = np.isin(np.arange(ground.size), bolts.head_unknowns)
+        apply_load(ground, 10, movement=-distance * pulled)
         return -ground.force()[bolts.head_unknowns[0]], -bolts.bond_forces()[0, 0]
 
     decay = np.sqrt(1.12e7 / stiffness)
@@ -211,9 +156,5 @@ def pull_test(evidence: Evidence) -> None:
     evidence.close("first slip (mm)", 10 * 1.75e5 / grip, 15.625, 1e-6)
     evidence.close("plateau (kN)", pull(cable, 0.025)[0] / 1e3, 87.5, 1e-6)
     # The head's own half segment of bond adds 1.75e5 × 0.0025 N to the bar's 50 kN.
-    evidence.close(
-        "with a 50 kN bar (kN)",
-        pull(replace(cable, yield_strength=50e3 / 181e-6), 0.025)[0] / 1e3,
-        50.4375,
-        1e-6,
-    )
+    weak = replace(cable, yield_strength=50e3 / 181e-6)
+    evidence.close("with a 50 kN bar (kN)", pull(weak, 0.025)[0] / 1e3, 50.4375, 1e-6)

@@ -9,8 +9,9 @@ from verification.catalogue.cases import BOLT_PAPER, BOLTED_CAVERN, solve
 from verification.catalogue.entries.bolts_paper import SECOND_SCHEME, formula, stability
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.quantities import percent
+from verification.report.document import Block
 from verification.report.figures.charts import Panel, chart
-from verification.report.figures.deep_tunnel import profiles_of
+from verification.report.figures.deep_tunnel import RADIAL, profiles_of
 from verification.report.figures.plots import overlay
 
 STABILITY = "Stability coefficient"
@@ -21,7 +22,7 @@ def table_4(evidence: Evidence) -> None:
     """With real bolts the wall moves more than the homogenised ring says, and the bars yield in
     both schemes.
     """
-    rows = []
+    rows, pictures = [], list[Block]()
     for scheme, changes, closure, force in (
         ("1", {}, ["47.40", "44.61", "43.78"], ["100.54", "107.21", "97.32"]),
         ("2", SECOND_SCHEME, ["47.36", "44.52", "43.14"], ["190.48", "192.14", "186.23"]),
@@ -32,69 +33,33 @@ def table_4(evidence: Evidence) -> None:
         ring, elements = (solution.quantities for solution in result.methods.values())
         before = ring["total_wall_displacement"] - ring["wall_displacement"]
         cost = elements["wall_displacement"] / ring["wall_displacement"] - 1
+        moves = [1e3 * one["wall_displacement"] for one in (ring, elements)]
+        totals = [f"{move + 1e3 * before:.2f}" for move in moves]
+        caused = f"{moves[0]:.2f}", f"{moves[1]:.2f} ({percent(cost, True)})"
+        forces = [f"{one['bolt_force'] / 1e3:.2f}" for one in (ring, elements)]
         rows += [
-            [
-                f"{scheme}: displacement, total (mm)",
-                *closure,
-                *(f"{1e3 * (s['wall_displacement'] + before):.2f}" for s in (ring, elements)),
-            ],
-            [
-                f"{scheme}: by excavation (mm)",
-                "",
-                "",
-                "",
-                f"{1e3 * ring['wall_displacement']:.2f}",
-                f"{1e3 * elements['wall_displacement']:.2f} ({percent(cost, True)})",
-            ],
-            [
-                f"{scheme}: peak bolt force (kN)",
-                *force,
-                *(f"{s['bolt_force'] / 1e3:.2f}" for s in (ring, elements)),
-            ],
+            [f"{scheme}: displacement, total (mm)", *closure, *totals],
+            [f"{scheme}: by excavation (mm)", "", "", "", *caused],
+            [f"{scheme}: peak bolt force (kN)", *force, *forces],
         ]
-        evidence.close(
-            f"scheme {scheme}: peak force is the yield force (N)",
-            elements["bolt_force"],
-            335e6 * np.pi * 1e-4,
-            1e-6,
+        name = f"scheme {scheme}"
+        evidence.meets(f"{name}, at yield", elements, 1e-6, bolt_force=335e3 * np.pi * 1e-4)
+        evidence.at_most(
+            f"{name}: the formula's displacement over the elements'", 1 / (1 + cost), 1
         )
         evidence.at_most(
-            f"scheme {scheme}: the formula's displacement over the elements'", 1 / (1 + cost), 1
-        )
-        evidence.at_most(
-            f"scheme {scheme}: the elements' displacement over the unbolted 41.4796 mm",
-            elements["wall_displacement"] / 41.4796e-3,
-            1,
+            f"{name}: the elements' over the unbolted 41.4796 mm", moves[1] / 41.4796, 1
         )
         if not changes:
             caption = "Figure 7 again: scheme 1, with the displacement that excavation causes."
+            radial, bolt = profiles_of(result, "radial"), profiles_of(result, "bolt")
+            overlay(pictures, caption, radial, "radius", RADIAL, until=15)
             overlay(
-                evidence.blocks,
-                caption,
-                profiles_of(result, "radial"),
-                "radius",
-                ["radial_stress", "hoop_stress", "displacement"],
-                until=15,
+                pictures, "Along a bolt of scheme 1.", bolt, "distance", ["force", "bond_stress"]
             )
-            overlay(
-                evidence.blocks,
-                "Along a bolt of scheme 1.",
-                profiles_of(result, "bolt"),
-                "distance",
-                ["force", "bond_stress"],
-            )
-    evidence.table(
-        [
-            "Scheme",
-            "Printed theory",
-            "Printed FLAC3D",
-            "Printed monitoring",
-            "Our formula",
-            "Our bolted elements",
-        ],
-        rows,
-    )
-    evidence.blocks.insert(0, evidence.blocks.pop())
+    printed = [f"Printed {source}" for source in ("theory", "FLAC3D", "monitoring")]
+    evidence.table(["Scheme", *printed, "Our formula", "Our bolted elements"], rows)
+    evidence.blocks += pictures
 
 
 @entry("bolts-paper-figures", BOLT_PAPER)

@@ -39,10 +39,6 @@ def stability(
     ]
 
 
-def _change(key: str, start: Any, end: Any) -> float:
-    return stability({key: end}) / stability({key: start}) - 1
-
-
 @entry("bolts-homogenisation", RECOMPUTED)
 def homogenisation(evidence: Evidence) -> None:
     """The ring's properties and the rigid bolt's forces meet their reference values."""
@@ -50,15 +46,8 @@ def homogenisation(evidence: Evidence) -> None:
     evidence.close("E (GPa)", found["ring_young_modulus"] / 1e9, 1.51007, 1e-5)
     evidence.close("μ", found["ring_poisson_ratio"], 0.29723, 2e-5)
     evidence.close("gain in c (kPa)", found["ring_cohesion"] / 1e3 - 1e3, 51.55 + 40.65, 1e-4)
-    evidence.close(
-        "peak force in the elastic field (kN)", found["elastic_bolt_force"] / 1e3, 166.2, 5e-4
-    )
-    evidence.close(
-        "peak force in the printed ring's plastic field (kN)",
-        formula(PRINTED_RING)["bolt_force"] / 1e3,
-        244,
-        2e-3,
-    )
+    evidence.meets("the elastic field", found, 5e-4, elastic_bolt_force=166.2)
+    evidence.meets("the printed ring's plastic field", formula(PRINTED_RING), 2e-3, bolt_force=244)
     sparse = formula({"bolts.ring_spacing": "2 m"})["ring_cohesion"] / 1e3 - 1e3
     evidence.close("gain in c at twice the spacing (kPa)", sparse, (51.55 + 40.65) / 2, 1e-4)
 
@@ -85,11 +74,8 @@ def _homogenised(audit: Audit) -> None:
         Rock(1.5e9, 0.3, 1e6, np.radians(30)),
         GroutedBolts(2.4, 0.02, 1, 0.986e9, 335e6),
     )
-    radii, ring, inferred = (
-        body.bolt.radii,
-        body.ring,
-        "with K = 0.986 GPa/m, inferred from this equation",
-    )
+    radii, ring = body.bolt.radii, body.ring
+    inferred = "with K = 0.986 GPa/m, inferred from this equation"
     constant, inverse = np.polynomial.polynomial.polyfit(1 / radii, -body.bolt.bond_stress / 1e3, 1)
     girth, density = np.pi * 0.02, np.pi * 0.02 * 3
     audit.reproduced("eq. 44: τ, constant (kPa)", "1.507e4", constant, inferred)
@@ -101,12 +87,8 @@ def _homogenised(audit: Audit) -> None:
     audit.reproduced("eq. 45: f, factor of 1/r²", "1.160e4", a)
     audit.reproduced("eq. 45: f, factor of 1/r", "-0.284e4", -b)
     unbounded = "an indefinite integral, taken at the bolt's end"
-    audit.reproduced(
-        "eq. 46: M",
-        "-6.930e4",
-        np.trapezoid(-a - b * radii * np.log(radii), radii),
-        "with the inner integral indefinite",
-    )
+    twice = np.trapezoid(-a - b * radii * np.log(radii), radii)
+    audit.reproduced("eq. 46: M", "-6.930e4", twice, "with the inner integral indefinite")
     audit.reproduced("eq. 46: N", "-0.797e3", np.trapezoid(a - b * radii, radii))
     audit.reproduced("eq. 46: Q (kPa)", "48.617", body.body_force_integral / 1e3)
     audit.reproduced("eq. 46: Q1", "-6.937e3", -a / 5.4 - b * np.log(5.4), unbounded)
@@ -119,36 +101,23 @@ def _homogenised(audit: Audit) -> None:
     )
     audit.differs("Table 3: c (MPa)", "1.077", ring.cohesion / 1e6, parts)
     audit.reproduced("gain in E (%)", "0.67", 100 * (ring.young_modulus / 1.5e9 - 1))
-    audit.differs(
-        "loss in μ (%)",
-        "1.00",
-        100 * (1 - ring.poisson_ratio / 0.3),
-        "the paper rounds μ to 0.297 first",
-    )
+    loss = 100 * (1 - ring.poisson_ratio / 0.3)
+    audit.differs("loss in μ (%)", "1.00", loss, "the paper rounds μ to 0.297 first")
     audit.differs("gain in c (%)", "7.70", 100 * (ring.cohesion / 1e6 - 1), "as c")
 
 
 def _worked_example(audit: Audit) -> None:
-    printed, second, note = (
-        formula(PRINTED_RING),
-        formula(SECOND_SCHEME),
-        "from Table 3's printed ring",
-    )
+    printed, second = formula(PRINTED_RING), formula(SECOND_SCHEME)
+    note, total = "from Table 3's printed ring", 1e3 * printed["total_wall_displacement"]
     before = f"{note}; {1e3 * printed['wall_displacement']:.2f} mm of it is caused by excavation"
     audit.reproduced("plastic radius (m)", "4.88", printed["plastic_radius"], note)
-    audit.reproduced(
-        "wall displacement (mm)", "47.40", 1e3 * printed["total_wall_displacement"], before
-    )
-    audit.reproduced(
-        "the same, beside Figure 7 (mm)", "47.39", 1e3 * printed["total_wall_displacement"], note
-    )
+    audit.reproduced("wall displacement (mm)", "47.40", total, before)
+    audit.reproduced("the same, beside Figure 7 (mm)", "47.39", total, note)
     audit.reproduced("wall hoop stress (MPa)", "3.73", printed["wall_hoop_stress"] / 1e6, note)
     audit.reproduced("stability coefficient", "0.216", printed["stability_coefficient"], note)
+    field = "in the elastic field of eq. 44, not the plastic one of eq. 40"
     audit.reproduced(
-        "peak bond stress (MPa)",
-        "5.44",
-        formula()["elastic_bond_stress"] / 1e6,
-        "in the elastic field of eq. 44, not the plastic one of eq. 40",
+        "peak bond stress (MPa)", "5.44", formula()["elastic_bond_stress"] / 1e6, field
     )
     forces = (
         "eq. 44 gives 166 kN, and eq. 40 this; no reading gives the printed value. The bar "
@@ -174,75 +143,41 @@ def _worked_example(audit: Audit) -> None:
 
 
 def _parameter_study(audit: Audit) -> None:
+    def gain(spacing: float, length: float) -> float:
+        return stability(None, spacing, 4.4) - stability(None, spacing, length)
+
+    def differs(item: str, printed: str, key: str, start: Any, end: Any, reason: str) -> None:
+        change = stability({key: end}) / stability({key: start}) - 1
+        audit.differs(item, printed, 100 * change if item.endswith("(%)") else change, reason)
+
     audit.differs(
-        "5.2.1: gain in k, L from 1.6 to 4.4 m at 0.8 m",
-        "0.61",
-        stability(None, 0.8, 4.4) - stability(None, 0.8, 1.6),
-        COHESION,
+        "5.2.1: gain in k, L from 1.6 to 4.4 m at 0.8 m", "0.61", gain(0.8, 1.6), COHESION
     )
     audit.differs("5.2.1: k at L = 1.8 m and 0.8 m", "0.000", stability(None, 0.8, 1.8), COHESION)
-    audit.differs(
-        "5.2.1: gain in k, L from 2 to 4.4 m at 1 m",
-        "0.54",
-        stability(None, 1, 4.4) - stability(None, 1, 2),
-        COHESION,
-    )
-    audit.reproduced(
-        "5.2.1: gain in k, L from 2.4 to 4.4 m at 1.2 m",
-        "0.37",
-        stability(None, 1.2, 4.4) - stability(None, 1.2),
-    )
-    audit.differs(
-        "5.2.1: k, spacing from 0.8 to 1.2 m (%)",
-        "-19.91",
-        100 * (stability(None, 1.2) / stability(None, 0.8) - 1),
-        COHESION,
-    )
-    audit.differs(
-        "5.2.1: k, pretension from 0 to 100 kN (%)",
-        "12.65",
-        100 * _change("bolts.pretension", "0 kN", "100 kN"),
-        PRETENSION,
-    )
-    audit.differs(
-        "5.2.1: k, diameter from 18 to 22 mm (%)",
-        "8.24",
-        100 * _change("bolts.diameter", "18 mm", "22 mm"),
-        f"{COHESION}; K is held constant here",
-    )
+    audit.differs("5.2.1: gain in k, L from 2 to 4.4 m at 1 m", "0.54", gain(1, 2), COHESION)
+    audit.reproduced("5.2.1: gain in k, L from 2.4 to 4.4 m at 1.2 m", "0.37", gain(1.2, 2.4))
+    wider = 100 * (stability(None, 1.2) / stability(None, 0.8) - 1)
+    audit.differs("5.2.1: k, spacing from 0.8 to 1.2 m (%)", "-19.91", wider, COHESION)
+    item = "5.2.1: k, pretension from 0 to 100 kN (%)"
+    differs(item, "12.65", "bolts.pretension", "0 kN", "100 kN", PRETENSION)
+    item, reason = "5.2.1: k, diameter from 18 to 22 mm (%)", f"{COHESION}; K is held constant here"
+    differs(item, "8.24", "bolts.diameter", "18 mm", "22 mm", reason)
     words = "the text beside it says the opposite of its own number"
-    audit.differs(
-        "5.2.2: k, E from 1 to 2 GPa (%)",
-        "-2.23",
-        100 * _change("rock.young_modulus", "1 GPa", "2 GPa"),
-        f"K is held constant here, and the paper does not say; {words}",
+    reason = f"K is held constant here, and the paper does not say; {words}"
+    differs(
+        "5.2.2: k, E from 1 to 2 GPa (%)", "-2.23", "rock.young_modulus", "1 GPa", "2 GPa", reason
     )
-    audit.differs(
-        "5.2.2: k, μ from 0.25 to 0.35 (%)",
-        "8.40",
-        100 * _change("rock.poisson_ratio", 0.25, 0.35),
-        f"no cause found: with b = 0, μ barely enters the plastic radius; {words}",
+    reason = f"no cause found: with b = 0, μ barely enters the plastic radius; {words}"
+    differs("5.2.2: k, μ from 0.25 to 0.35 (%)", "8.40", "rock.poisson_ratio", 0.25, 0.35, reason)
+    differs(
+        "5.2.2: k, c from 1 to 2 MPa (times)", "2.06", "rock.cohesion", "1 MPa", "2 MPa", COHESION
     )
-    audit.differs(
-        "5.2.2: k, c from 1 to 2 MPa (times)",
-        "2.06",
-        _change("rock.cohesion", "1 MPa", "2 MPa"),
-        COHESION,
-    )
-    audit.differs(
-        "5.2.2: k, φ from 30° to 40° (times)",
-        "1.89",
-        _change("rock.friction_angle", "30 deg", "40 deg"),
-        COHESION,
-    )
+    item = "5.2.2: k, φ from 30° to 40° (times)"
+    differs(item, "1.89", "rock.friction_angle", "30 deg", "40 deg", COHESION)
     plain, twin = (formula({**PRINTED_RING, "rock.b": b}) for b in (0, 1))
     for item, printed, name in (
         ("plastic radius", "-22.95", "plastic_radius"),
         ("displacement", "-28.48", "total_wall_displacement"),
     ):
-        audit.reproduced(
-            f"5.2.3: {item}, b from 0 to 1 (%)",
-            printed,
-            100 * (twin[name] / plain[name] - 1),
-            "from Table 3's printed ring",
-        )
+        change, note = 100 * (twin[name] / plain[name] - 1), "from Table 3's printed ring"
+        audit.reproduced(f"5.2.3: {item}, b from 0 to 1 (%)", printed, change, note)

@@ -11,14 +11,7 @@ from analytic.exact.creep import AnchoredBolts, elastic_response
 from analytic.problem import Tunnel
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
-from verification.catalogue.cases import (
-    CAVERN,
-    ELASTIC,
-    RECOMPUTED,
-    answer,
-    solve,
-    tunnel,
-)
+from verification.catalogue.cases import CAVERN, ELASTIC, RECOMPUTED, answer, elastic, solve, tunnel
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.verdict import verdict_of
 from verification.methods.modelling.tunnel import ground_of
@@ -41,12 +34,7 @@ def column(evidence: Evidence) -> None:
     """
 
     def rock(weight: int, modulus: int, **more: str) -> dict:
-        return {
-            "unit_weight": f"{weight} kN/m3",
-            "young_modulus": f"{modulus} MPa",
-            "poisson_ratio": 0.25,
-            **more,
-        }
+        return elastic(f"{modulus} MPa", 0.25, unit_weight=f"{weight} kN/m3", **more)
 
     given = tunnel("3 m", "", **rock(26, 900, modulus_gradient="5 MPa/m")) | {
         "stress": {"depth": "30 m", "horizontal_ratio": 0.7},
@@ -65,8 +53,8 @@ def column(evidence: Evidence) -> None:
     shear_moduli = ground.material_at(points).update(0 * stress, 0, {"stress": stress})[1][:, 3, 3]
     evidence.close("Young's moduli (MPa)", 2.5e-6 * shear_moduli, [50, 380, 920], 1e-12)
     lame = 0.85 * 1e3 * (8 * 18 + 22 * 21) * 3 * 1.25 / 420e6
-    evidence.close(
-        "Lamé's circle (m)", answer(given, "closed_form")["wall_displacement"], lame, 1e-12
+    evidence.meets(
+        "Lamé's circle", answer(given, "closed_form"), 1e-12, wall_displacement=1e3 * lame
     )
 
 
@@ -147,22 +135,15 @@ def moved(evidence: Evidence) -> None:
         "stress": {"depth": "8 m", "horizontal_ratio": 0.6},
         "mesh.levels": 1,
     }
-    found = evidence.adopt("moved", solve(case, changes, "exact", "fem_plane_strain")).methods
-    places, wall = (
-        found["fem_plane_strain"].details["places"],
-        found["fem_plane_strain"].profiles["wall"],
-    )
+    result = evidence.adopt("moved", solve(case, changes, "exact", "fem_plane_strain"))
+    found = result.methods["fem_plane_strain"]
+    places, wall = found.details["places"], found.profiles["wall"]
     evidence.close("the deeper one closes most (m)", places["vertical_closure"], [40, -7], 1e-9)
     centres = np.where(wall["x"] < 35.5, 31 - 4j, 40 - 7j)
-    evidence.close(
-        "the wall's points at their angles (m)",
-        wall["x"] + 1j * wall["y"],
-        centres + 2.5 * np.exp(1j * wall["angle"]),
-        1e-4,
-        2.5,
-    )
+    points, true = wall["x"] + 1j * wall["y"], centres + 2.5 * np.exp(1j * wall["angle"])
+    evidence.close("the wall's points at their angles (m)", points, true, 1e-4, 2.5)
     evidence.at_most(
         "angles outside −90° to 270°", sum(abs(wall["angle"] - math.pi / 2) > math.pi), 0
     )
-    trough = found["fem_plane_strain"].profiles["surface"]["x"]
+    trough = found.profiles["surface"]["x"]
     evidence.close("the trough's ends (m)", trough[[0, -1]], [31 - 27, 40 + 27], 1e-6)

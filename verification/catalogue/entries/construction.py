@@ -32,9 +32,8 @@ def elastic(evidence: Evidence) -> None:
     """In elastic rock, side drifts, a heading, a core and an invert end where digging at once
     does, within 0.1 %. So do two openings, one after the other, and the first alone is Lamé's.
     """
-    changes = {"parts": DRIFTS, "tunnel.support_pressure": "50 kPa", "mesh.levels": 1}
-    found = evidence.adopt("drifts", solve(SHALLOW, changes, "exact", "fem_plane_strain")).methods
-    ours, true = (found[name].quantities for name in ("fem_plane_strain", "exact"))
+    changes: dict = {"parts": DRIFTS, "tunnel.support_pressure": "50 kPa"}
+    true, ours = evidence.run("drifts", SHALLOW, changes, "exact", "fem_plane_strain").values()
     for name in MOVES:
         evidence.close(
             f"drifts: {name} (m)", ours[name], true[name], 1e-3, true["vertical_closure"]
@@ -71,23 +70,16 @@ def unstressed(evidence: Evidence) -> None:
             {"excavate": "heading", "release": 1},
             {"install": ["bolts", "cables", "arch", "inner"]},
         ],
-        "mesh.levels": 1,
     }
-    result = evidence.adopt("heading", solve(CAVERN, changes, "fem_plane_strain"))
-    found = result.methods["fem_plane_strain"].quantities
-    evidence.close(
-        "crown (m)", found["stage_2_crown_displacement"], found["stage_1_crown_displacement"], 1e-9
-    )
+    (found,) = evidence.run("heading", CAVERN, changes, "fem_plane_strain").values()
+    before, after = (found[f"stage_{n}_crown_displacement"] for n in (1, 2))
+    evidence.close("crown (m)", after, before, 1e-9)
     for name in ("bolt_force", "lining_thrust"):
         evidence.at_most(
             f"{name}, over its last", abs(found[f"stage_2_{name}"] / found[name]), 1e-9
         )
-    evidence.close(
-        "like linings share alike (N/m)",
-        found["inner_lining_thrust"],
-        found["arch_lining_thrust"],
-        1e-6,
-    )
+    inner, arch = found["inner_lining_thrust"], found["arch_lining_thrust"]
+    evidence.close("like linings share alike (N/m)", inner, arch, 1e-6)
 
 
 @entry("bolts-cable", "Lamé's displacement, which so slight a cable does not change")
@@ -98,9 +90,7 @@ def cable(evidence: Evidence) -> None:
     slight = {"type": "cable", "length": "7 m", "free_length": "4.5 m", "pretension": "0.1 kN"}
     case = BOLTED_CAVERN | {"bolts": BOLTED_CAVERN["bolts"] | slight}
     late = {**ELASTIC, "stages": [{"release": 1}, {"install": "bolts"}]}
-    evidence.close(
-        "locked off (N)", answer(case, "fem_axisymmetric", late)["bolt_force"], 100, 1e-5
-    )
+    evidence.meets("locked off", answer(case, "fem_axisymmetric", late), 1e-5, bolt_force=0.1)
     stiff = {"bolts.young_modulus": "0.1 GPa", "bolts.bond_stiffness": "0.3 GPa/m"}
     # Shear lag: the bond takes the force up over a length of √(EA/k), where the rock stretches too.
     axial, lame = 1e8 * math.pi * 1e-4, 8e6 * 9 * 1.3 / 1.5e9

@@ -15,7 +15,7 @@ from fem.solver.equilibrium import apply_load
 from fem.solver.time_stepping import TimeStepper
 from meshes.rings import rectangular_grid
 from verification.cases.reading import load_case
-from verification.catalogue.cases import CREEP, CREEP_PAPER, RECOMPUTED, answer, solve
+from verification.catalogue.cases import CREEP, CREEP_PAPER, ELEMENTS, RECOMPUTED, answer, solve
 from verification.catalogue.entry import Evidence, entry
 from verification.methods.formulas.creep import creep_solution
 from verification.report.figures.creep import figures
@@ -44,33 +44,15 @@ def exact(evidence: Evidence) -> None:
     """The exact inversion meets its reference values from 0+ to the final state, and a
     numerical inversion.
     """
-    for bolt, changes, forces, closures in (
-        (
-            "Kelvin bolt",
-            {},
-            [1931.034, 2297.205, 3687.678, 3999.930],
-            [1.379310, 2.100585, 4.839674, 5.457872],
-        ),
-        (
-            "elastic bolt",
-            ELASTIC_BOLT,
-            [59.38494, 74.35977, 202.6296, 1276.473],
-            [2.627077, 4.648966, 21.93657, 166.5870],
-        ),
+    kelvin = [1931.034, 2297.205, 3687.678, 3999.930], [1.379310, 2.100585, 4.839674, 5.457872]
+    elastic = [59.38494, 74.35977, 202.6296, 1276.473], [2.627077, 4.648966, 21.93657, 166.5870]
+    for bolt, changes, (forces, closures) in (
+        ("Kelvin", {}, kelvin),
+        ("elastic", ELASTIC_BOLT, elastic),
     ):
-        found = answer(CREEP, "exact", changes)
-        evidence.close(
-            f"{bolt}: force",
-            np.array([*found["bolt_force"], found["final_bolt_force"]]) / 1e3,
-            [*forces, 4000],
-            1e-6,
-        )
-        evidence.close(
-            f"{bolt}: displacement",
-            1e3 * np.array([*found["wall_displacement"], found["final_wall_displacement"]]),
-            [*closures, 533.4545],
-            1e-6,
-        )
+        found, name = answer(CREEP, "exact", changes), f"{bolt} bolt"
+        evidence.meets(name, found, 1e-6, bolt_force=forces, wall_displacement=closures)
+        evidence.meets(name, found, 1e-6, final_bolt_force=4000, final_wall_displacement=533.4545)
 
     creep = creep_solution(load_case(CREEP))  # type: ignore[arg-type]
 
@@ -80,15 +62,9 @@ def exact(evidence: Evidence) -> None:
 
     times = [10.0**power for power in range(-2, 12)]
     with mpmath.workdps(30):
-        numerical = [
-            float(mpmath.invertlaplace(transform, time, method="talbot")) for time in times
-        ]
-    evidence.close(
-        "displacement from 0.01 s to 1e11 s",
-        [creep.wall_displacement(time) for time in times],
-        numerical,
-        1e-9,
-    )
+        numerical = _inverse(transform, times)
+    ours = [creep.wall_displacement(time) for time in times]
+    evidence.close("displacement from 0.01 s to 1e11 s", ours, numerical, 1e-9)
 
 
 @entry("creep-elements", f"the exact solution, for the first case of {CREEP_PAPER}")
@@ -188,35 +164,22 @@ def one_element(evidence: Evidence) -> None:
     for step in (0.1, 1.0, 10.0):
         times = [step, 2 * step, 3 * step]
         ground, settlement = _pure_shear()
-        evidence.close(
-            f"creep, every {step:g}",
-            _history(ground, times, settlement),
-            [_creep_compliance(t) for t in times],
-            1e-4,
-        )
+        true = [_creep_compliance(time) for time in times]
+        evidence.close(f"creep, every {step:g}", _history(ground, times, settlement), true, 1e-4)
 
         held = _one_element()
         held.fixed[:] = True
         held.accept(held.attempt((held.mesh.points * [1, -1]).ravel(), 0))
         stresses = _history(held, times, lambda g=held: g.rock.state["stress"][0, 1])  # type: ignore[misc]
-        evidence.close(
-            f"relaxation, every {step:g}",
-            stresses,
-            _inverse(lambda s: 2 * _shear(s) / s, times),
-            1e-4,
-            4,
-        )
+        true = _inverse(lambda s: 2 * _shear(s) / s, times)
+        evidence.close(f"relaxation, every {step:g}", stresses, true, 1e-4, 4)
 
         confined = _one_element(fixed_sides=True)
         confined.load = confined.traction(confined.mesh.boundaries["top"], UNIT)
         apply_load(confined, 1)
         strains = _history(confined, times, lambda g=confined: -g.node_displacements()[-1, 1])  # type: ignore[misc]
-        evidence.close(
-            f"oedometer, every {step:g}",
-            strains,
-            _inverse(lambda s: 1 / (5 + 4 * _shear(s) / 3) / s, times),
-            1e-4,
-        )
+        true = _inverse(lambda s: 1 / (5 + 4 * _shear(s) / 3) / s, times)
+        evidence.close(f"oedometer, every {step:g}", strains, true, 1e-4)
 
 
 @entry("creep-time-order", "the Burgers body's creep function")
@@ -247,46 +210,20 @@ def beyond(evidence: Evidence) -> None:
     """
     maxwell = {**NO_KELVIN, **ELASTIC_BOLT, "times": ["500 s", "1000 s", "3000 s"]}
     times, incompressible = np.array([500, 1000, 3000]), {"rock.bulk_modulus": "1e5 GPa"}
-    for method in ("fem_axisymmetric", "fem_plane_strain"):
-        # With no change of volume the stresses stay, and the plastic ring rides on the creeping
-        # rock.
-        found = answer(
-            CREEP,
-            method,
-            {
-                **maxwell,
-                **incompressible,
-                "bolts": None,
-                "rock.cohesion": "1 MPa",
-                "rock.friction_angle": "0 deg",
-            },
-        )
-        evidence.close(
-            f"{method}: Tresca rock",
-            found["wall_displacement"],
-            4 * math.e * 1e6 / 2 * (1 / 1.5e9 + times / 2e11),
-            1e-3,
-        )
+    for method in ELEMENTS:
+        # With no change of volume the stresses stay, and the plastic ring rides on the creep.
+        tresca = {"bolts": None, "rock.cohesion": "1 MPa", "rock.friction_angle": "0 deg"}
+        found = answer(CREEP, method, {**maxwell, **incompressible, **tresca})
+        true = 4e3 * math.e * 1e6 / 2 * (1 / 1.5e9 + times / 2e11)
+        evidence.meets(f"{method}, Tresca rock", found, 1e-3, wall_displacement=true)
 
         # Yielded bolts give a constant pressure, half of which the anchors take back.
-        closure = answer(CREEP, method, {**maxwell, "bolts.yield_strength": "300 MPa"})[
-            "wall_displacement"
-        ]
-        evidence.close(
-            f"{method}: rate after yield (m/s)",
-            (closure[2] - closure[1]) / 2000,
-            (2e6 - 45e3) * 4 / (2 * 2e11),
-            1e-3,
-        )
+        found = answer(CREEP, method, {**maxwell, "bolts.yield_strength": "300 MPa"})
+        rate = np.diff(found["wall_displacement"])[1] / 2000
+        evidence.close(f"{method}: rate after yield (m/s)", rate, (2e6 - 45e3) * 4 / 4e11, 1e-3)
 
-        # From zero at 400 s, the force tends to 4 MN with the time constant of bolt and rock in
-        # series.
+        # From zero at 400 s, the force tends to 4 MN, as bolt and rock in series do.
         late = {"bolts.installed_at": "400 s", "bolts.pretension": "0 kN"}
-        constant = 2e11 * (1 / (1.5e7 * 0.5) + 1 / 1.5e9)
-        force = answer(CREEP, method, {**maxwell, **incompressible, **late})["bolt_force"]
-        evidence.close(
-            f"{method}: bolts placed after 400 s",
-            force,
-            -4e6 * np.expm1(-(times - 400) / constant),
-            1e-3,
-        )
+        found = answer(CREEP, method, {**maxwell, **incompressible, **late})
+        true = -4e3 * np.expm1(-(times - 400) / (2e11 * (1 / (1.5e7 * 0.5) + 1 / 1.5e9)))
+        evidence.meets(f"{method}, placed after 400 s", found, 1e-3, bolt_force=true)

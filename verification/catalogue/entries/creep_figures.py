@@ -33,7 +33,7 @@ SYMBOLS = {
 def _histories(history: History, name: str, size: float, *keys: str) -> Panel:
     panel = Panel("Time (s)", name, [], {"xscale": "log"})
     for key in keys:
-        for value in VARIED[key][key != keys[0] :]:
+        for value in VARIED[key] if key == keys[0] else VARIED[key][1:]:
             case = paper_case(**{key: value})
             values = [history(case, time) / size for time in TIMES]
             panel.curves.append((TIMES, values, "-", SYMBOLS[key].format(value)))

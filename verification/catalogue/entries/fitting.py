@@ -36,21 +36,15 @@ TIMES = DAY * np.geomspace(0.5, 300, 40)
 def closure(times: Array) -> Array:
     """Of the wall, in m."""
     spring, kelvin, delay, dashpot = TRUTH.values()
-    return (
-        8e6
-        * 4
-        / 2
-        * (1 / spring + (1 - np.exp(-kelvin * times / delay)) / kelvin + times / dashpot)
-    )
+    compliance = 1 / spring + (1 - np.exp(-kelvin * times / delay)) / kelvin + times / dashpot
+    return 8e6 * 4 / 2 * compliance
 
 
 def ten_times_off(random: np.random.Generator) -> dict[str, Any]:
-    rock = {
-        key.removeprefix(
-            "rock."
-        ): f"{value * 10.0 ** random.choice([-1, 1])} Pa{'*s' * ('visc' in key)}"
-        for key, value in TRUTH.items()
-    }
+    rock = {}
+    for key, value in TRUTH.items():
+        unit = "Pa*s" if key.endswith("viscosity") else "Pa"
+        rock[key.removeprefix("rock.")] = f"{value * 10.0 ** random.choice([-1, 1])} {unit}"
     return {
         "kind": "creep",
         "times": ["2 years"],
@@ -97,10 +91,10 @@ def _covered(seed: int, way: str) -> list[bool]:
     case, true = load_case(ten_times_off(random)), closure(TIMES)
     noise = random.normal(size=len(TIMES)) * (0.015 * true if way == "in proportion" else 3e-4)
     late = way == "with a late zero"
-    keys = [*TRUTH][late:]
+    keys, values = [*TRUTH], true + noise
     if late:
         case = load_case(case, {"rock.shear_modulus": f"{TRUTH['rock.shear_modulus']} Pa"})
-    values = true + noise - late * (true[0] + noise[0])
+        keys, values = keys[1:], values - values[0]
     measured = Measurements("wall_displacement", Against.TIME, TIMES, values, late)
     ahead = Measurements("wall_displacement", Against.TIME, np.array([730 * DAY]), np.zeros(1))
     unknowns, exact = unknowns_of(case, keys), predictors(case)[0]  # type: ignore[arg-type]
@@ -147,10 +141,8 @@ def section(evidence: Evidence) -> None:
         | {"friction_angle": "35 deg", "dilation_angle": "10 deg"},
         "parts": [{"name": "heading", "above": "0 m"}, {"name": "bench"}],
     }
-    true, random = (
-        solve(case, None, "fem_plane_strain").methods["fem_plane_strain"],
-        np.random.default_rng(0),
-    )
+    true = solve(case, None, "fem_plane_strain").methods["fem_plane_strain"]
+    random = np.random.default_rng(0)
     columns = {
         f"{name} (m)": [
             true.quantities[f"stage_{n}_{name}"] + random.normal(0, 3e-4) for n in (1, 2)

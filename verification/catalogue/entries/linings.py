@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from analytic.lining_capacity import Profile
-from verification.catalogue.cases import CAVERN, ELASTIC, SHOTCRETE, answer, solve, tunnel
+from verification.catalogue.cases import CAVERN, ELASTIC, ELEMENTS, SHOTCRETE, answer, tunnel
 from verification.catalogue.entry import Evidence, entry
 
 STEEL_SETS = {
@@ -16,7 +16,6 @@ STEEL_SETS = {
     "young_modulus": "200 GPa",
     "yield_strength": "500 MPa",
 }
-ELEMENTS = ("fem_axisymmetric", "fem_plane_strain")
 
 
 @entry("lining-capacity", "the Rocscience manuals and Hoek's Kersten lecture, read second-hand")
@@ -28,11 +27,8 @@ def capacity(evidence: Evidence) -> None:
         ("steel", Profile(4.75e-3, 2.23e-5, 0.162, 1, 500, 500), (2.38, -2.38, 0.14, 1.58)),
         ("shotcrete", Profile(0.12, 4e-4, 0.2, 1, 40, 5), (4.80, -0.60, 0.09, 1.13)),
     ):
-        (most, least), moment, shear = (
-            profile.thrust_capacity,
-            profile.moment_capacity,
-            profile.shear_capacity,
-        )
+        most, least = profile.thrust_capacity
+        moment, shear = profile.moment_capacity, profile.shear_capacity
         evidence.close(f"{name} (MN, MN·m)", [most, least, moment, shear], printed, 0.00501, 1)
         forces = [
             [most, 0, 0],
@@ -53,30 +49,20 @@ def crushed(evidence: Evidence) -> None:
     """
     ring = SHOTCRETE | {"compressive_strength": "12 MPa", "yields": True}
     strong = ring | {"compressive_strength": "60 MPa", "steel_sets": STEEL_SETS}
+    joints = {"thrust": "0.9 MN/m", "gap": "0.4 m"}
     for name, lining, released, thrust in (
-        ("crushed", ring, 0.6, 12e6 * 0.2),
+        ("crushed", ring, 0.6, 12e3 * 0.2),
         ("with steel sets", ring | {"steel_sets": STEEL_SETS}, 0.72, None),
-        (
-            "sliding",
-            strong | {"sliding_joints": {"thrust": "0.9 MN/m", "gap": "0.4 m"}},
-            0.5,
-            0.9e6,
-        ),
-        ("closed", strong | {"sliding_joints": {"thrust": "0.9 MN/m", "gap": "60 mm"}}, 0.5, None),
+        ("sliding", strong | {"sliding_joints": joints}, 0.5, 900),
+        ("closed", strong | {"sliding_joints": joints | {"gap": "60 mm"}}, 0.5, None),
     ):
-        stages = [{"release": released}, {"install": "lining"}]
-        changes = {"lining": lining, "stages": stages, "mesh.levels": 1}
-        found = evidence.adopt(
-            name, solve(CAVERN, changes, "convergence_confinement", *ELEMENTS)
-        ).methods
-        formula = found["convergence_confinement"].quantities
+        changes = {"lining": lining, "stages": [{"release": released}, {"install": "lining"}]}
+        found = evidence.run(name, CAVERN, changes, "convergence_confinement", *ELEMENTS)
+        formula, *elements = found.values()
         if thrust:
-            evidence.close(
-                f"{name}: the formula's thrust (N/m)", formula["lining_thrust"], thrust, 1e-3
-            )
+            evidence.meets(f"{name}, by formula", formula, 1e-3, lining_thrust=thrust)
         for key in ("wall_displacement", "lining_thrust"):
-            ours = [found[method].quantities[key] for method in ELEMENTS]
-            evidence.close(f"{name}: {key}", ours, formula[key], 5e-3)
+            evidence.close(f"{name}: {key}", [one[key] for one in elements], formula[key], 5e-3)
 
 
 @entry("lining-hinges", "the four-hinge mechanism of a ring, by hand")
@@ -117,14 +103,11 @@ def hardening(evidence: Evidence) -> None:
             {"release": 0.7, "wait": "9 d"},
             {"install": "lining", "duration": "4 d", "wait": "1 year"},
         ],
-        "mesh.levels": 1,
     }
     rock, ring = 1.5e9 / 1.3 / 3, 20e9 / 0.96 * 0.2 / 9
     share = 1 - rock / (0.9 * ring) * math.log((rock + ring) / (rock + 0.1 * ring))
     thrust = 3 * 0.3 * 8e6 * share
-    found = evidence.adopt("ring", solve(CAVERN, changes, *ELEMENTS)).methods
-    for method in ELEMENTS:
-        values = found[method].quantities
+    for method, values in evidence.run("ring", CAVERN, changes, *ELEMENTS).items():
         evidence.close(f"{method}: thrust (N/m)", values["lining_thrust"], thrust, 1e-3)
         use = thrust / 0.2 * (1 + 0.2 / 6) / 45e6
         evidence.close(f"{method}: utilisation on day 4", values["lining_utilisation"], use, 2e-3)

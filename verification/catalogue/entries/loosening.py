@@ -1,6 +1,7 @@
 """Loosening pressure: the bounds, the blocks and the classical formulas."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -67,12 +68,11 @@ def prandtl(evidence: Evidence) -> None:
         math.exp(math.pi * math.tan(friction)) * math.tan(math.pi / 4 + friction / 2) ** 2 - 1
     ) / math.tan(friction)
     for angle, factor, width in ((0.0, 2 + math.pi, 0.01), (friction, frictional, 0.05)):
-        found, name = (
-            bracket(
-                LimitProblem.footing(1.0, [Layer(math.inf, 0, UnifiedStrength(1, angle))]), width
-            ),
+        soil, name = (
+            Layer(math.inf, 0, UnifiedStrength(1, angle)),
             f"φ = {math.degrees(angle):.0f}°",
         )
+        found = bracket(LimitProblem.footing(1.0, [soil]), width)
         overlaps(
             evidence, name, (-found.field.pressure, -found.mechanism.pressure), (factor, factor)
         )
@@ -144,9 +144,8 @@ def formulas(evidence: Evidence) -> None:
     """The classical formulas meet two published exercises, and the balance of forces that each
     rests on.
     """
-    height = answer(layered(8, 10, 18, 1, (22, 0, 30)), "railway_code", {"formulas.grade": 4})[
-        "load_height"
-    ]
+    code = answer(layered(8, 10, 18, 1, (22, 0, 30)), "railway_code", {"formulas.grade": 4})
+    height = code["load_height"]
     evidence.close("tunnel code: load height (m)", height, 4.68, 1e-3)
     evidence.close("tunnel code: deep beyond (m)", deep_cover(height, 4), 11.7, 1e-3)
     arch = answer(layered(6, 5, 50, 1, (22, 0, 40)), "protodyakonov")
@@ -157,54 +156,26 @@ def formulas(evidence: Evidence) -> None:
 
     case, friction = layered(8, 6, 10, 1, (20, 8, 30)), math.tan(math.radians(30))
     half, depths = 4 + 6 * math.tan(math.radians(30)), np.linspace(0, 10, 100_001)
+
+    def check(name: str, method: str, true: Any, tolerance: float, **changes: object) -> None:
+        evidence.meets(name, answer(case, method, changes), tolerance, roof_pressure=true / 1e3)
+
     stress = 0.0
     for _ in depths[1:]:
         stress += 1e-4 * (20e3 - (8e3 + stress * friction) / half)
-    evidence.close(
-        "Terzaghi, by slices (Pa)", answer(case, "terzaghi")["roof_pressure"], stress, 1e-5
-    )
+    check("Terzaghi, by slices", "terzaghi", stress, 1e-5)
     active = 20e3 * depths / 3 - 2 * 8e3 / math.sqrt(3)
-    evidence.close(
-        "Bierbäumer, by integration (Pa)",
-        answer(case, "bierbaumer")["roof_pressure"],
-        200e3 - np.trapezoid(8e3 + active * friction, depths) / half,
-        1e-9,
-    )
+    held = np.trapezoid(8e3 + active * friction, depths) / half
+    check("Bierbäumer, by integration", "bierbaumer", 200e3 - held, 1e-9)
     # Xie's wedge is held by its base at φ and by the column at θ; its steepest thrust governs.
     side, slopes = math.radians(18), np.radians(np.linspace(30, 90, 100_001))
-    thrust = (
-        20e3
-        * 100
-        / 2
-        / np.tan(slopes)
-        * np.sin(slopes - math.radians(30))
-        / np.cos(slopes - math.radians(30) + side)
-    ).max()
-    evidence.close(
-        "Xie, by trial wedges (Pa)",
-        answer(case, "xie_jiaxiao")["roof_pressure"],
-        200e3 - 2 * thrust * math.sin(side) / 8,
-        1e-8,
-    )
+    weights, beyond = 20e3 * 100 / 2 / np.tan(slopes), slopes - math.radians(30)
+    thrust = (weights * np.sin(beyond) / np.cos(beyond + side)).max()
+    check("Xie, by trial wedges", "xie_jiaxiao", 200e3 - 2 * thrust * math.sin(side) / 8, 1e-8)
     # Fraldi and Guarracino's block, against the best of the curves h·(1 − (x/L)^p).
-    envelope = {
-        "coefficient": 0.6,
-        "exponent": 0.7,
-        "compressive_strength": "2 MPa",
-        "tensile_strength": "5 kPa",
-    }
+    strengths = {"compressive_strength": "2 MPa", "tensile_strength": "5 kPa"}
+    given = {"envelope": {"coefficient": 0.6, "exponent": 0.7, **strengths}}
     heights, powers = np.meshgrid(np.linspace(0.5, 6, 1101), np.linspace(1, 2, 201))
-    curved = (
-        2e6
-        * 0.42 ** (1 / 0.3)
-        * (1 / 0.7 - 1)
-        * (heights * powers / 4) ** (1 / 0.3)
-        / ((powers - 1) / 0.3 + 1)
-    )
-    best = (20e3 * heights * powers / (powers + 1) - 5e3 - curved).max()
-    evidence.close(
-        "Fraldi and Guarracino, by trial curves (Pa)",
-        answer(case, "fraldi_guarracino", {"formulas.envelope": envelope})["roof_pressure"],
-        best,
-        1e-4,
-    )
+    curved = 2e6 * (1 / 0.7 - 1) * (0.42 * heights * powers / 4) ** (1 / 0.3)
+    best = (20e3 * heights * powers / (powers + 1) - 5e3 - curved / ((powers - 1) / 0.3 + 1)).max()
+    check("Fraldi and Guarracino, by trial curves", "fraldi_guarracino", best, 1e-4, formulas=given)

@@ -9,14 +9,8 @@ import scipy
 
 from verification.catalogue.audit import Audit
 from verification.catalogue.cases import LOOSENING_PAPER, answer, layered, solve
-from verification.catalogue.entries.loosening import (
-    BOUNDS,
-    INDEPENDENT,
-    bounds_of,
-    overlaps,
-)
+from verification.catalogue.entries.loosening import BOUNDS, INDEPENDENT, bounds_of, overlaps
 from verification.catalogue.entry import Evidence, entry
-from verification.report.document import Text
 from verification.report.figures.charts import Panel, chart
 
 JIANGXI_ROAD = layered(20.6, 15.5, 12, 1, (18.5, 200, 22, 5.5), (21, 400, 31))
@@ -54,20 +48,11 @@ def jiangxi_road(evidence: Evidence) -> None:
     """With the printed rock strengths, Jiangxi Road stands unsupported, as a rectangle and with
     an arched roof.
     """
-    overlaps(
-        evidence,
-        "rectangle (kPa)",
-        _stands(evidence, "rectangle", JIANGXI_ROAD, 0.03),
-        (-190.9, -188.7),
-    )
-    arched = solve(
-        JIANGXI_ROAD,
-        {"opening.shape": "d-shaped", "opening.rise": "6 m", "bounds.width": 0.1},
-        *BOUNDS,
-    )
-    evidence.at_most(
-        "with an assumed rise of 6 m: pressure that is enough (kPa)", bounds_of(arched)[1], 0
-    )
+    bounds = _stands(evidence, "rectangle", JIANGXI_ROAD, 0.03)
+    overlaps(evidence, "rectangle (kPa)", bounds, (-190.9, -188.7))
+    arch = {"opening.shape": "d-shaped", "opening.rise": "6 m", "bounds.width": 0.1}
+    enough = bounds_of(solve(JIANGXI_ROAD, arch, *BOUNDS))[1]
+    evidence.at_most("with an assumed rise of 6 m: pressure that is enough (kPa)", enough, 0)
 
 
 @entry("loosening-zhifang", f"{LOOSENING_PAPER}; {INDEPENDENT}", full=True)
@@ -105,40 +90,28 @@ def tables(evidence: Evidence) -> None:
     for table, measured in (("Table 3", "135.65"), ("Table 4", "200.10"), ("Table 5", "210.56")):
         case = CAVERNS[table]
         if table != "Table 3":
+            reason = "the paper gives no firmness f; ours is tan φ"
             audit.differs(
-                f"{table}: Protodyakonov, q",
-                "240.23",
-                roof(case, "protodyakonov"),
-                "the paper gives no firmness f; ours is tan φ",
+                f"{table}: Protodyakonov, q", "240.23", roof(case, "protodyakonov"), reason
             )
             audit.not_computable(
                 f"{table}: modified Protodyakonov, q", "225.46", "the modified formula"
             )
+            note = "with grade V and γ = 22 kN/m³, both inferred"
             for item, printed, key in (
                 ("q", "301.91", "roof_pressure"),
                 ("e1", "90.57", "wall_pressure_top"),
                 ("e2", "150.96", "wall_pressure_bottom"),
                 ("e0", "120.76", "wall_pressure"),
             ):
-                audit.reproduced(
-                    f"{table}: railway code, {item}",
-                    printed,
-                    code[key] / 1e3,
-                    "with grade V and γ = 22 kN/m³, both inferred",
-                )
-            audit.not_computable(
-                f"{table}: Fraldi, q",
-                "310.25",
-                "the Hoek-Brown constants; ours has Coulomb's line",
-                f"{roof(case, 'fraldi_guarracino'):.5g}",
-            )
+                audit.reproduced(f"{table}: railway code, {item}", printed, code[key] / 1e3, note)
+            missing = "the Hoek-Brown constants; ours has Coulomb's line"
+            ours = f"{roof(case, 'fraldi_guarracino'):.5g}"
+            audit.not_computable(f"{table}: Fraldi, q", "310.25", missing, ours)
         audit.not_computable(f"{table}: field data, q", measured, "a measurement")
+        missing = "the curve constants and the joint strengths"
         for ratio, printed in zip(RATIOS, UPPER_BOUND_ROWS[table], strict=True):
-            audit.not_computable(
-                f"{table}: upper bound at k = {ratio}, q",
-                printed,
-                "the curve constants and the joint strengths",
-            )
+            audit.not_computable(f"{table}: upper bound at k = {ratio}, q", printed, missing)
 
 
 def _reduced(case: Mapping[str, Any], factor: float, ratio: float) -> float:
@@ -175,9 +148,7 @@ def _trend(evidence: Evidence, table: str, printed: Sequence[float]) -> tuple[Pa
     panel = Panel("Wall ratio k", "Roof pressure (kPa)", curves, {"title": table})
     return panel, [
         table,
-        f"{factor:.2f}",
-        f"{printed[0] / printed[-1]:.2f}",
-        f"{ours[0] / ours[-1]:.2f}",
+        *(f"{x:.2f}" for x in (factor, printed[0] / printed[-1], ours[0] / ours[-1])),
     ]
 
 
@@ -193,9 +164,7 @@ def trend(evidence: Evidence) -> None:
         ["", "Divisor of c and tan φ (inferred)", "Printed q at k = 0.4 over q at 1.4", "Ours"],
         rows,
     )
-    evidence.blocks.append(
-        Text(
-            "The divisor is fitted to one printed number in each table. It is not a "
-            "verification, and not the paper's joint strength."
-        )
+    evidence.say(
+        "The divisor is fitted to one printed number in each table. It is not a "
+        "verification, and not the paper's joint strength."
     )

@@ -5,15 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.convergence_confinement.face_profiles import vlachopoulos_diederichs
-from verification.catalogue.cases import (
-    BOLT_PAPER,
-    BOLTED_CAVERN,
-    RECOMPUTED,
-    answer,
-    tunnel,
-)
+from verification.catalogue.cases import BOLT_PAPER, BOLTED_CAVERN, RECOMPUTED, answer, tunnel
 from verification.catalogue.entries.bolts_paper import SECOND_SCHEME
 from verification.catalogue.entry import Evidence, entry
+from verification.judging.quantities import label, unit_of
 from verification.report.document import Bullets
 from verification.report.figures.charts import Panel, chart
 
@@ -84,25 +79,10 @@ def flysch(evidence: Evidence) -> None:
     evidence.close("bare over measured, by the closed form: median", textbook, 1.47, 0.005, scale=1)
     # The reference leaves out flow along the axis, as the closed form does.
     evidence.target("the same by the exact solution", abs(np.median(bare / measured) - 1.47), 0.005)
-    evidence.table(
-        [
-            "Chainage",
-            "GSI",
-            "Behind the face (m)",
-            "Measured (mm)",
-            "Bare",
-            "Published pressure",
-            "Closed ring",
-        ],
-        [
-            [
-                one.chainage,
-                *(f"{x:g}" for x in (one.gsi, one.behind_face, one.closure)),
-                *(f"{x:.1f}" for x in row),
-            ]
-            for one, row in zip(FLYSCH, predicted.T, strict=True)
-        ],
-    )
+    given = [[x.chainage, f"{x.gsi:g}", f"{x.behind_face:g}", f"{x.closure:g}"] for x in FLYSCH]
+    header = ["Chainage", "GSI", "Behind the face (m)", "Measured (mm)"]
+    rows = [[*one, *(f"{x:.1f}" for x in row)] for one, row in zip(given, predicted.T, strict=True)]
+    evidence.table([*header, "Bare", "Published pressure", "Closed ring"], rows)
     curves = [
         (measured, bare, "o", "Bare"),
         (measured, ring, "s", "Closed ring"),
@@ -151,21 +131,12 @@ def cavern(evidence: Evidence) -> None:
             answer(BOLTED_CAVERN, method, {**changes, "bolts.model": "smeared"})
             for method in ("reinforced_body", "fem_axisymmetric", "fem_plane_strain")
         )
-        for (quantity, unit, size), value in zip(
-            (("wall_displacement", "mm", 1e-3), ("bolt_force", "kN", 1e3)), monitored, strict=True
-        ):
+        for quantity, value in zip(("wall_displacement", "bolt_force"), monitored, strict=True):
             evidence.close(f"{name}: {quantity}", plane[quantity], slice_[quantity], 2e-3)
-            ours = [one[quantity] / size for one in (formula, plane)]
+            ours = [one[quantity] / unit_of(quantity)[1] for one in (formula, plane)]
             ratios.append(ours[1] / value)
-            rows.append(
-                [
-                    name,
-                    f"{quantity.replace('_', ' ')} ({unit})",
-                    f"{value}",
-                    *(f"{x:.1f}" for x in ours),
-                    f"{ratios[-1]:.2f}",
-                ]
-            )
+            figures = f"{value}", f"{ours[0]:.1f}", f"{ours[1]:.1f}", f"{ratios[-1]:.2f}"
+            rows.append([name, label(quantity), *figures])
     evidence.table(
         ["Pattern", "Quantity", "Monitored", "Formula", "Elements", "Elements over monitored"], rows
     )

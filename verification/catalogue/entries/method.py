@@ -110,35 +110,18 @@ def manufactured(evidence: Evidence) -> None:
     for geometry, axisymmetric in GEOMETRIES.items():
         # Under constant stress a Burgers body keeps its volume, so its field has no divergence.
         radius = X if axisymmetric else 1
+        flow = [-(bubble**2).diff(Y) / radius, (bubble**2).diff(X) / radius]
         for rock, material, field, creep in (
             ("elastic", Elastic(BULK, SHEAR), [bubble * X, bubble * sympy.exp(Y)], lambda _: 1.0),
-            (
-                "Burgers",
-                Burgers(BULK, SHEAR, 3, 12, 4),
-                [-(bubble**2).diff(Y) / radius, (bubble**2).diff(X) / radius],
-                _creep,
-            ),
+            ("Burgers", Burgers(BULK, SHEAR, 3, 12, 4), flow, _creep),
         ):
             exact = _manufacture(field, axisymmetric)
-            errors = np.array(
-                [
-                    _errors(_clamped_square(n, _waved, material, axisymmetric), exact, creep)
-                    for n in (8, 16, 32)
-                ]
-            )
-            for name, theory, column in (
-                ("displacement", 3, errors[:, 0]),
-                ("strain", 2, errors[:, 1]),
-            ):
-                order = math.log2(column[1] / column[2])
+            squares = [_clamped_square(n, _waved, material, axisymmetric) for n in (8, 16, 32)]
+            moves, strains = np.transpose([_errors(one, exact, creep) for one in squares])
+            for name, theory, column in (("displacement", 3, moves), ("strain", 2, strains)):
+                order, errors = math.log2(column[1] / column[2]), [f"{x:.2e}" for x in column]
                 evidence.close(f"{geometry}, {rock}: order of {name}", order, theory, 0.15, 1)
-                rows.append(
-                    [
-                        f"{geometry}, {rock}, {name}",
-                        *(f"{error:.2e}" for error in column),
-                        f"{order:.2f}",
-                    ]
-                )
+                rows.append([f"{geometry}, {rock}, {name}", *errors, f"{order:.2f}"])
     evidence.table(["Relative L2 error", "8 × 8", "16 × 16", "32 × 32", "Order"], rows)
 
 
@@ -151,9 +134,8 @@ def patch(evidence: Evidence) -> None:
         def jolted(mesh: Mesh, straight: bool = axisymmetric) -> Array:
             points = mesh.points + random.uniform(-0.05, 0.05, mesh.points.shape)
             start, end, middle = mesh.edges().T
-            points[middle] = (points[start] + points[end]) / 2 + random.uniform(
-                -0.015, 0.015, (len(middle), 2)
-            ) * (not straight)
+            bulge = random.uniform(-0.015, 0.015, (len(middle), 2))
+            points[middle] = (points[start] + points[end]) / 2 + (0 if straight else bulge)
             return points
 
         ground = _clamped_square(4, jolted, Elastic(BULK, SHEAR), axisymmetric)
@@ -161,14 +143,9 @@ def patch(evidence: Evidence) -> None:
             [[0.3, 0.0], [0.0, -0.2]] if axisymmetric else [[0.3, 0.5], [0.1, -0.2]]
         )
         apply_load(ground, 1, movement=(ground.mesh.points @ gradient.T).ravel() * ground.fixed)
-        strain = [0.3, -0.2, 0.3 * axisymmetric, gradient[0, 1] + gradient[1, 0]]
-        evidence.close(
-            f"{geometry}: stress",
-            ground.rock.state["stress"],
-            -isotropic_stiffness(BULK, SHEAR) @ strain,
-            1e-10,
-            1,
-        )
+        strain = [0.3, -0.2, 0.3 if axisymmetric else 0, gradient[0, 1] + gradient[1, 0]]
+        true = -isotropic_stiffness(BULK, SHEAR) @ strain
+        evidence.close(f"{geometry}: stress", ground.rock.state["stress"], true, 1e-10, 1)
 
 
 @entry("method-prandtl", f"Prandtl's (2 + π)·c; {FLAC3D}, is 1.72 % high")
@@ -188,8 +165,6 @@ def prandtl(evidence: Evidence) -> None:
     surface = mesh.nodes_on("surface")
     footing = 2 * surface[mesh.points[surface, 0] <= 1] + 1
     ground.fixed[footing] = True
-    ground.fixed[2 * mesh.nodes_on("fixed_y")] = (
-        True  # on a smooth base the layer would split first
-    )
+    ground.fixed[2 * mesh.nodes_on("fixed_y")] = True  # on a smooth base it would split first
     apply_load(ground, 20, movement=-0.03 * np.isin(np.arange(ground.size), footing))
     evidence.close("pressure over c", -ground.force()[footing].sum() / 1e5, 2 + math.pi, 0.01)

@@ -8,28 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from verification.catalogue.cases import solve
+from verification.catalogue.cases import elastic, solve
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.quantities import percent
 from verification.judging.verdict import verdict_of
 from verification.methods.quantities import headline
-from verification.report.document import Text
 from verification.workflows.run import run
 from verification.workflows.workers import core_count, in_parallel
 
 SOURCE = "the error bands, which the other entries hold to true errors"
 # The widest mesh band that counts as met. The moment is a small difference of large stresses.
-BANDS = dict.fromkeys(
-    [
-        "wall_displacement",
-        "crown_displacement",
-        "sidewall_displacement",
-        "bolt_force",
-        "lining_thrust",
-        "inflow",
-    ],
-    0.01,
-) | {"lining_moment": 0.03}
+BANDS = {f"{place}_displacement": 0.01 for place in ("wall", "crown", "sidewall")}
+BANDS |= {"bolt_force": 0.01, "lining_thrust": 0.01, "inflow": 0.01, "lining_moment": 0.03}
 
 
 class RealTunnel:
@@ -128,11 +118,7 @@ class RealTunnel:
         }
 
     def _lining(self) -> dict[str, Any]:
-        concrete = {
-            "young_modulus": "15 GPa",
-            "poisson_ratio": 0.2,
-            "compressive_strength": "30 MPa",
-        }
+        concrete = elastic("15 GPa", 0.2, compressive_strength="30 MPa")
         return {"lining": {"thickness": f"{self._between(0.1, 0.3)} m", **concrete}}
 
 
@@ -310,7 +296,7 @@ def _population(
     failed = [one for one in trials if one.accuracy == "failed" and not one.collapses]
     aim("cases with a failed check, or no answer and no named collapse", len(failed), 0)
     aim("share outside their bands", len(outside) / count, 0.1)
-    evidence.blocks.append(Text(f"{count - len(outside)} of {count} are within their bands."))
+    evidence.say(f"{count - len(outside)} of {count} are within their bands.")
     evidence.table(
         ["Case", "Accuracy", "Cells", "Widest mesh band", "Widest smoothing band"],
         [[str(one.number), one.accuracy, *one.row] for one in trials],

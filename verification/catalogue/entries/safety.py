@@ -7,13 +7,8 @@ from fem.limit_analysis.kinematic import solve_kinematic
 from fem.limit_analysis.static import solve_static
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
-from verification.catalogue.cases import SOFT_OVER_HARD, layered, solve, tunnel
-from verification.catalogue.entries.loosening import (
-    INDEPENDENT,
-    WILSON,
-    WILSON_ROWS,
-    overlaps,
-)
+from verification.catalogue.cases import SOFT_OVER_HARD, coulomb, layered, solve, tunnel
+from verification.catalogue.entries.loosening import INDEPENDENT, WILSON, WILSON_ROWS, overlaps
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.assessment import Assessment
 from verification.methods.elements.safety import site_problem
@@ -97,13 +92,8 @@ def bolts(evidence: Evidence) -> None:
     needs is its weight, less the bolts' strength for each m² and its own c·cot φ in tension. Its
     ends can hold up to a tenth of that.
     """
-    slab = SOIL | {
-        "thickness": "1.5 m",
-        "cohesion": "1 kPa",
-        "friction_angle": "35 deg",
-        "dilation_angle": "35 deg",
-    }
-    strong = SOIL | {"cohesion": "300 kPa", "friction_angle": "35 deg", "dilation_angle": "35 deg"}
+    slab = SOIL | coulomb("1 kPa", 35, 35) | {"thickness": "1.5 m"}
+    strong = SOIL | coulomb("300 kPa", 35, 35)
     case = tunnel("", "", **strong) | {
         "tunnel": {"shape": "rectangle", "span": "30 m", "height": "6 m"},
         "stress": {"depth": "24.5 m"},

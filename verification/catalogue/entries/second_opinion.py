@@ -9,36 +9,30 @@ from verification.catalogue.cases import (
     CAVERN,
     ELASTIC,
     answer,
+    coulomb,
+    elastic,
     solve,
     tunnel,
 )
-from verification.catalogue.entries.any_section import POTENTIALS, RECTANGLE, UNEQUAL
+from verification.catalogue.entries.any_section import (
+    OF_RECTANGLE,
+    OF_SHALLOW,
+    POTENTIALS,
+    RECTANGLE,
+    SHALLOW,
+    TWIN,
+    UNEQUAL,
+)
 from verification.catalogue.entry import Evidence, entry
 
 # The border between the two rocks passes through the arch.
+UPPER = elastic("0.4 GPa", 0.3, unit_weight="21 kN/m3") | coulomb("0.15 MPa", 28, 28)
 TWO_LAYERS = {
     "kind": "deep-tunnel",
     "tunnel": {"shape": "horseshoe", "span": "8 m", "height": "7 m", "corner_radius": "1 m"},
     "stress": {"depth": "40 m", "base_depth": "60 m", "horizontal_ratio": 0.8},
-    "layers": [
-        {
-            "thickness": "38.5 m",
-            "unit_weight": "21 kN/m3",
-            "young_modulus": "0.4 GPa",
-            "poisson_ratio": 0.3,
-            "cohesion": "0.15 MPa",
-            "friction_angle": "28 deg",
-            "dilation_angle": "28 deg",
-        }
-    ],
-    "rock": {
-        "unit_weight": "25 kN/m3",
-        "young_modulus": "1.5 GPa",
-        "poisson_ratio": 0.25,
-        "cohesion": "0.35 MPa",
-        "friction_angle": "34 deg",
-        "dilation_angle": "34 deg",
-    },
+    "layers": [UPPER | {"thickness": "38.5 m"}],
+    "rock": elastic("1.5 GPa", 0.25, unit_weight="25 kN/m3") | coulomb("0.35 MPa", 34, 34),
 }
 
 
@@ -47,32 +41,12 @@ def potentials(evidence: Evidence) -> None:
     """The solution without elements has the rectangle, the twin circles and the shallow circle to
     their five digits, and the elements meet it on an L-shaped opening under a tilted stress.
     """
-    shallow = tunnel("4 m", "", young_modulus="100 MPa", poisson_ratio=0.3, unit_weight="20 kN/m3")
-    for name, case, changes, expected in (
-        (
-            "rectangle",
-            UNEQUAL,
-            {"tunnel": RECTANGLE},
-            {"crown_displacement": 81.920, "sidewall_displacement": 12.742},
-        ),
-        (
-            "twin",
-            UNEQUAL,
-            {"tunnel.centres": [["-6 m", "0 m"], ["6 m", "0 m"]]},
-            {"crown_displacement": 51.101, "sidewall_displacement": 9.151},
-        ),
-        (
-            "shallow",
-            shallow,
-            {"stress": {"depth": "12 m", "horizontal_ratio": 0.6}},
-            {"vertical_closure": 30.710, "horizontal_closure": 9.410, "surface_settlement": 4.812},
-        ),
+    for name, case, changes, true in (
+        ("rectangle", UNEQUAL, {"tunnel": RECTANGLE}, OF_RECTANGLE),
+        ("twin", UNEQUAL, TWIN, {"crown_displacement": 51.101, "sidewall_displacement": 9.151}),
+        ("shallow", SHALLOW, {}, OF_SHALLOW),
     ):
-        found = answer(case, "exact", changes)
-        for key, value in expected.items():
-            evidence.close(
-                f"{name}: {key} (mm)", 1e3 * found[key], value, 3e-5, max(expected.values())
-            )
+        evidence.meets(name, answer(case, "exact", changes), 3e-5, max(true.values()), **true)
     corners = [
         [f"{x} m", f"{y} m"] for x, y in ((-3, -2), (4, -2), (4, 1), (1, 1), (1, 3), (-3, 3))
     ]
@@ -92,20 +66,9 @@ def galin(evidence: Evidence) -> None:
     """The plastic zone is an ellipse of half axes ρ·(1 ± β), with β = (σv − σh)/2c and
     ρ = a·exp((mean stress − c)/2c).
     """
-    case = tunnel(
-        "1 m",
-        "3.2 MPa",
-        young_modulus="1 GPa",
-        poisson_ratio=0.4999,
-        cohesion="1 MPa",
-        friction_angle="0 deg",
-    )
+    case = tunnel("1 m", "3.2 MPa", **elastic("1 GPa", 0.4999), **coulomb("1 MPa", 0))
     changes = {"stress.horizontal_ratio": 0.875, "stress.axial_ratio": 0.9375, "mesh.levels": 5}
-    found = (
-        evidence.adopt("Galin", solve(case, changes, "fem_plane_strain"))
-        .methods["fem_plane_strain"]
-        .quantities
-    )
+    found = evidence.run("Galin", case, changes, "fem_plane_strain")["fem_plane_strain"]
     evidence.close("area over π (m²)", found["plastic_radius"] ** 2, math.e**2 * (1 - 0.2**2), 2e-3)
     for place, share in (("sidewall", 1.2), ("crown", 0.8)):
         evidence.close(
@@ -121,17 +84,9 @@ def two_layers(evidence: Evidence) -> None:
     """A horseshoe across the border of two rocks of different stiffness and strength, under
     gravity, has another program's displacements within 0.5 % of the largest.
     """
-    result = evidence.adopt("two layers", solve(TWO_LAYERS, {"mesh.levels": 1}, "fem_plane_strain"))
-    found = result.methods["fem_plane_strain"].quantities
-    expected = {"crown": 14.018, "sidewall": 4.022, "invert": 3.565}
-    for place, value in expected.items():
-        evidence.close(
-            f"{place} (mm)",
-            1e3 * found[f"{place}_displacement"],
-            value,
-            5e-3,
-            max(expected.values()),
-        )
+    (found,) = evidence.run("two layers", TWO_LAYERS, {}, "fem_plane_strain").values()
+    true = {"crown_displacement": 14.018, "sidewall_displacement": 4.022}
+    evidence.meets("two layers", found, 5e-3, 14.018, **true, invert_displacement=3.565)
 
 
 @entry("section-audit", "equilibrium, the strength and the balance of energy, by code of their own")
@@ -148,24 +103,14 @@ def audit(evidence: Evidence) -> None:
         "bolts.face_plate": True,
         "bolts.pretension": "50 kN",
         "lining": lining,
-        "stages": [
-            {"release": 0.4},
-            {"install": ["bolts"], "release": 0.3},
-            {"install": ["lining"]},
-        ],
-        "mesh.levels": 1,
+        "stages": [{"release": 0.4}, {"install": "bolts", "release": 0.3}, {"install": "lining"}],
     }
-    evidence.adopt("horseshoe", solve(BOLTED_CAVERN, changes, "fem_plane_strain"))
-    changes = {"bolts.pretension": "30 kN", "bolts.bond_strength": "3 MPa", "mesh.levels": 1}
-    evidence.adopt("circle", solve(BOLTED_CAVERN, changes, "fem_plane_strain"))
+    evidence.run("horseshoe", BOLTED_CAVERN, changes, "fem_plane_strain")
+    changes = {"bolts.pretension": "30 kN", "bolts.bond_strength": "3 MPa"}
+    evidence.run("circle", BOLTED_CAVERN, changes, "fem_plane_strain")
     changes = {**ELASTIC, "stress.horizontal_ratio": 0.4, "mesh.levels": 1}
     for method in ("exact", "fem_plane_strain"):
         sample = solve(CAVERN, changes, method).methods[method].sample
         assert sample
         far = sample(np.array([[0, 30.0]]))
-        evidence.close(
-            f"{method}: the axial stress is the horizontal one by default (MPa)",
-            far["axial_stress"][0] / 1e6,
-            3.2,
-            0.02,
-        )
+        evidence.meets(f"{method}, by default the horizontal one", far, 0.02, axial_stress=3.2)

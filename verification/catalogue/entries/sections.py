@@ -11,16 +11,17 @@ from verification.catalogue.cases import (
     CAVERN,
     ELASTIC,
     FLAC3D,
+    ONE_MESH,
     RECOMPUTED,
+    SHOTCRETE,
     answer,
+    elastic,
     solve,
     tunnel,
 )
 from verification.catalogue.entry import Evidence, entry
 from verification.methods.modelling.tunnel import material_of
 from verification.report.figures.deep_tunnel import curves, figures
-
-ONE_MESH = {"mesh.levels": 1}
 
 
 @entry("section-kirsch", f"Kirsch's closed form, on the problem of {FLAC3D}")
@@ -30,12 +31,7 @@ def kirsch(evidence: Evidence) -> None:
     methods = evidence.adopt(
         "σh = σv/2", solve(case, {"stress.horizontal_ratio": 0.5, **ONE_MESH})
     ).methods
-    evidence.close(
-        "sidewall stress is 3σv − σh (MPa)",
-        methods["exact"].quantities["sidewall_hoop_stress"] / 1e6,
-        75,
-        1e-12,
-    )
+    evidence.meets("3σv − σh", methods["exact"].quantities, 1e-12, sidewall_hoop_stress=75)
     radii, angles = np.meshgrid(np.geomspace(1.001, 8, 30), np.linspace(-1.5, 1.5, 13))
     points = np.column_stack([(radii * np.cos(angles)).ravel(), (radii * np.sin(angles)).ravel()])
     exact, elements = (methods[name].sample(points) for name in ("exact", "fem_plane_strain"))  # type: ignore[misc]
@@ -58,12 +54,7 @@ def gravity(evidence: Evidence) -> None:
     """Under gravity and two layers, a deep circle has the stresses that the overburden at its
     centre gives.
     """
-    upper = {
-        "thickness": "200 m",
-        "unit_weight": "20 kN/m^3",
-        "young_modulus": "0.5 GPa",
-        "poisson_ratio": 0.3,
-    }
+    upper = elastic("0.5 GPa", 0.3, thickness="200 m", unit_weight="20 kN/m^3")
     changes = {
         "stress": {"depth": "600 m", "horizontal_ratio": 0.6},
         "layers": [upper],
@@ -73,12 +64,8 @@ def gravity(evidence: Evidence) -> None:
     found = answer(CAVERN, "fem_plane_strain", {**changes, **ELASTIC})
     vertical = 200 * 20e3 + 400 * 26e3
     evidence.close("sidewall stress (Pa)", found["sidewall_hoop_stress"], 2.4 * vertical, 5e-3)
-    evidence.close(
-        "mean of crown and invert stress (Pa)",
-        (found["crown_hoop_stress"] + found["invert_hoop_stress"]) / 2,
-        0.8 * vertical,
-        5e-3,
-    )
+    mean = (found["crown_hoop_stress"] + found["invert_hoop_stress"]) / 2
+    evidence.close("mean of crown and invert stress (Pa)", mean, 0.8 * vertical, 5e-3)
 
 
 @entry("section-sphere", "the closed form for a spherical cavity in Mohr-Coulomb rock")
@@ -108,18 +95,10 @@ def einstein_schwartz(evidence: Evidence) -> None:
     )
     for name, tolerance in (("exact", 1e-4), ("fem_plane_strain", 3e-3)):
         forces = result.methods[name].profiles["lining"]
-        evidence.close(
-            f"{name}: largest thrust (MN/m)", forces["thrust"].max() / 1e6, 2.6501, tolerance
-        )
-        evidence.close(
-            f"{name}: least thrust (MN/m)", forces["thrust"].min() / 1e6, 1.6112, tolerance
-        )
-        evidence.close(
-            f"{name}: moment's amplitude (kN·m/m)",
-            np.ptp(forces["moment"]) / 2e3,
-            14.726,
-            tolerance,
-        )
+        found = {"largest_thrust": forces["thrust"].max(), "least_thrust": forces["thrust"].min()}
+        evidence.meets(name, found, tolerance, largest_thrust=2650.1, least_thrust=1611.2)
+        amplitude = np.ptp(forces["moment"]) / 2e3
+        evidence.close(f"{name}: moment's amplitude (kN·m/m)", amplitude, 14.726, tolerance)
     evidence.blocks += curves(result)[1:2]
 
 
@@ -130,51 +109,27 @@ def einstein_schwartz(evidence: Evidence) -> None:
 def sslp105(evidence: Evidence) -> None:
     """A thick lining placed after half of the stress release."""
     case = tunnel("1.5 m", "5 MPa", young_modulus="4000 MPa", poisson_ratio=0.3)
-    lining = {
-        "thickness": "0.3 m",
-        "young_modulus": "20000 MPa",
-        "poisson_ratio": 0.2,
-        "model": "solid",
-    }
+    lining = elastic("20000 MPa", 0.2, thickness="0.3 m", model="solid")
     lined = {"lining": lining, "stages": [{"release": 0.5}, {"install": ["lining"]}]}
-    for method, tolerance in (
-        ("exact", 1e-4),
-        ("fem_axisymmetric", 3e-3),
-        ("fem_plane_strain", 3e-3),
-    ):
-        found = answer(case, method, lined)
-        evidence.close(
-            f"{method}: unlined (mm)",
-            1e3 * answer(case, method)["wall_displacement"],
-            2.4375,
-            tolerance,
-        )
-        evidence.close(f"{method}: lined (mm)", 1e3 * found["wall_displacement"], 1.6925, tolerance)
-        evidence.close(f"{method}: σr (MPa)", found["lining_pressure"] / 1e6, 1.52821, tolerance)
-        evidence.close(f"{method}: σθ (MPa)", found["wall_hoop_stress"] / 1e6, 8.47179, tolerance)
+    true = {"wall_displacement": 1.6925, "lining_pressure": 1.52821, "wall_hoop_stress": 8.47179}
+    for method in ("exact", "fem_axisymmetric", "fem_plane_strain"):
+        tolerance = 1e-4 if method == "exact" else 3e-3
+        evidence.meets(f"{method}, bare", answer(case, method), tolerance, wall_displacement=2.4375)
+        evidence.meets(f"{method}, lined", answer(case, method, lined), tolerance, **true)
 
 
 @entry("lining-convergence-confinement", "the exact ground reaction curve with an elastic ring")
 def convergence_confinement(evidence: Evidence) -> None:
     """In yielding rock, the elements find the point where the ground and support curves meet."""
-    lining = {
-        "thickness": "0.2 m",
-        "young_modulus": "20 GPa",
-        "poisson_ratio": 0.2,
-        "compressive_strength": "30 MPa",
-    }
+    lining = SHOTCRETE | {"compressive_strength": "30 MPa"}
     stages = [{"release": 0.75}, {"install": ["lining"]}]
     result = evidence.adopt(
         "lined", solve(CAVERN, {"lining": lining, "stages": stages, **ONE_MESH})
     )
     thrust = result.methods["fem_plane_strain"].quantities["lining_thrust"]
     safety = result.methods["convergence_confinement"].quantities["factor_of_safety"]
-    evidence.close(
-        "factor of safety, against strength over the elements' stress",
-        safety,
-        30e6 * 0.2 / thrust,
-        3e-3,
-    )
+    name = "factor of safety, against strength over the elements' stress"
+    evidence.close(name, safety, 30e6 * 0.2 / thrust, 3e-3)
     evidence.blocks += figures(result)[-1:]
 
 

@@ -1,34 +1,25 @@
 """Rock that softens."""
 
-from verification.catalogue.cases import RECOMPUTED, answer, solve, tunnel
+from verification.catalogue.cases import (
+    ELEMENTS,
+    RECOMPUTED,
+    answer,
+    coulomb,
+    elastic,
+    solve,
+    tunnel,
+)
 from verification.catalogue.entry import Evidence, entry
 from verification.report.figures.charts import Panel, chart
 
 RESIDUAL = {"cohesion": "0.7 MPa", "friction_angle": "22 deg", "plastic_strain": 0.008}
-SOFTENING = tunnel(
-    "3 m",
-    "20 MPa",
-    young_modulus="10 GPa",
-    poisson_ratio=0.45,
-    cohesion="1 MPa",
-    friction_angle="30 deg",
-    dilation_angle="3.75 deg",
-    residual=RESIDUAL,
-) | {"tunnel": {"radius": "3 m", "support_pressure": "2 MPa"}}
+ROCK = elastic("10 GPa", 0.45, residual=RESIDUAL) | coulomb("1 MPa", 30, 3.75)
+SOFTENING = tunnel("3 m", "20 MPa", **ROCK)
+SOFTENING["tunnel"]["support_pressure"] = "2 MPa"
 BRITTLE = {"rock.residual.plastic_strain": 0}
-BRITTLE_HOEK_BROWN = tunnel(
-    "1 m",
-    "30 MPa",
-    model="hoek-brown",
-    young_modulus="10 GPa",
-    poisson_ratio=0.25,
-    intact_strength="100 MPa",
-    mb=2.515,
-    s=0.003865,
-    a=0.5,
-    residual={"mb": 0.5, "s": 1e-5, "plastic_strain": 0},
-)
-ONE_MESH = {"mesh.levels": 1}
+CURVED = {"model": "hoek-brown", "intact_strength": "100 MPa", "mb": 2.515, "s": 0.003865, "a": 0.5}
+BRITTLE_HOEK_BROWN = tunnel("1 m", "30 MPa", **elastic("10 GPa", 0.25), **CURVED)
+BRITTLE_HOEK_BROWN["rock"]["residual"] = {"mb": 0.5, "s": 1e-5, "plastic_strain": 0}
 
 
 @entry(
@@ -46,11 +37,8 @@ def exact(evidence: Evidence) -> None:
         ("brittle", BRITTLE, 7.3199, 33.451),
     ):
         found = solve(SOFTENING, changes, "exact").methods["exact"]
-        evidence.close(
-            f"{name}: plastic radius (m)", found.quantities["plastic_radius"], radius, 1e-4
-        )
-        evidence.close(
-            f"{name}: wall (mm)", 1e3 * found.quantities["wall_displacement"], closure, 1e-4
+        evidence.meets(
+            name, found.quantities, 1e-4, plastic_radius=radius, wall_displacement=closure
         )
         profile = found.profiles["radial"]
         curves.append((profile["radius"], profile["hoop_stress"] / 1e6, "-", name.capitalize()))
@@ -70,7 +58,7 @@ def elements(evidence: Evidence) -> None:
         ("gradual, unified", SOFTENING, axial),
         ("brittle Hoek-Brown", BRITTLE_HOEK_BROWN, {}),
     ):
-        evidence.adopt(name, solve(case, ONE_MESH | changes, "exact", "fem_axisymmetric"))
+        evidence.run(name, case, changes, "exact", "fem_axisymmetric")
 
 
 @entry("softening-plane", "the exact solution", full=True)
@@ -91,5 +79,4 @@ def plane(evidence: Evidence) -> None:
         ("brittle Hoek-Brown", BRITTLE_HOEK_BROWN, {}),
         ("spalling", BRITTLE_HOEK_BROWN, spalling),
     ):
-        methods = "exact", "fem_axisymmetric", "fem_plane_strain"
-        evidence.adopt(name, solve(case, ONE_MESH | changes, *methods))
+        evidence.run(name, case, changes, "exact", *ELEMENTS)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verification.catalogue.cases import RECOMPUTED, answer, solve, tunnel
+from verification.catalogue.cases import RECOMPUTED, answer, tunnel
 from verification.catalogue.entry import Evidence, entry
 
 STANDARD_SOLID = {
@@ -28,34 +28,19 @@ def lined(evidence: Evidence) -> None:
     """A ring that is cast ten days after excavation, within 0.1 %: by the exact solution, by both
     element models, and as a tunnel whose stages wait.
     """
-    expected = {
-        "wall_displacement": 1e-3 * np.array([9.7903, 10.4430, 12.1394]),
-        "lining_thrust": 1e6 * np.array([4.0362, 6.0759, 11.3771]),
+    true = {
+        "wall_displacement": [9.7903, 10.4430, 12.1394],
+        "lining_thrust": [4036.2, 6075.9, 11377.1],
     }
-    creep = LINED | {
-        "kind": "creep",
-        "times": ["100 d", "1 year", "100 years"],
-        "mesh": {"levels": 1},
-    }
-    result = evidence.adopt("cast later", solve(creep, {"lining.installed_at": "10 d"}))
-    for method, solution in result.methods.items():
-        for name, values in expected.items():
-            evidence.close(f"{method}: {name}", solution.quantities[name], values, 1e-3)
-    evidence.adopt("there at once", solve(creep, None, "exact", "fem_axisymmetric"))
-    stages = [
-        {"release": 1, "wait": "10 d"},
-        {"install": "lining", "wait": "90 d"},
-        {"wait": "265.25 d"},
-        {"wait": "99 years"},
-    ]
-    staged = evidence.adopt(
-        "stages", solve(LINED, {"stages": stages, "mesh.levels": 1}, "fem_plane_strain")
-    )
-    found = staged.methods["fem_plane_strain"].quantities
-    for name, values in expected.items():
-        evidence.close(
-            f"stages: {name}", [found[f"stage_{n}_{name}"] for n in (2, 3, 4)], values, 1e-3
-        )
+    creep = LINED | {"kind": "creep", "times": ["100 d", "1 year", "100 years"]}
+    for method, found in evidence.run("cast later", creep, {"lining.installed_at": "10 d"}).items():
+        evidence.meets(method, found, 1e-3, 0, **true)
+    evidence.run("there at once", creep, {}, "exact", "fem_axisymmetric")
+    stages = [{"release": 1, "wait": "10 d"}, {"install": "lining", "wait": "90 d"}]
+    stages += [{"wait": "265.25 d"}, {"wait": "99 years"}]
+    (found,) = evidence.run("stages", LINED, {"stages": stages}, "fem_plane_strain").values()
+    staged = {name: [found[f"stage_{n}_{name}"] for n in (2, 3, 4)] for name in true}
+    evidence.meets("stages", staged, 1e-3, 0, **true)
 
 
 @entry("creep-section", "the complex potentials, with the rock's first and its last modulus")
@@ -71,15 +56,13 @@ def section(evidence: Evidence) -> None:
         "stages": [{"release": 1}, {"wait": "10 years"}],
         "mesh": {"radial_cells": 24, "ring_cells": 16, "levels": 1},
     }
-    found = evidence.adopt("ellipse", solve(case, changes, "fem_plane_strain")).methods[
-        "fem_plane_strain"
-    ]
+    (found,) = evidence.run("ellipse", case, changes, "fem_plane_strain").values()
     for stage, modulus in ((1, 1.5), (2, 1 / (1 / 1.5 + 1 / 2))):
         true = answer(
             case, "exact", {"rock": {"bulk_modulus": "3 GPa", "shear_modulus": f"{modulus} GPa"}}
         )
         for name in ("crown_displacement", "sidewall_displacement"):
-            ours = found.quantities[f"stage_{stage}_{name}"]
+            ours = found[f"stage_{stage}_{name}"]
             evidence.close(
                 f"stage {stage}: {name} (m)", ours, true[name], 2e-3, true["crown_displacement"]
             )

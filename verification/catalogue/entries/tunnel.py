@@ -9,6 +9,8 @@ from verification.catalogue.cases import (
     HOLE,
     RECOMPUTED,
     answer,
+    coulomb,
+    elastic,
     solve,
     tunnel,
 )
@@ -32,15 +34,10 @@ def exact(evidence: Evidence) -> None:
         ("cavern", CAVERN, 30, 1, 3.98720, 46.0562, None),
     ):
         name, found = f"{name}, ψ = {dilation}°, b = {b}", answer(case, "exact", _flow(dilation, b))
-        evidence.close(f"{name}: plastic radius (m)", found["plastic_radius"], radius, 1e-5)
-        evidence.close(
-            f"{name}: wall displacement (mm)", 1e3 * found["wall_displacement"], closure, 1e-5
-        )
+        evidence.meets(name, found, 1e-5, plastic_radius=radius, wall_displacement=closure)
         if textbook:
             found = answer(case, "closed_form", _flow(dilation))
-            evidence.close(
-                f"{name}: closed form (mm)", 1e3 * found["wall_displacement"], textbook, 1e-5
-            )
+            evidence.meets(f"{name}, closed form", found, 1e-5, wall_displacement=textbook)
 
 
 @entry(
@@ -86,7 +83,7 @@ def limits(evidence: Evidence) -> None:
         "ν = 0.4999, elastic": {"rock.poisson_ratio": 0.4999, **ELASTIC},
     }
     for name, changes in variants.items():
-        evidence.adopt(name, solve(CAVERN, {**changes, "mesh.levels": 1}))
+        evidence.run(name, CAVERN, changes)
 
 
 @entry("tunnel-fine-mesh", f"{RECOMPUTED}, with traction at 50 m")
@@ -103,12 +100,8 @@ def fine_mesh(evidence: Evidence) -> None:
     }
     methods = solve(HOLE, {"mesh": mesh, "solver.steps": 10}, "exact", "fem_plane_strain").methods
     finite, plane = methods["exact"].details["finite_boundary"], methods["fem_plane_strain"]
-    evidence.close(
-        "exact wall displacement (mm)", 1e3 * finite["wall_displacement"], 12.29002, 1e-5
-    )
-    evidence.close(
-        "the elements' (mm)", 1e3 * plane.quantities["wall_displacement"], 12.29002, 2e-4
-    )
+    evidence.meets("exact", finite, 1e-5, wall_displacement=12.29002)
+    evidence.meets("elements", plane.quantities, 2e-4, wall_displacement=12.29002)
     evidence.at_most("spread round the wall", plane.details["asymmetry"], 1e-3)
 
 
@@ -118,23 +111,9 @@ def fine_mesh(evidence: Evidence) -> None:
 )
 def textbooks(evidence: Evidence) -> None:
     """Two published examples are met to their printed digits, by the formula that they use."""
-    hoek = tunnel(
-        "3 m",
-        "2 MPa",
-        young_modulus="749.9 MPa",
-        poisson_ratio=0.3,
-        cohesion="0.222 MPa",
-        friction_angle="24.72 deg",
-    )
-    # c follows from the tutorial's σc = 0.46927 MPa
-    tutorial = tunnel(
-        "6 m",
-        "1.62 MPa",
-        young_modulus="352.817 MPa",
-        poisson_ratio=0.3,
-        cohesion="0.147645 MPa",
-        friction_angle="25.6394 deg",
-    )
+    hoek = tunnel("3 m", "2 MPa", **elastic("749.9 MPa", 0.3), **coulomb("0.222 MPa", 24.72))
+    strength = coulomb("0.147645 MPa", 25.6394)  # c follows from the tutorial's σc = 0.46927 MPa
+    tutorial = tunnel("6 m", "1.62 MPa", **elastic("352.817 MPa", 0.3), **strength)
     first, second = answer(hoek, "closed_form"), answer(tutorial, "closed_form")
     for name, ours, printed, digit in (
         ("Hoek: critical pressure (MPa)", first["critical_pressure"] / 1e6, 0.96, 0.01),

@@ -12,7 +12,6 @@ from verification.cases.reading import load_case
 from verification.cases.templates import template
 from verification.catalogue.cases import BOLTED_CAVERN, answer, layered, spaced
 from verification.catalogue.entry import Evidence, entry
-from verification.report.document import Text
 from verification.report.figures.validity import figures
 from verification.workflows.sweeps.running import sweep
 
@@ -52,15 +51,13 @@ def reinforced_body(evidence: Evidence) -> None:
         answer(BOLTED_CAVERN, method, corner)["wall_displacement"] for method in methods
     )
     evidence.at_most("shortfall at the corner of the range below", 1 - formula / elements, 0.05)
-    evidence.blocks.append(
-        Text(
-            "Both maps vary the paper's cavern, and their effects add up. Trust the method's "
-            "displacement to 5 % where the bolts are a modest help: a stress up to 7 times the "
-            "cohesion, dilation up to 10°, a spacing of 0.8 m or more, and bolts up to 0.8 radii "
-            "long. It errs on the unsafe side, and more so the more it expects from the bolts, "
-            "since it credits them with a shear strength that trusses do not have and with an "
-            "axial force above their yield force. Do not size the bar from its bolt force."
-        )
+    evidence.say(
+        "Both maps vary the paper's cavern, and their effects add up. Trust the method's "
+        "displacement to 5 % where the bolts are a modest help: a stress up to 7 times the "
+        "cohesion, dilation up to 10°, a spacing of 0.8 m or more, and bolts up to 0.8 radii "
+        "long. It errs on the unsafe side, and more so the more it expects from the bolts, "
+        "since it credits them with a shear strength that trusses do not have and with an "
+        "axial force above their yield force. Do not size the bar from its bolt force."
     )
 
 
@@ -81,13 +78,11 @@ def softening(evidence: Evidence) -> None:
     evidence.at_most("highest error", errors.max(), 0)
     rises = max(-np.diff(errors, axis=axis).min() for axis in (0, 1))
     evidence.at_most("largest step against that trend", rises, 1e-3)
-    evidence.blocks.append(
-        Text(
-            "The map varies the paper's cavern, whose peak cohesion is 1 MPa. The method falls "
-            f"short by {-errors[-1].mean():.0%} without softening, by {-errors[2, 0]:.0%} if a "
-            "fifth of the cohesion is lost within 0.5 % of strain, and by up to "
-            f"{-errors.min():.0%} here. Do not use it with the peak strength of rock that softens."
-        )
+    evidence.say(
+        "The map varies the paper's cavern, whose peak cohesion is 1 MPa. The method falls "
+        f"short by {-errors[-1].mean():.0%} without softening, by {-errors[2, 0]:.0%} if a "
+        "fifth of the cohesion is lost within 0.5 % of strain, and by up to "
+        f"{-errors.min():.0%} here. Do not use it with the peak strength of rock that softens."
     )
 
 
@@ -109,14 +104,12 @@ def bolted_creep(evidence: Evidence) -> None:
     evidence.at_most("highest error", errors.max(), 1e-3)
     evidence.at_most("largest error at 1e19 Pa·s", np.abs(errors[-1]).max(), 1e-3)
     evidence.at_most("shortfall from 1e18 Pa·s", -errors[2:].min(), 0.05)
-    evidence.blocks.append(
-        Text(
-            "The map varies the creep template, after 100 years, with bolts that yield at 500 "
-            "MPa. Trust the solution, with both loads as steps, up to the time at which the "
-            "bolts yield; every run states that time. It stays within 5 % while the steady creep "
-            "σ0·t/(2·η2) is below about 1 % of the radius. Beyond that it leans on a force that "
-            "the bolts cannot carry."
-        )
+    evidence.say(
+        "The map varies the creep template, after 100 years, with bolts that yield at 500 "
+        "MPa. Trust the solution, with both loads as steps, up to the time at which the "
+        "bolts yield; every run states that time. It stays within 5 % while the steady creep "
+        "σ0·t/(2·η2) is below about 1 % of the radius. Beyond that it leans on a force that "
+        "the bolts cannot carry."
     )
 
 
@@ -139,13 +132,11 @@ def rigid_blocks(evidence: Evidence) -> None:
     evidence.at_most("largest shortfall", -errors.min(), 1 / 6)
     steps = max(np.abs(np.diff(errors, axis=axis)).max() for axis in (0, 1))
     evidence.target("largest step from one place of the map to the next", steps, 0.05)
-    evidence.blocks.append(
-        Text(
-            "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
-            "are on the unsafe side by construction. With an optimised boundary they are a good "
-            "first estimate in weak, uniform ground; add a fifth before any factor of safety. "
-            "They can be far lower with a given boundary, in layers of very different friction, "
-            "and in strong ground, whose roof falls as a plug that the fans cannot form. "
-            "Terzaghi's formula is mapped for comparison."
-        )
+    evidence.say(
+        "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
+        "are on the unsafe side by construction. With an optimised boundary they are a good "
+        "first estimate in weak, uniform ground; add a fifth before any factor of safety. "
+        "They can be far lower with a given boundary, in layers of very different friction, "
+        "and in strong ground, whose roof falls as a plug that the fans cannot form. "
+        "Terzaghi's formula is mapped for comparison."
     )

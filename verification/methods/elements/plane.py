@@ -9,10 +9,7 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.methods.accuracy.refining import levels_of, refined
 from verification.methods.accuracy.search import SMOOTHING_LENGTHS, halving, least_smoothed, solved
-from verification.methods.accuracy.sensitivity import (
-    Budget,
-    Solver,
-)
+from verification.methods.accuracy.sensitivity import Budget, Solver
 from verification.methods.modelling import meshing
 from verification.methods.modelling.own_mesh import own_levels, own_mesh
 from verification.methods.quantities import headline

@@ -11,10 +11,7 @@ from verification.methods.formulas.profiles import reaction_curve, solution_of
 from verification.methods.formulas.support_curves import exact_lined
 from verification.methods.formulas.unequal_stress import exact_elastic
 from verification.methods.modelling.own_mesh import traction_radius
-from verification.methods.modelling.staging import (
-    circle_of,
-    staging_assumptions,
-)
+from verification.methods.modelling.staging import circle_of, staging_assumptions
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY, Solution
 
 

@@ -18,9 +18,7 @@ from verification.methods.accuracy.levels import solve_on_levels
 from verification.methods.formulas import circle
 from verification.methods.formulas.profiles import profile_radii, with_profile
 from verification.methods.modelling.rings import banded_radii
-from verification.methods.modelling.staging import (
-    circle_of,
-)
+from verification.methods.modelling.staging import circle_of
 from verification.methods.modelling.tunnel import STEPS, given_ring, material_of
 from verification.methods.readings.tunnel import solution_of
 from verification.methods.solution import Solution

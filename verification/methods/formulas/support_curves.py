@@ -12,11 +12,7 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.linings import TunnelLining
 from verification.methods.formulas.profiles import reaction_curve, solution_of
-from verification.methods.modelling.staging import (
-    circle_of,
-    released_before,
-    staging_assumptions,
-)
+from verification.methods.modelling.staging import circle_of, released_before, staging_assumptions
 from verification.methods.modelling.supports import rings_of
 from verification.methods.quantities import name_for
 from verification.methods.readings.utilisation import lining_stresses

@@ -13,10 +13,7 @@ from verification.cases.features import DEPARTURES, named
 from verification.cases.rocks.elastic import ElasticModel
 from verification.methods.accuracy.elastic_twin import exact_section, sample_section
 from verification.methods.modelling.meshing import is_smooth_and_elastic
-from verification.methods.modelling.staging import (
-    released_before,
-    staging_assumptions,
-)
+from verification.methods.modelling.staging import released_before, staging_assumptions
 from verification.methods.modelling.supports import rings_of
 from verification.methods.readings.utilisation import lining_stresses, shared
 from verification.methods.solution import CASE_EQUATIONS, Solution

@@ -108,10 +108,7 @@ def _smooth(times: Array, values: Array, at: Array) -> Array:
 
 
 def _deep(
-    solve: Solve,
-    may_decline: bool,
-    case: DeepTunnelCase,
-    wanted: Sequence[Measurements],
+    solve: Solve, may_decline: bool, case: DeepTunnelCase, wanted: Sequence[Measurements]
 ) -> Prediction:
     """may_decline: whether to leave a case to a later method, if this one simplifies it."""
     for one in wanted:

@@ -110,6 +110,8 @@ def _described(case: DeepTunnelCase, recorder: Recorder, in_rings: bool) -> Solu
     solution = Solution({}, mesh=field, peaks=recorder.peaks)
     solution.details = {"cells": len(ground.mesh.cells), "unknowns": ground.size}
     _describe_rock(case, ground, solution, in_rings)
+    if case.is_bottomless:
+        field.datum = recorder.movement.trough()[0]
     if state.bolts:
         solution.profiles["bolt"] = bolt_profile(state)
     if state.linings and case.is_radial:

@@ -9,7 +9,13 @@ from verification.report.figures.plots import COLOURS, legend_above, picture
 
 
 def figures(design: Choice) -> list[Block]:
-    limits, trials = design.case.limits.given(), design.search.trials
+    limits, search = design.case.limits.given(), design.search
+    held = [one for one, uses in search.trials.items() if max(uses.values(), default=0) <= 1]
+    groups = [
+        ("holds in the elements", held, "o", 3.5),
+        ("fails or is too close", [one for one in search.trials if one not in held], "x", 3.5),
+        ("the lightest", [search.winner] if search.winner else [], "*", 12),
+    ]
     blocks: list[Block] = [Heading("The trade-off")]
     caption = "Each pattern's steel against each limit, which is the dashed line."
     with picture(blocks, caption, 1, len(limits), 3.3, squeeze=False) as grid:
@@ -19,33 +25,13 @@ def figures(design: Choice) -> list[Block]:
                 (one.pattern.steel, one.quantities.get(name, np.nan) / size)
                 for one in design.candidates
             ]
-            axes.semilogx(
-                *np.transpose(ranked),
-                ".",
-                markersize=2,
-                color="#b8bdc3",
-                label="by formula",
-                rasterized=True,
-            )
-            held = [one for one, uses in trials.items() if max(uses.values()) <= 1]
-            for patterns, style, text in (
-                (
-                    [one for one in trials if one not in held],
-                    {"marker": "x", "color": COLOURS[1]},
-                    "fails in the elements",
-                ),
-                (held, {"marker": "o", "color": COLOURS[0]}, "holds in the elements"),
-                (
-                    [design.search.winner] if design.search.winner else [],
-                    {"marker": "*", "markersize": 12, "color": COLOURS[2]},
-                    "the lightest",
-                ),
-            ):
-                values = [
-                    limit * design.search.share(one, name) ** power / size for one in patterns
-                ]
+            dots = {"markersize": 2, "color": "#b8bdc3", "rasterized": True}
+            axes.semilogx(*np.transpose(ranked), ".", label="by formula", **dots)
+            for number, (text, patterns, marker, width) in enumerate(groups):
+                steel = [one.steel for one in patterns]
+                values = [limit * search.share(one, name) ** power / size for one in patterns]
                 axes.plot(
-                    [one.steel for one in patterns], values, linestyle="", label=text, **style
+                    steel, values, marker, color=COLOURS[number], markersize=width, label=text
                 )
             axes.axhline(limit / size, color="black", linestyle="--", linewidth=0.8)
             axes.set(xlabel="Steel (kg/m²)", ylabel=label(name))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.features import F
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import fullest
 from verification.judging.quantities import label, title
@@ -11,6 +12,8 @@ from verification.methods.registry import SAFETY
 from verification.report.document import Block, Text
 from verification.report.figures import fields, supports
 from verification.report.figures.plots import COLOURS, Columns, curve, draw_field, overlay, picture
+
+RADIAL = ("radial_stress", "hoop_stress", "displacement")
 
 
 def profiles_of(result: Assessment, name: str) -> dict[str, Columns]:
@@ -45,32 +48,13 @@ def curves(result: Assessment) -> list[Block]:
         fronts = [result.methods[name].quantities.get("plastic_radius", 0) for name in radial]
         until = 2.5 * max(*fronts, *(columns["radius"][0] for columns in radial.values()))
         caption = "Stress and displacement against the distance from the tunnel's axis."
-        overlay(
-            blocks,
-            caption,
-            radial,
-            "radius",
-            ["radial_stress", "hoop_stress", "displacement"],
-            reference,
-            until,
-        )
+        overlay(blocks, caption, radial, "radius", RADIAL, reference, until)
     around = "; the angle runs anticlockwise from the invert (−90°) through the crown (90°)."
-    overlay(
-        blocks,
-        f"Round the wall{around}",
-        profiles_of(result, "wall"),
-        "angle",
-        ["displacement", "hoop_stress"],
-        reference,
-    )
-    overlay(
-        blocks,
-        f"The lining{around}",
-        profiles_of(result, "lining"),
-        "angle",
-        ["thrust", "moment"],
-        reference,
-    )
+    for caption, name, shown in (
+        (f"Round the wall{around}", "wall", ["displacement", "hoop_stress"]),
+        (f"The lining{around}", "lining", ["thrust", "moment"]),
+    ):
+        overlay(blocks, caption, profiles_of(result, name), "angle", shown, reference)
     _linings(blocks, result, around)
     caption = (
         "Along the bolt that carries the most, from the wall. Positive bond stress drags it "
@@ -98,11 +82,7 @@ def _trough(blocks: list[Block], result: Assessment) -> None:
             "The settlement of the surface, beside Peck's curve for the same volume loss, with "
             "its point of inflection at half of the depth."
         )
-        if (
-            isinstance(case := result.case, DeepTunnelCase)
-            and case.is_wet
-            and not case.is_watertight
-        ):
+        if F.DRAINED in result.case.features:
             caption += " His curve leaves out the settlement that drainage causes."
         with picture(blocks, caption) as axes:
             axes.plot(columns["x"], 1e3 * columns["settlement"], label="Finite elements")
@@ -113,10 +93,8 @@ def _trough(blocks: list[Block], result: Assessment) -> None:
 
 
 def _ground_reaction(blocks: list[Block], result: Assessment) -> None:
-    found, design = (
-        profiles_of(result, "ground_reaction"),
-        result.methods.get("convergence_confinement"),
-    )
+    found = profiles_of(result, "ground_reaction")
+    design = result.methods.get("convergence_confinement")
     if not found:
         return
     caption = "The ground reaction curve" + (
@@ -124,30 +102,20 @@ def _ground_reaction(blocks: list[Block], result: Assessment) -> None:
     )
     with picture(blocks, caption) as axes:
         for number, (name, columns) in enumerate(found.items()):
-            curve(
-                axes,
-                "ground" if design else name,
-                number,
-                1e3 * columns["wall_displacement"],
-                columns["support_pressure"] / 1e6,
-            )
+            closures, pressures = columns["wall_displacement"], columns["support_pressure"]
+            curve(axes, "ground" if design else name, number, 1e3 * closures, pressures / 1e6)
         if design:
-            line, closure = (
-                design.profiles["support_reaction"],
-                design.quantities["wall_displacement"],
-            )
-            axes.plot(
-                1e3 * line["wall_displacement"],
-                line["support_pressure"] / 1e6,
-                color=COLOURS[1],
-                label="Support",
-            )
+            line = design.profiles["support_reaction"]
+            closures, pressures = 1e3 * line["wall_displacement"], line["support_pressure"] / 1e6
+            axes.plot(closures, pressures, color=COLOURS[1], label="Support")
             safety = design.quantities.get("factor_of_safety")
             name = "Equilibrium" + (
                 f", factor of safety in thrust alone {safety:.2f}" if safety else ""
             )
-            pressure = np.interp(closure, line["wall_displacement"], line["support_pressure"])
-            axes.plot(1e3 * closure, pressure / 1e6, "ko", markersize=5, label=name)
+            closure = 1e3 * design.quantities["wall_displacement"]
+            axes.plot(
+                closure, np.interp(closure, closures, pressures), "ko", markersize=5, label=name
+            )
         top = max(columns["support_pressure"].max() for columns in found.values()) / 1e6
         axes.set(
             xlabel=label("wall_displacement"),
@@ -171,14 +139,8 @@ def _face(blocks: list[Block], result: Assessment) -> None:
             for name, key in names.items()
             if key in columns
         }
-        overlay(
-            blocks,
-            "The wall's displacement against the distance behind the face. The fits have no "
-            "support.",
-            curves,
-            "distance",
-            ["displacement"],
-        )
+        caption = "The wall's displacement behind the face. The fits have no support."
+        overlay(blocks, caption, curves, "distance", ["displacement"])
 
 
 def meshes(blocks: list[Block], result: Assessment) -> None:
@@ -188,10 +150,8 @@ def meshes(blocks: list[Block], result: Assessment) -> None:
         for name, solution in result.methods.items()
         if solution.mesh and name != SAFETY
     }
-    shown = [name for name in fields if name in ("fem_plane_strain", "fem_face")] or list(fields)[
-        -1:
-    ]
-    for name in shown:
+    shown = [name for name in fields if name in ("fem_plane_strain", "fem_face")]
+    for name in shown or [*fields][-1:]:
         field = fields[name]
         plastic = field.cell_data["plastic_strain"]
         corners = field.points[field.cells]

@@ -78,10 +78,8 @@ def rock(blocks: list[Block], case: DeepTunnelCase, field: Field) -> None:
     view, moves = view_of(case, field), field.point_data["displacement"]
     caption = "The movement that excavation causes."
     if case.is_bottomless:
-        assert field.source
-        heave = np.quantile(moves[field.source.nodes_on("wall"), 1], [0, 1]).mean()
-        moves = moves - np.array([0, heave])
-        caption += " With no firm base, the opening's own heave is taken off."
+        moves = moves - np.array([0, field.datum])
+        caption += " With no firm base, it is levelled from the surface far to the side."
     with picture(blocks, caption, 1, 2, view.height) as (left, right):
         view.contours(left, 1e3 * np.linalg.norm(moves, axis=1), "viridis")
         view.frame(left, "Displacement (mm)", case)
@@ -113,10 +111,8 @@ def water_and_softening(blocks: list[Block], case: DeepTunnelCase, field: Field)
             view.contours(axes, pore / 1e6, "Blues")
             view.frame(axes, "Pore pressure (MPa)", case)
     if (weakened := field.cell_data.get("weakened")) is not None and weakened.any():
-        view, caption = (
-            view_of(case, field),
-            "How far the rock's strength has fallen: 1 is the residual.",
-        )
+        view = view_of(case, field)
+        caption = "How far the rock's strength has fallen: 1 is the residual."
         with picture(blocks, caption, height=3.8) as axes:
             for points in view.copies(field.points):
                 cells = list(points[field.cells[weakened > 0][:, AROUND]])

@@ -26,12 +26,13 @@ def figures(found: Findings) -> list[Block]:
     for name in [*dict.fromkeys([*matches, *limited])][:MOST_FIGURES]:
         match = matches.get(name)
         caption = f"The {words(name)}: the fit and its forecast, with their 95 % band."
-        caption += " Below is each reading less the fit." * bool(match)
-        caption += " The readings are raised by what they missed." * bool(match and match.missed)
-        layout: dict[str, Any] = {"sharex": True, "height_ratios": [5, 2]} if match else {}
-        with picture(
-            blocks, caption, 1 + bool(match), 1, 4 if match else 2.8, 7, squeeze=False, **layout
-        ) as grid:
+        layout: dict[str, Any] = {"height": 2.8}
+        if match:
+            caption += " Below is each reading less the fit."
+            layout = {"rows": 2, "height": 4, "sharex": True, "height_ratios": [5, 2]}
+        if match and match.missed:
+            caption += " The readings are raised by what they missed."
+        with picture(blocks, caption, width=7, squeeze=False, **layout) as grid:
             _forecast(grid[0, 0], found, name)
             if match:
                 _readings(grid[0, 0], grid[1, 0], found, match)
@@ -90,10 +91,8 @@ def _side_by_side(blocks: list[Block], found: Findings) -> None:
         caption = "Each measurement over the fit, and the measurement less the fit."
         with picture(blocks, caption, 1, 2, 3.4) as (left, right):
             for one in own:
-                size, style = (
-                    unit_of(one.measured.quantity)[1],
-                    {"rasterized": len(one.fitted) > 1000},
-                )
+                size = unit_of(one.measured.quantity)[1]
+                style = {"rasterized": len(one.fitted) > 1000}
                 text = words(one.measured.quantity)
                 left.plot(one.fitted / size, one.measured.values / size, "o", label=text, **style)
                 right.plot(one.fitted / size, one.residuals / size, "o", **style)

@@ -23,13 +23,8 @@ def figures(result: Assessment) -> list[Block]:
         _pressures(blocks, result)
     rigid, kinematic = methods.get("rigid_blocks"), methods.get("fem_kinematic")
     if rigid:
-        with picture(
-            blocks,
-            "The right half's blocks, and their velocity diagram; the fastest moves at 1.",
-            1,
-            2,
-            4.2,
-        ) as (section, diagram):
+        caption = "The right half's blocks, and their velocity diagram; the fastest moves at 1."
+        with picture(blocks, caption, 1, 2, 4.2) as (section, diagram):
             _blocks(section, diagram, case, rigid)
         powers = ("external_power", "support_power", "dissipation")
         header = ["Weight and surcharge (kW/m)", "Support (kW/m)", "Dissipation (kW/m)"]
@@ -42,12 +37,8 @@ def figures(result: Assessment) -> list[Block]:
             field = kinematic.mesh
             shear = field.cell_data["relative_shear_rate"]
             moving = field.points[np.linalg.norm(field.point_data["velocity"], axis=1) > 0.02]
-            draw_field(
-                axes,
-                field,
-                np.minimum(shear / np.quantile(shear, 0.8), 1) * (shear > 1e-6),
-                "Shear rate, relative",
-            )
+            shades = np.where(shear > 1e-6, np.minimum(shear / np.quantile(shear, 0.8), 1), 0)
+            draw_field(axes, field, shades, "Shear rate, relative")
             for corners in rigid.details["blocks"] if rigid else ():
                 axes.fill(*corners.T, fill=False, color=COLOURS[0], linewidth=0.7)
             _frame(axes, case, moving)
@@ -65,12 +56,8 @@ def curves(result: Assessment) -> list[Block]:
         history = static.profiles["refinement"]
         with picture(blocks, "The bracket as the mesh adapts.", height=2.6) as axes:
             for name in ("static", "kinematic"):
-                axes.semilogx(
-                    history["triangles"],
-                    history[f"{name}_roof_pressure"] / 1e3,
-                    "o-",
-                    label=column(f"fem_{name}"),
-                )
+                pressures = history[f"{name}_roof_pressure"] / 1e3
+                axes.semilogx(history["triangles"], pressures, "o-", label=column(f"fem_{name}"))
             axes.set(xlabel="Triangles", ylabel=label("roof_pressure"))
             axes.legend()
     return blocks
@@ -83,14 +70,13 @@ def _pressures(blocks: list[Block], result: Assessment) -> None:
         if name != SAFETY
     }
     bounds = [value for name, value in roofs.items() if is_elements(name)]
-    caption = "Every method's roof pressure." + (
-        " The green band is the bracket, and left of it is the unsafe side."
-        if len(bounds) == 2
-        else ""
-    )
+    caption = "Every method's roof pressure."
+    if len(bounds) == 2:
+        caption += " The green band is the bracket, and left of it is the unsafe side."
     values = [one.quantities for one in result.methods.values()]
     davis = [one["davis_roof_pressure"] / 1e3 for one in values if "davis_roof_pressure" in one]
-    caption += " The orange one is for the case's own dilation." * (len(davis) == 2)
+    if len(davis) == 2:
+        caption += " The orange one is for the case's own dilation."
     with picture(blocks, caption, height=0.8 + 0.27 * len(roofs)) as axes:
         if bounds:
             axes.axvspan(min(bounds), max(bounds), color=COLOURS[2], alpha=0.35)

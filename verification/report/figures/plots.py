@@ -83,7 +83,10 @@ def curve(axes: Any, name: str, number: int, x: Array, y: Array, joined: bool = 
     """Formulas are lines and finite elements are markers, so that both show where they agree."""
     style: dict[str, Any] = {"label": column(name), "color": colour_of(name, number)}
     if is_elements(name):
-        style |= {"marker": "s" if name == "fem_plane_strain" else "o", "linewidth": 0.7 * joined}
+        style |= {
+            "marker": "s" if name == "fem_plane_strain" else "o",
+            "linewidth": 0.7 if joined else 0,
+        }
         style |= {"markerfacecolor": "none", "markeredgewidth": 0.8}
         if len(x) > 24:
             style["markevery"] = (0.011 * (number % 3), 0.035)
@@ -105,19 +108,16 @@ def overlay(
     if not quantities:
         return
     compared = reference in profiles and len(profiles) > 1
+    layout: dict[str, Any] = {"height": 2.9}
     if compared:
         caption += f" Below is the difference from {title(reference or '')}."
+        layout = {"rows": 2, "height": 4.2, "height_ratios": [2, 1]}
     x_label, x_unit = label(x), unit_of(x)[1]
     if x == "time":
         name, x_unit = time_unit(max(columns[x].max() for columns in profiles.values()) / 10)
         x_label = f"Time ({name})"
-    layout: dict[str, Any] = {
-        "squeeze": False,
-        "sharex": "col",
-        "height_ratios": [2, 1][: 1 + compared],
-    }
     with picture(
-        blocks, caption, 1 + compared, len(quantities), 2.9 + 1.3 * compared, **layout
+        blocks, caption, columns=len(quantities), squeeze=False, sharex="col", **layout
     ) as grid:
         for (number, (name, columns)), (panel, quantity) in itertools.product(
             enumerate(profiles.items()), enumerate(quantities)
@@ -136,12 +136,8 @@ def overlay(
                 base = profiles[reference or ""]
                 scale = np.log if x == "time" else np.asarray
                 true = np.interp(scale(along), scale(base[x]), base[quantity], np.nan, np.nan)
-                grid[1, panel].plot(
-                    along / x_unit,
-                    (values - true) / size,
-                    color=colour_of(name, number),
-                    linewidth=1,
-                )
+                style = {"color": colour_of(name, number), "linewidth": 1}
+                grid[1, panel].plot(along / x_unit, (values - true) / size, **style)
                 grid[1, panel].set_ylabel(f"Difference\n({unit})")
         for axes in (axes for axes in grid.flat if not axes.lines):
             axes.set_yticks([])

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
 from fem.arrays import Array
+from verification.cases.bolts import Bolts
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
@@ -64,7 +65,7 @@ def _ground(
 def _stress(axes: Any, vertical: float, horizontal: float, turn: float = 0.0) -> None:
     sizes = (shown("stress", value, 3) for value in (vertical, horizontal))
     text = "In situ: {} vertical,\n{} horizontal".format(*sizes)
-    axes.plot([], [], " ", label=text + f", turned {np.degrees(turn):.3g}°" * bool(turn))
+    axes.plot([], [], " ", label=f"{text}, turned {np.degrees(turn):.3g}°" if turn else text)
 
 
 def _tunnel(axes: Any, case: DeepTunnelCase) -> None:
@@ -78,20 +79,12 @@ def _tunnel(axes: Any, case: DeepTunnelCase) -> None:
 
     def legend(name: str) -> str:
         stage = next(step.stage for step in steps if name in step.install)
-        return name.capitalize() + f", in stage {stage}" * (steps[-1].stage > 1)
+        return name.capitalize() + (f", in stage {stage}" if steps[-1].stage > 1 else "")
 
     for number, bolts in enumerate(case.bolt_sets):
         heads, directions, _ = case.stations_of(bolts)
         seen.append(heads + bolts.length * directions)
-        _bolts(
-            axes,
-            heads,
-            directions,
-            bolts.length,
-            bolts.free_length or 0,
-            number,
-            legend(bolts.name),
-        )
+        _bolts(axes, heads, directions, bolts, number, legend(bolts.name))
     wall, inset = case.division.wall, np.zeros(len(case.division.wall.points))
     for number, lining in enumerate(case.linings):
         on = case.division.covers(lining, wall.points, wall.normals)
@@ -99,15 +92,8 @@ def _tunnel(axes: Any, case: DeepTunnelCase) -> None:
             wall.points - (inset + share * lining.depth)[:, None] * wall.normals for share in (0, 1)
         ]
         lines = list(np.stack(faces, axis=1)[on])
-        axes.add_collection(
-            LineCollection(
-                lines,
-                colors=LININGS[number % 4],
-                rasterized=True,
-                zorder=3,
-                label=legend(lining.name),
-            )
-        )
+        drawn = LineCollection(lines, colors=LININGS[number % 4], rasterized=True, zorder=3)
+        axes.add_collection(drawn).set_label(legend(lining.name))
         inset += on * lining.depth
     for name, point in case.points.items():
         axes.plot(*point, "k+")
@@ -168,11 +154,11 @@ def _parts(
 
 
 def _bolts(
-    axes: Any, heads: Array, directions: Array, length: float, free: float, number: int, name: str
+    axes: Any, heads: Array, directions: Array, bolts: Bolts, number: int, name: str
 ) -> None:
     """A cable's free length is thin."""
-    for start, width, text in ((0, 0.5, None), (free, 1.4, name)):
-        lines = list(np.stack([heads + start * directions, heads + length * directions], axis=1))
+    for start, width, text in ((0, 0.5, None), (bolts.free_length or 0, 1.4, name)):
+        lines = list(np.stack([heads + at * directions for at in (start, bolts.length)], axis=1))
         axes.add_collection(
             LineCollection(lines, colors=BOLTS[number % 3], linewidths=width, label=text)
         )
@@ -190,7 +176,7 @@ def _circle(axes: Any, case: CreepCase) -> None:
     axes.fill(*(inner * ring).T, facecolor="white", edgecolor="black", linewidth=0.8)
     if bolts := case.bolts:
         rays = round_it(min(200, round(2 * np.pi * case.radius / bolts.ring_spacing)) or 1)
-        _bolts(axes, case.radius * rays, rays, bolts.length, bolts.free_length or 0, 0, "Bolts")
+        _bolts(axes, case.radius * rays, rays, bolts, 0, "Bolts")
     _ground(axes, case.reach * ring, None, [])
     _stress(axes, case.mean_stress, case.mean_stress)
 

@@ -21,8 +21,9 @@ DIAGRAM = 0.35
 def yield_and_bolts(blocks: list[Block], case: DeepTunnelCase, field: Field) -> None:
     if not (field.bolts or field.cell_data["plastic_strain"].any()):
         return
-    view, count = view_of(case, field), 1 + bool(field.bolts)
-    caption = "Where the rock has yielded" + ", and the force along each bolt" * bool(field.bolts)
+    view, count, caption = view_of(case, field), 1, "Where the rock has yielded"
+    if field.bolts:
+        count, caption = 2, f"{caption}, and the force along each bolt"
     with picture(blocks, f"{caption}, at the end.", 1, count, view.height, squeeze=False) as grid:
         yielded_zone(grid[0, 0], case, view)
         if field.bolts:

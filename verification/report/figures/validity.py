@@ -24,12 +24,9 @@ def _coordinates(plan: Plan) -> list[tuple[str, Array]]:
     points = [list(plan.values(number).values()) for number in range(plan.size)]
     for axis, along in zip(plan.axes, zip(*points, strict=True), strict=True):
         values, unit = as_plotted(along)
-        found.append(
-            (
-                (axis.name + (f" ({unit})" if unit else "")).replace("$", r"\$"),
-                np.array([v.replace("$", r"\$") if isinstance(v, str) else v for v in values]),
-            )
-        )
+        name = f"{axis.name} ({unit})" if unit else axis.name
+        plain = [v.replace("$", r"\$") if isinstance(v, str) else v for v in (name, *values)]
+        found.append((plain[0], np.array(plain[1:])))
     return found
 
 
@@ -39,11 +36,8 @@ def figures(study: Study, values_too: bool = True) -> list[Block]:
     for name, errors in validity.errors.items():
         caption = f"Validity map of {title(name)}: its error in the {words(quantity)} against "
         caption += f"{title(validity.reference or '')}."
-        caption += (
-            " Each place shows its worst error over the other inputs."
-            if len(axes_of_plan) > 2
-            else ""
-        )
+        if len(axes_of_plan) > 2:
+            caption += " Each place shows its worst error over the other inputs."
         with picture(blocks, caption, height=3.8) as axes:
             if len(axes_of_plan) == 1:
                 _error_curve(axes, *axes_of_plan[0], 100 * errors)
@@ -57,13 +51,8 @@ def figures(study: Study, values_too: bool = True) -> list[Block]:
             for axes, (name, along) in zip(grid[0], shown, strict=True):
                 for number, (method, values) in enumerate(validity.values.items()):
                     style = {"markerfacecolor": "none", "rasterized": len(values) > 300}
-                    axes.plot(
-                        along,
-                        values / unit_of(quantity)[1],
-                        "os^vD"[number % 5],
-                        label=column(method),
-                        **style,
-                    )
+                    y, marker = values / unit_of(quantity)[1], "os^vD"[number % 5]
+                    axes.plot(along, y, marker, label=column(method), **style)
                 axes.set_xlabel(name)
             grid[0, 0].set_ylabel(label(quantity))
             legend_above(grid[0, 0])
@@ -108,13 +97,7 @@ def _map(axes: Any, first: tuple[str, Array], second: tuple[str, Array], errors:
                 [values[i] if isinstance(values[i], str) else f"{values[i]:.4g}" for i in ticks],
             )
         for (j, i), error in np.ndenumerate(grid) if grid.size <= MOST_LABELLED_CELLS else ():
-            text = (
-                "none"
-                if np.isnan(error)
-                else f"{error:+.1f}"
-                if abs(error) < 100
-                else f"{error:+.0f}"
-            )
+            text = f"{error:+.1f}" if abs(error) < 100 else f"{error:+.0f}".replace("+nan", "none")
             axes.text(
                 i, j, text, ha="center", va="center", color="white" if abs(error) > 10 else "black"
             )

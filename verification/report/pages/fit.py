@@ -108,12 +108,7 @@ def _forecast(found: Findings) -> list[Block]:
             number(name, value, digits),
             f"{number(name, low, digits)} to {number(name, high, digits)}",
         ]
-        rows.append(
-            [
-                label(name),
-                *(["not determined", ""] if one.is_open else row),
-            ]
-        )
+        rows.append([label(name), *(["not determined", ""] if one.is_open else row)])
     end = found.forecasts[0].wanted.at[-1]
     when = f"After {shown_time(end)}" if against is Against.TIME else "At the end"
     sentences, by_name = (
