@@ -110,7 +110,7 @@ class Site:
             if self.half:
                 yield centre + np.array([0, box]), centre - np.array([0, box]), "fixed_x"
             return
-        left, right = centre[0] - box.side * (not self.half), centre[0] + box.side
+        left, right = centre[0] - (0 if self.half else box.side), centre[0] + box.side
         corners = np.array(
             [[left, -box.base], [right, -box.base], [right, box.top], [left, box.top]]
         )
@@ -121,7 +121,7 @@ class Site:
         for level in (level for level in self.levels if -box.base < level < box.top):
             gap = np.sort(np.abs(heights - level))[1]
             reach = min(SLENDEREST_LAYER * gap + self.size, 0.6 * box.side)
-            ends = centre[0] + np.array([-reach * (not self.half), reach])
+            ends = centre[0] + np.array([0 if self.half else -reach, reach])
             yield np.array([ends[0], level]), np.array([ends[1], level]), INNER
 
     def _cuts(self) -> Iterator[tuple[Array, Array, str]]:

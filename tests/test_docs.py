@@ -16,6 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 SECTIONS = ("drained", "highway", "horseshoe", "metro", "road", "softening", "twin")
 STORED = ROOT / "tests" / "released" / "format-1"
+LATEST = STORED.with_name("0323204")
 
 
 def is_released(line):
@@ -26,6 +27,8 @@ def is_released(line):
     ):
         return line in (STORED / "programs" / "tutorial.md").read_text("utf-8")
     example = re.match(r"rockproof (?:run|sweep|design) (examples/\S+)", line)
+    if example and (latest := LATEST / example[1]).stem in SECTIONS and latest.exists():
+        return filecmp.cmp(ROOT / example[1], latest, shallow=False)
     return (
         example
         and any(line in page.read_text("utf-8") for page in STORED.glob("programs/*.md"))

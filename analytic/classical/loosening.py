@@ -123,8 +123,9 @@ def railway_code(opening: Opening, grade: int) -> Pressures:
     height = 0.45 * 2 ** (grade - 1) * (1 + (0.2 if opening.span < 5 else 0.1) * (opening.span - 5))
     roof, (least, most) = _cover(opening).unit_weight * height, WALL_SHARES[grade]
     deep = deep_cover(height, grade)
-    cautions = [f"a cover above {deep:.3g} m"] * (opening.cover < deep)
-    cautions += [f"a height below {TALLEST:g} spans"] * (opening.height >= TALLEST * opening.span)
+    cautions = [f"a cover above {deep:.3g} m"] if opening.cover < deep else []
+    if opening.height >= TALLEST * opening.span:
+        cautions.append(f"a height below {TALLEST:g} spans")
     caution = f"it is meant for {' and '.join(cautions)}" if cautions else ""
     return Pressures(roof, least * roof, most * roof, height, caution)
 

@@ -156,7 +156,8 @@ class Marching(Cavity):
             phase, active = self._choose(state)
             found = self._follow(state, phase, active, wall)
             if phase is Phase.JUMP:
-                jumps += [state[DEPTH]] * (state[DEPTH] not in jumps)
+                if state[DEPTH] not in jumps:
+                    jumps.append(state[DEPTH])
             else:
                 stretches.append(Stretch(found.t[0], found.t[-1], found.sol))
             state = found.y[:, -1].copy()

@@ -53,7 +53,8 @@ def _external_forces(fans: Fans) -> tuple[Array, Array]:
     """Both (blocks, 2): weight with surcharge, and the support under a roof pressure of one."""
     opening = fans.opening
     load = np.outer(_weights(opening, fans.blocks()), [0, -1])
-    load[0, 1] -= opening.surcharge * fans.boundary[0, 0] * fans.is_open
+    if fans.is_open:
+        load[0, 1] -= opening.surcharge * fans.boundary[0, 0]
     support = np.zeros_like(load)
     support[-1, 1], support[-2, 0] = opening.span / 2, opening.wall_ratio * opening.height
     return load, support

@@ -51,9 +51,10 @@ def minimise(
             break
         if unbounded:  # x is a direction, which must meet the constraints without their constants
             x /= np.abs(x).max()
-        radius, *circle = (cone @ x + offset * (not unbounded)).reshape(-1, 3).T
+        radius, *circle = (cone @ x + (0 if unbounded else offset)).reshape(-1, 3).T
         violation = max(
-            np.abs(equal @ x - right * (not unbounded)).max(), (np.hypot(*circle) - radius).max()
+            np.abs(equal @ x - (0 if unbounded else right)).max(),
+            (np.hypot(*circle) - radius).max(),
         )
         if violation <= ADMISSIBLE and unbounded and cost @ x < 0:
             raise UnboundedError

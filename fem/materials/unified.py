@@ -36,7 +36,7 @@ class UnifiedStrength(Pointwise):
     def _shear_planes(self, angle: float) -> Array:
         slope, b = np.asarray((1 + np.sin(angle)) / (1 - np.sin(angle)))[..., None, None], self.b
         planes = np.array([[1, b, 0], [1 + b, 0, 0]]) - slope * [[0, 0, 1 + b], [0, b, 1]]
-        return planes[..., : 1 + bool(b), :] / (1 + b)
+        return planes / (1 + b) if b else planes[..., :1, :]
 
     @cached_property
     def _apex_tension(self) -> Array:

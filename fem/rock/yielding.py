@@ -38,4 +38,4 @@ def yield_depth(
     stretches = inside[along[inside[:, 0]] <= gap]
     depth = float(along[stretches[-1, 1] - 1]) if len(stretches) else 0.0
     cell = np.abs(offsets - depth).argmin() // 4
-    return depth, float(np.sqrt(rock.weights[cell].sum())) * bool(depth)
+    return depth, float(np.sqrt(rock.weights[cell].sum())) if depth else 0.0

@@ -107,7 +107,9 @@ class BeamLining:
             for one in section.members
         ]
         # Only its mean over a beam is in balance with the moments.
-        shear = np.repeat(state["stress"][:, 4].reshape(-1, 2).mean(axis=1), 2) * (not section.ring)
+        shear = np.repeat(state["stress"][:, 4].reshape(-1, 2).mean(axis=1), 2)
+        if section.ring:  # in axisymmetry it acts along the tunnel, and not round it
+            shear = 0 * shear
         thrust, moment = (forces * section.thrust).sum(axis=2), forces[:, :, 2 + section.ring]
         return np.stack([thrust, moment, shear * bending / np.sum(bending, axis=0)], axis=1)
 

@@ -71,7 +71,7 @@ class _Scope:
         for fields in keyword.rows():
             row += fields
             if not plane or len(row) > int(plane[1]):
-                count = int(plane[1]) if plane else 3 * bool(LINE.fullmatch(kind))
+                count = int(plane[1]) if plane else (3 if LINE.fullmatch(kind) else 0)
                 self.elements["", int(row[0])] = kind, [_key(one) for one in row[1 : 1 + count]]
                 yield "", int(row[0])
                 row = []

@@ -175,5 +175,5 @@ def _add_data(
     labels = sorted(steps, key=lambda label: int(label.split()[-1])) or [""]
     for kind, name, own, values in steps[labels[chosen_step(labels, step, grid.notes)]]:
         data = grid.point_data if kind == "NodeData" else grid.cell_data
-        data[name + " again" * (name in data)] = Values(by_tag(values, own, tags[kind]))
+        data[f"{name} again" if name in data else name] = Values(by_tag(values, own, tags[kind]))
         grid.has_gaps = True

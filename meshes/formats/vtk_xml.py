@@ -141,7 +141,7 @@ class _File:
                 return take(span(word), size)
             return take(0, word + size)[word:]
         count, full, last, *sizes = header(3 + header(1)[0])
-        self._unpacked += max(count - 1, 0) * full + (last or full) * bool(count)
+        self._unpacked += (count - 1) * full + (last or full) if count else 0
         check_unpacked(self._unpacked)
         packed, ends = take(span((3 + count) * word), sum(sizes)), np.cumsum(sizes).tolist()
         unpacker = lzma.LZMADecompressor if "LZMA" in self._compressor else zlib.decompressobj

@@ -86,8 +86,8 @@ FAULTS = [
     Fault(
         "the second strength branch only",
         "fem/materials/unified.py",
-        "planes[..., : 1 + bool(b), :]",
-        "planes[..., 1:, :]",
+        "planes / (1 + b) if b else planes[..., :1, :]",
+        "planes[..., 1:, :] / (1 + b)",
         ROCK,
     ),
     Fault(

@@ -133,7 +133,9 @@ def judge_fit(
     rows, used = rows_of([*measured, *ahead]), best.weights > 0
     matches, slopes = [], best.slopes
     for one, own in zip(measured, rows, strict=False):
-        missed = float((best.values[own] - one.values)[used[own]].mean()) * one.since_first
+        missed = (
+            float((best.values[own] - one.values)[used[own]].mean()) if one.since_first else 0.0
+        )
         matches.append(Match(one, best.values[own] - missed, used[own], missed))
         if one.since_first:  # what it missed is one more unknown
             slopes = np.column_stack([slopes, np.zeros(len(slopes))])
@@ -199,7 +201,7 @@ def _estimates(
     """Another start that fits as well counts as part of the interval."""
     count, centre = len(unknowns), best.coordinates
     widths = doubt.half_widths(np.eye(slopes.shape[1])[:count])
-    allowed = (doubt.factor**2 + doubt.freedom) * doubt.scatter**2 * bool(doubt.freedom)
+    allowed = (doubt.factor**2 + doubt.freedom) * doubt.scatter**2 if doubt.freedom else 0
     ends = np.array(
         [centre - widths, centre + widths, *(at for at, cost in best.rivals if cost <= allowed)]
     )
@@ -239,7 +241,8 @@ def _doubts(found: Findings, trending: Sequence[str]) -> Iterator[str]:
         ):
             yield "If the gauges were set late, give --zero first-reading."
         for one in found.matches:
-            if one.measured.values @ (one.fitted - one.fitted[0] * one.measured.since_first) < 0:
+            start = one.fitted[0] if one.measured.since_first else 0
+            if one.measured.values @ (one.fitted - start) < 0:
                 name = words(one.measured.quantity)
                 yield f"The {name} runs against the case's; if its sign differs, give --negate."
     if trending:

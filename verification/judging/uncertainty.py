@@ -45,7 +45,8 @@ class Uncertainty:
         factor = float(scipy.stats.t.ppf((1 + LEVEL) / 2, freedom or math.inf))
         leverage = (left[:, seen] ** 2).sum(axis=1).clip(max=0.95)
         spreads = [scatter * inverse, inverse * residuals / (1 - leverage)]
-        spreads = spreads[_grows_with(values, residuals) :]
+        if _grows_with(values, residuals):
+            spreads = spreads[1:]
         shift, free = inverse @ bands, 0.06 / resolution * right[~seen]
         shared = np.outer(shift, shift) + free.T @ free
         covariances = [factor**2 * own @ own.T + shared for own in spreads]

@@ -150,11 +150,18 @@ class _Section:
         for opening in self.case.tunnel.openings:
             closures = np.zeros(2)
             for place, ray, point, direction, start in self._places(opening):
-                inward = -np.array([self.fine.at(u, start) for u in moves]) @ direction
+                means = [self.fine.mean(u, self._gauge_at(point)) for u in moves]
+                inward = -np.array([self.fine.at(u, start) for u in means]) @ direction
                 closures += inward * np.abs(ray)
                 yield f"{place}_displacement", inward, point
             yield "vertical_closure", closures[1], opening.centre
             yield "horizontal_closure", closures[0], opening.centre
+
+    def _gauge_at(self, point: Array) -> float:
+        """The wall dips under a plate, so among plates a point is read over one spacing."""
+        stations = [self.case.stations_of(x) for x in self.case.discrete_bolts if x.has_plate]
+        near = [x.widths[np.linalg.norm(x.points - point, axis=1) < x.widths] for x in stations]
+        return min(max((x.min() for x in near if len(x)), default=0.0), self.case.radius / 3)
 
     def stress_and_yield(self) -> Iterator[Reading]:
         for opening in self.case.tunnel.openings:

@@ -42,7 +42,7 @@ class Abaqus(Program):
         """Of the two sets of principal stresses, those in the plane are passed by."""
         plain = [re.sub(r"\s*@.*", "", name) for name in sheet.header]
         in_space = any(re.match(r"S\W+M\w+\W+Prin", name) for name in plain)
-        repeats = r"Abs|Out-of|Inv|Pressure" + "|In-P" * in_space
+        repeats = r"Abs|Out-of|Inv|Pressure" + ("|In-P" if in_space else "")
         return ["" if re.search(repeats, name) else name for name in plain]
 
 

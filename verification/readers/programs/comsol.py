@@ -39,9 +39,9 @@ class Comsol(Program):
         steps = list(dict.fromkeys(label for _, _, label in columns if label)) or [""]
         chosen = steps[chosen_step(steps, step, notes)]
         length = re.search(r"^% Length unit[:,;\s]+(\S+)", text, re.M)
-        sheet = Sheet.of([name + f" ({unit})" * bool(unit) for name, unit, _ in columns], rows)
+        sheet = Sheet.of([f"{name} ({unit})" if unit else name for name, unit, _ in columns], rows)
         for name, unit, label in columns:
             name = re.sub(r"^(\w+\.)+|(?<=s)Gp|Gp$", "", name)
             unit = unit or (length[1] if length and name.lower() in tuple("xyzr") else "")
-            sheet.plain.append(f"{NAMES.get(name, name)} ({unit})" * (label in ("", chosen)))
+            sheet.plain.append(f"{NAMES.get(name, name)} ({unit})" if label in ("", chosen) else "")
         return [sheet]

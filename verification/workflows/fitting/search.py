@@ -183,7 +183,8 @@ class Search:
                 f"{self.trial.origin}: no start of the fit has an answer, the case's own since "
                 f"{self._known[start.tobytes()]}; give other values, or ranges"
             )
-        for number in dict.fromkeys([*order[: FOLLOWED if is_exact else 2], *[0] * (0 in order)]):
+        best = order[: FOLLOWED if is_exact else 2]
+        for number in dict.fromkeys([*best, 0] if 0 in order else best):
             self.descend(points[number])
             if not is_exact and self._best < POOR / 5:
                 break
