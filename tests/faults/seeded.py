@@ -324,8 +324,8 @@ FAULTS = [
     Fault(
         "a limit broken by a tenth is met",
         "verification/judging/demands.py",
-        "max(given, 1e-9)",
-        "max(1.1 * given, 1e-9)",
+        "max(given, ",
+        "max(1.1 * given, ",
         "verdict-capacities",
     ),
     Fault(

@@ -7,10 +7,14 @@ import pytest
 
 from analytic.exact.creep import AnchoredBolts, elastic_response
 from analytic.problem import Tunnel
-from verification import InputError, design, fit, load_case
+from verification import InputError, Solution, design, fit, load_case, sweep
 from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, solve, tunnel
+from verification.judging.assessment import Assessment
 from verification.judging.demands import demands_of, not_checked
+from verification.judging.verdict import verdict_of
+from verification.methods.accuracy.convergence import Convergence
 from verification.methods.formulas.creep import _worst
+from verification.methods.solution import WALL, Peak
 
 STRONG = SHOTCRETE | {"compressive_strength": "60 MPa"}
 ANCHORED = {
@@ -33,6 +37,7 @@ KELVIN = tunnel(
 SOIL = tunnel("2.5 m", "", unit_weight="19 kN/m3", young_modulus="90 MPa", poisson_ratio=0.3) | {
     "stress": {"depth": "11 m"}
 }
+FACE = {"round_length": "3 m", "support_distance": "0.2 m"}
 ROUGH = {"solver.tolerance": 0.2}
 
 
@@ -78,6 +83,12 @@ def test_a_limit_inside_the_band_is_too_close():
         ({}, ["closed_form"], "plastic flow"),
         ({"bolts": ANCHORED | {"model": "discrete"}}, ["fem_axisymmetric"], "smeared"),
         ({"lining": SHOTCRETE, "face": {}}, ["exact"], "fem_face"),
+        (
+            {**ELASTIC, "lining": SHOTCRETE, "face": FACE, "mesh.levels": 2},
+            ["fem_face"],
+            "whole round",
+        ),
+        ({"solver.steps": 3}, ["fem_axisymmetric"], "solver.steps"),
         (
             {"mesh": {"outer_radius": "40 m", "outer_boundary": "traction"}},
             ["fem_axisymmetric"],
@@ -159,6 +170,45 @@ def test_a_creep_case_and_a_staged_tunnel_judge_the_bond_alike():
     )
     assert (one["outcome"], one["stage"]) == (other["outcome"], other["stage"]) == ("met", 2)
     assert abs(one["use"] - other["use"]) < sum(x["high"] - x["use"] for x in (one, other))
+
+
+def test_young_concrete_is_read_at_the_age_at_which_it_is_worst():
+    """Of constant stiffness it takes its share evenly, and it gains strength only after 7 h."""
+    ring, rock = 20e9 / 0.96 * 0.2 / 9, 1.5e9 / 1.3 / 3
+    stress = 0.3 * 8e6 * ring / (ring + rock) * 3 / 0.2 * (1 + 0.2 / 6) * 7 / 96
+    rows = (("0 h", 0.02), ("7 h", 0.021), ("30 h", 1))
+    ages = [{"age": age, "stiffness": 1, "strength": share} for age, share in rows]
+    changes = {**ELASTIC, "lining": STRONG | {"hardening": ages}}
+    changes["stages"] = [{"release": 0.7}, {"install": "lining", "duration": "4 d"}]
+    found = judged(CAVERN, changes, "fem_axisymmetric")[1]["lining: concrete"]
+    assert (found["use"], found["time"]) == pytest.approx((stress / 1.26e6, 7 * 3600), rel=1e-3)
+
+
+def test_a_bar_carries_its_pretension_before_the_rock_gives():
+    changes = {**ELASTIC, "rock.young_modulus": "40 MPa", "stress.in_situ": "0.1 MPa"}
+    changes |= {"bolts": ANCHORED | {"pretension": "90 kN"}, "limits.bolt_force": "80 kN"}
+    changes["stages"] = [{"release": 1}, {"install": "bolts"}]
+    assert judged(CAVERN, changes, "fem_axisymmetric")[1]["bolt_force"]["use"] == 90 / 80
+
+
+def test_a_support_that_goes_in_after_the_last_time_is_idle():
+    changes = {"lining": STRONG | {"installed_at": "3 years"}, "limits.wall_displacement": "1 m"}
+    word, demands = judged(KELVIN, changes, "fem_axisymmetric")
+    assert (word, demands["lining: concrete"]["outcome"]) == ("holds", "idle")
+
+
+def test_a_collapse_breaks_a_limit_and_fails_its_row_of_a_sweep(tmp_path):
+    case = load_case(CAVERN, {"limits.wall_displacement": "1 m"})
+    found = sweep(case, {"rock.cohesion": ["0 Pa"]}, tmp_path, methods=["fem_axisymmetric"], jobs=1)
+    assert [row["design"] for row in found.rows()] == ["fails"]
+
+
+@pytest.mark.parametrize(("index", "outcome"), [(0.02, "met"), (0.4, "not judged")])
+def test_an_equilibrium_that_does_not_converge_is_no_evidence_of_standing(index, outcome):
+    solution = Solution({"wall_displacement": 0.004}, peaks={WALL: Peak(0.004)})
+    solution.peak_bands[WALL] = Convergence((0.003, 0.004), "two meshes", index)
+    found = Assessment(load_case(SOIL), {"fem_plane_strain": solution})
+    assert verdict_of(found).rulings[0].outcome == outcome
 
 
 def test_a_model_with_a_face_does_not_answer_for_stages():
@@ -249,18 +299,22 @@ def test_design_confirms_no_pattern_while_a_demand_is_not_judged():
     changes = {**ELASTIC, "bolts": ANCHORED, "design": choices | {"pretensions": ["0 kN"]}}
     changes |= {"limits.wall_displacement": "0.1 m", "mesh.levels": 1}
     assert design(load_case(CAVERN, changes), jobs=1).passed
-    found = design(load_case(CAVERN, changes | {"face": {}}), jobs=1)
+    found = design(load_case(CAVERN, changes | {"solver.steps": 2}), jobs=1)
     assert (found.passed, found.as_json()["verdict"]["design"]) == (False, "not judged")
 
 
-@pytest.mark.parametrize(("limit", "word"), [("8 mm", "holds"), ("7 mm", "fails")])
-def test_a_fit_judges_its_case_up_to_the_cases_own_last_time(tmp_path, limit, word):
+@pytest.mark.parametrize(
+    ("limit", "last", "word"),
+    [("8 mm", "2 years", "holds"), ("7 mm", "2 years", "fails"), ("6 mm", "1 h", "fails")],
+)
+def test_a_fit_judges_up_to_the_cases_last_time_or_the_last_reading(tmp_path, limit, last, word):
     """u = σR/2·(1/G0 + (1 − exp(−G1·t/η1))/G1): 6.3 mm when the readings end, and 7.5 mm later."""
     times = np.linspace(0, 2.6e5, 9)
     moved = 9e6 * (1 / 3e9 - np.expm1(-times / 2e5) / 2e9)
     rows = "".join(f"{time},{value}\n" for time, value in zip(times, moved, strict=True))
     (tmp_path / "a.csv").write_text(f"time (s),wall displacement (m)\n{rows}")
-    case = load_case(KELVIN, {"limits.wall_displacement": limit, "rock.shear_modulus": "4 GPa"})
+    changes = {"limits.wall_displacement": limit, "rock.shear_modulus": "4 GPa", "times": [last]}
+    case = load_case(KELVIN, changes)
     found = fit(case, tmp_path / "a.csv", ["rock.shear_modulus"], jobs=1)
     assert found.as_json()["verdict"]["design"] == word
 

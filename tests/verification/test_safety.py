@@ -20,14 +20,14 @@ def judged(bounds, changes, width=0.02):
     names = ("davis_safety_lower", "davis_safety_upper", "safety_lower", "safety_upper")
     solution = Solution(dict(zip(names, bounds, strict=True)))
     solution.details = {"bracket_width": width, "reaches_edge": False, "blows_out": False}
-    solution.peaks[FACTOR] = Peak(sum(bounds[:2]) / 2, ends=bounds[:2])
+    solution.peaks[FACTOR] = Peak(sum(bounds[:2]) / 2, ends=(bounds[0], bounds[3]))
     case = load_case(CAVERN, SHALLOW | changes)
     method = replace(methods_of("deep-tunnel")["fem_safety"], solve=lambda _: solution)
     return verdict_of(judge(Answers(case, {"fem_safety": method(case)})))
 
 
 LIMIT = {"limits.factor_of_safety": 1.5}
-ABOVE, BELOW = (1.52, 1.55, 1.7, 1.73), (1.2, 1.23, 1.7, 1.73)
+ABOVE, BELOW = (1.52, 1.55, 1.7, 1.73), (1.2, 1.23, 1.4, 1.43)
 WATERTIGHT = {"lining": SHOTCRETE, "water": {"table_depth": "2 m", "watertight": True}}
 HOEK_BROWN = {**ELASTIC, "rock.model": "hoek-brown", "rock.intact_strength": "9 MPa"}
 UNSAFE = [
@@ -44,7 +44,8 @@ UNSAFE = [
         ((1.49, 1.52, 1.7, 1.73), LIMIT, "too close", "not judged"),
         ((1.47, 1.51, 1.7, 1.73), LIMIT, "too close", "fails"),
         (BELOW, LIMIT, "broken", "fails"),
-        ((0.9, 0.92, 1.1, 1.12), {}, "broken", "fails"),
+        ((0.9, 0.92, 1.1, 1.12), {}, "too close", "fails"),
+        ((0.7, 0.72, 0.9, 0.92), {}, "broken", "fails"),
         (ABOVE, {}, "met", "not judged"),
         (ABOVE, LIMIT | {"lining": SHOTCRETE}, "met", "holds"),
         (BELOW, LIMIT | {"lining": SHOTCRETE}, "not judged", "not judged"),

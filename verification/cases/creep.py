@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from verification.cases.bolts import Bolts
 from verification.cases.errors import KeyProblemError
-from verification.cases.features import F, Feature, present
+from verification.cases.features import Feature
 from verification.cases.limits import CreepLimits
 from verification.cases.linings import Lining
 from verification.cases.meshing import RingMesh, Tolerance
@@ -72,8 +72,7 @@ class CreepCase(Case):
 
     @property
     def features(self) -> set[Feature]:
-        ends = {F.CUT_OFF: self.mesh.outer_boundary == "traction" and self.mesh.outer_radius}
-        return shared_features([self.rock], self.bolt_sets, self.linings) | present(ends)
+        return shared_features([self.rock], self.bolt_sets, self.linings, self.mesh)
 
     @property
     def placings(self) -> list[float]:

@@ -287,7 +287,7 @@ class DeepTunnelCase(Case):
     @cached_property
     def features(self) -> set[Feature]:
         stress, mesh, rocks = self.stress, self.mesh, [*self.rocks.values()]
-        return shared_features(rocks, self.bolt_sets, self.linings) | present(
+        return shared_features(rocks, self.bolt_sets, self.linings, mesh) | present(
             {
                 F.SHAPE: self.tunnel.shape != "circle",
                 F.OPENINGS: self.tunnel.centres != ((0, 0),),
@@ -303,7 +303,7 @@ class DeepTunnelCase(Case):
                 F.RING: self.reinforced_ring,
                 F.STAGES: self.stages,
                 F.FACE: self.face and self.supports and not self.stages,
-                F.CUT_OFF: mesh.outer_boundary == "traction" and (mesh.outer_radius or mesh.file),
+                F.CUT_OFF: mesh.outer_boundary == "traction" and mesh.file,
             }
         )
 

@@ -5,16 +5,20 @@ from collections.abc import Sequence
 from verification.cases.bolts import Bolts
 from verification.cases.features import F, Feature, present
 from verification.cases.linings import Lining
+from verification.cases.meshing import RingMesh
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.rocks.model import CreepingModel, RockModel
+from verification.cases.rocks.power_law import PowerLawModel
 from verification.cases.rocks.unified import StrengthKeys
 
 
 def shared_features(
-    rocks: Sequence[RockModel], bolts: Sequence[Bolts], linings: Sequence[Lining]
+    rocks: Sequence[RockModel], bolts: Sequence[Bolts], linings: Sequence[Lining], mesh: RingMesh
 ) -> set[Feature]:
     strong = [one for one in rocks if isinstance(one, StrengthKeys) and one.cohesion is not None]
     curved = [one for one in rocks if isinstance(one, HoekBrownModel)]
+    # Infinite elements are exact only for rock that is linear out there.
+    flows = any(isinstance(one, PowerLawModel) or one.is_plugged_in for one in rocks)
     return present(
         {
             F.YIELDING: strong or curved,
@@ -23,6 +27,7 @@ def shared_features(
             F.SOFTENING: any(one.softens for one in rocks),
             F.CREEP: any(isinstance(one, CreepingModel) for one in rocks),
             F.PLUGGED_IN: any(one.is_plugged_in for one in rocks),
+            F.CUT_OFF: mesh.outer_radius and (flows or mesh.outer_boundary == "traction"),
             F.BOLTS: bolts,
             F.DISCRETE: any(one.model == "discrete" for one in bolts),
             F.LINING: linings,

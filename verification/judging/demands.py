@@ -29,9 +29,9 @@ class Demand:
     is_strength: bool = False
 
     def use_at(self, value: float) -> float:
-        """1 at the limit."""
+        """1 at the limit, and at most a thousand."""
         asked, given = (self.limit, value) if self.is_least else (value, self.limit)
-        return max(asked, 0) / max(given, 1e-9)
+        return max(asked, 0) / max(given, asked / 1e3, 1e-30)
 
 
 STANDING = Demand("standing", "ground's standing", (FACTOR,), 1.0, is_least=True)

@@ -12,19 +12,23 @@ from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.demands import STANDING, Demand, demands_of
 from verification.judging.quantities import banded, shown, shown_time, title
+from verification.methods.accuracy.convergence import Convergence
 from verification.methods.quantities import NO_LOAD, SAFETY_BOUNDS, TunnelCase, scale_of
 from verification.methods.registry import ADDED, is_elements
-from verification.methods.solution import FACTOR, WALL, Gauge, Peak, Solution, StandIn
+from verification.methods.solution import FACTOR, WALL, Gauge, Peak, StandIn
 from verification.methods.solving import methods_of
 
 Outcome = Literal["broken", "too close", "not judged", "met", "idle"]
 WORST_FIRST = get_args(Outcome)
 # A force that has reached this share of a strength is on its plateau.
 AT_STRENGTH = 0.999
+# A coarse mesh is too strong. Near collapse its movement has a band wider than this.
+SETTLED = 0.1
 NO_PEAK = Peak(0.0)
 UNDECLARED = StandIn("unknown", "it does not declare what it models")
 ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels to 2 or more")
 REFUTED = StandIn("unknown", "a check failed", "find why the check fails")
+UNSETTLED = StandIn("unknown", "the movement grows with each mesh", "run fem_safety")
 CLOSES = StandIn("unknown", "the opening closes, far beyond small strain", "add support")
 HELD_DOWN = StandIn("unknown", "the bolts give way, which holds it down", "use stronger bolts")
 
@@ -97,13 +101,13 @@ def _worst_first(ruling: Ruling) -> tuple[bool, int, float]:
 
 
 def _collapses(found: Assessment, demand: Demand) -> Iterator[Ruling]:
-    for name in found.collapses if demand is STANDING else ():
+    for name in found.collapses if demand.name in ("standing", "wall_displacement") else ():
         if is_elements(name) and not methods_of(found.case.kind)[name].stand_ins_for(found.case):
             yield Ruling(demand, "broken", name, 1.0, 1.0, np.inf, figures="it collapses")
 
 
 def _unanswered(found: Assessment, demand: Demand) -> Ruling:
-    reason = "No method that ran gives it; run without --method, and see what was left out."
+    reason = "No method that ran gives it; see which were left out."
     if not demand.gauges:
         reason = "No bolt has it; remove the limit."
     elif found.failures:
@@ -135,6 +139,8 @@ def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
     solution, stand_ins = found.methods[method], stand_ins_of(found, method)
     if demand is STANDING and WALL in solution.peaks:
         ruling = Ruling(demand, "met", method, figures="it is in equilibrium")
+        if (band := solution.peak_bands.get(WALL)) and band.index > SETTLED:
+            stand_ins.append(UNSETTLED)
     elif demand.gauges and all(gauge in solution.peaks for gauge in demand.gauges):
         each = [_measured(found, method, demand, gauge) for gauge in demand.gauges]
         # Of several sets of bolts, one that carries less may have the wider band.
@@ -162,17 +168,20 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
         return Ruling(demand, "idle", method, 0.0, 0.0, 0.0, figures="it carries nothing")
     if isinstance(case, CreepCase) or (isinstance(case, DeepTunnelCase) and case.is_radial):
         peak = replace(peak, place=None)  # all places round a circle are alike
+    for bolts in case.bolt_sets if isinstance(case, DeepTunnelCase | CreepCase) else ():
+        if gauge == Gauge("bolt_force", bolts.name) and bolts.pretension > abs(peak.value):
+            peak, band = Peak(bolts.pretension), None  # the jack's force, before the rock gives
     value = abs(peak.value)
     width = (band.band_of(value) if band else 0.0) + found.spread * value
     ends = min((value, *peak.ends)) - width, max((value, *peak.ends)) + width
     use, (low, high) = demand.use_at(value), sorted(map(demand.use_at, ends))
-    strength = _strength(found, gauge)
+    strength = _plateau(found, gauge)
     if gives_way := bool(strength and AT_STRENGTH <= value / strength <= 2 - AT_STRENGTH):
         use = max(use, 1.0) if demand.is_strength else use
         # On its plateau a value has no band, if the mesh before has reached the plateau too.
         if demand.is_strength and not (band and band.values[-2] < AT_STRENGTH * strength):
             low = 1.0
-    high, figures = max(use, high), _figures(demand, gauge, solution)
+    high, figures = max(use, high), _figures(demand, gauge, peak, band)
     ruling = Ruling(demand, "met", method, use, low, high, peak, figures, gives_way=gives_way)
     if low >= 1:
         return replace(ruling, outcome="broken")
@@ -186,20 +195,24 @@ def _is_idle(case: TunnelCase, gauge: Gauge, peak: Peak) -> bool:
     return bool(gauge.support) and abs(peak.value) <= scale_of(case, gauge.quantity, {})
 
 
-def _strength(found: Assessment, gauge: Gauge) -> float:
-    """Zero if the case gives none."""
+def _plateau(found: Assessment, gauge: Gauge) -> float:
+    """The strength at which a member yields; zero if it has none, or stays elastic."""
+    if isinstance(found.case, DeepTunnelCase | CreepCase) and any(
+        one.name == gauge.support and not one.yields for one in found.case.linings
+    ):
+        return 0.0
     own = [one for one in demands_of(found.case) if one.is_strength and gauge in one.gauges]
     return own[0].limit if own else 0.0
 
 
-def _figures(demand: Demand, gauge: Gauge, solution: Solution) -> str:
-    name, peak = gauge.quantity, solution.peaks[gauge]
+def _figures(demand: Demand, gauge: Gauge, peak: Peak, band: Convergence | None) -> str:
+    name = gauge.quantity
     if stress := peak.stress:
         if stress.way == "yield":
             return "it yields in thrust and bending"
         own, strength = (shown("stress", value, 3) for value in (stress.stress, stress.strength))
         return f"{own} in {stress.way} against {strength}"
-    own = banded(name, abs(peak.value), solution.peak_bands.get(gauge), with_unit=True)
+    own = banded(name, abs(peak.value), band, with_unit=True)
     if gauge == FACTOR:
         own = "a factor of {} to {}".format(*map(shown, SAFETY_BOUNDS, peak.ends))
     elif name == "surface_settlement" and peak.ends:

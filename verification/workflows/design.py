@@ -7,6 +7,7 @@ from typing import Any
 from verification.cases.bolts import TunnelBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError
+from verification.cases.features import F
 from verification.cases.patterns import Pattern, patterns_of
 from verification.cases.reading import load_case
 from verification.cases.table import Case
@@ -45,7 +46,8 @@ def design(case: str | Path | Mapping[str, Any] | Case, *, jobs: int | None = No
     formula = next((name for name in choices if run(case, name).methods), None)
     candidates = _ranked(case, patterns_of(case), formula, jobs)
     safety = "fem_safety" if case.limits.factor_of_safety else None
-    methods = [name for name in (formula, "fem_plane_strain", safety) if name]
+    face = "fem_face" if F.FACE in case.features else None
+    methods = [name for name in (formula, "fem_plane_strain", face, safety) if name]
     return Design(case, formula, candidates, PatternSearch(case, candidates, methods).finish())
 
 

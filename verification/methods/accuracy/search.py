@@ -1,5 +1,6 @@
 """Solving on ever finer meshes with the least smoothing, and checking the finest."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,7 +24,7 @@ from verification.methods.accuracy.sensitivity import (
     note_smoothing,
     note_stated_length,
 )
-from verification.methods.solution import Solution
+from verification.methods.solution import Solution, StandIn
 
 # In radii: the smoothing lengths that are tried, until the flow is stable even with half of one.
 SMOOTHING_LENGTHS = (0.01, 0.02, 0.04)
@@ -32,6 +33,7 @@ SMOOTHING_LENGTHS = (0.01, 0.02, 0.04)
 KEEPS_SYMMETRY = 0.5
 # The mesh on which half of the length is tried first, while that is cheap.
 PROBED_LEVEL = 2
+FEWEST_STEPS = 8
 
 # Solves a case on ever finer meshes. The last level's solution has its mesh bands.
 Meshes = Callable[[Solver], Iterator[Level]]
@@ -91,7 +93,10 @@ def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solutio
     if finest.convergence:
         if probe:
             add_smoothing_band(solve, levels, probe)
-        add_extent_band(solve, levels[0], finest)
+        add_extent_band(solve, levels)
+    if (case.solver.steps or math.inf) < FEWEST_STEPS:
+        text = "its steps are too few to be refined with the mesh"
+        finest.stand_ins.append(StandIn("unknown", text, "remove solver.steps"))
     finest.gives_way = bool(finest.doubts) and not case.lining
     if levels[-1].state.ground.rock.plastic_strain.any():
         note_smoothing(finest, solve.smoothing_length)

@@ -23,7 +23,7 @@ from verification.methods.accuracy.levels import add_band
 from verification.methods.modelling.staging import stage_lists, steps_of
 from verification.methods.modelling.tunnel import model_of
 from verification.methods.readings.tunnel import solution_of
-from verification.methods.solution import Solution, StandIn
+from verification.methods.solution import WALL, Solution, StandIn
 
 # At a tolerance of 1 %: the most cells of one mesh, which keep a run within 2 GB. The work is so
 # many solves of that mesh.
@@ -31,6 +31,8 @@ MOST_CELLS, SOLVES_FOR_EACH_CELL, RESERVE = 16_000, 86, 19
 # Far below what a graded mesh resolves, and it saves a third of the iterations.
 INNER_TOLERANCE = 2e-4
 SOLVES_TO_SETTLE = 200
+# A mesh whose movement is further than this share from the finest's says nothing of the extent.
+ALIKE = 0.1
 UNSTABLE = (
     "With thinner shear bands the rock gives way suddenly, so the rock model itself "
     "does not fix the answer: the movement can be much larger."
@@ -105,7 +107,7 @@ class Solver:
                 np.maximum(errors, cell_errors(state.ground, layers), out=errors)
 
         try:
-            stages = stage_lists(steps_of(self.case))
+            stages = stage_lists(self.case, steps_of(self.case))
             solution = solution_of(self.case, state, self.in_rings, stages, record, self.logged)
             return Level(mesh, fineness, solution, state, history, errors)
         finally:
@@ -159,8 +161,11 @@ def add_smoothing_band(solve: Solver, levels: Sequence[Level], probe: Level) -> 
     add_band(finest, "smoothing", level.solution, (halved or level).solution)
 
 
-def add_extent_band(solve: Solver, level: Level, finest: Solution) -> None:
-    """The level's own mesh is stretched, so that its error cancels."""
+def add_extent_band(solve: Solver, levels: Sequence[Level]) -> None:
+    """The coarsest sound mesh is stretched, so that its own error cancels."""
+    finest = levels[-1].solution
+    moves = np.array([one.solution.peaks[WALL].value for one in levels])
+    level = levels[int(np.argmax(np.abs(moves - moves[-1]) <= ALIKE * abs(moves[-1])))]
     case, mesh = solve.case, level.mesh
     if case.mesh.outer_boundary == "traction":
         matters = F.CUT_OFF not in case.features and not solve.axisymmetric

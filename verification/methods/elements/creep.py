@@ -17,7 +17,7 @@ from verification.methods.modelling.creep import creep_model, stage_lists
 from verification.methods.quantities import headline, scale_of
 from verification.methods.readings.recorder import Recorder, loads_of
 from verification.methods.registry import once_per_case
-from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, Solution
+from verification.methods.solution import CASE_EQUATIONS, SMEARED_BOLTS, Gauge, Peak, Solution
 
 
 @once_per_case
@@ -86,7 +86,11 @@ def _follow(case: CreepCase, model: TunnelModel) -> Solution:
     rows = [at_times[time] for time in case.times]
     histories = {name: [row[name] for row in rows] for name in rows[0]}
     solution = Solution({**histories, **quantities}, mesh=rings.field_of(state))
-    solution.peaks = recorder.peaks
+    # A support that goes in after the last time carries nothing.
+    idle = [] if state.bolts else [Gauge(kind, "bolts") for kind in ("bolt_force", "bond_stress")]
+    if not state.linings:
+        idle += [Gauge("lining_utilisation", "lining", member) for member in ("concrete", "steel")]
+    solution.peaks = dict.fromkeys(idle, Peak(0.0)) | recorder.peaks
     solution.scales = {name: scale_of(case, name, {}) for name in (*histories, "bond_stress")}
     solution.details = {"cells": cells, "unknowns": ground.size, "time_steps": state.clock.steps}
     solution.assumptions = [

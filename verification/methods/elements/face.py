@@ -25,7 +25,7 @@ from verification.methods.modelling.staging import steps_after
 from verification.methods.modelling.tunnel import ground_of, model_of, supports_on
 from verification.methods.quantities import name_for, scale_of
 from verification.methods.readings.recorder import Recorder, loads_of
-from verification.methods.solution import Gauge, Peak, Solution
+from verification.methods.solution import Gauge, Peak, Solution, StandIn
 
 # The tunnel is driven this far from its plane of symmetry, in radii, or in plastic radii times 4.
 DRIVEN_RADII = 8.0
@@ -44,6 +44,10 @@ def fem_face(case: DeepTunnelCase) -> Solution:
             solution = _on_levels(case, 0.0, False)
         except UnstableFlowError:
             solution = _on_levels(case, SMOOTHING_LENGTH * case.radius, True)
+    rounds = case.face.support_distance / case.round_length
+    if case.supports and not math.isclose(rounds, case.unsupported_rounds):
+        text, mend = "the support waits for a whole round", "give face.support_distance in rounds"
+        solution.stand_ins.append(StandIn("unknown", text, mend))
     quantities, profile = solution.quantities, solution.profiles["longitudinal"]
     if case.rock.stands_unsupported():  # the published fits are for a bare tunnel
         bare = _plane(case, steps_after(case, 1.0)[:1]).ground

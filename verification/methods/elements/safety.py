@@ -73,7 +73,8 @@ def bracketed(problem: Problem, pressure: float, bounds: Bounds, shift: float = 
         "factor. The first pair of bounds is for full dilation. Davis's strengths stand for the "
         "case's own, and are a cautious estimate."
     ]
-    solution.peaks[FACTOR] = Peak(sum(davis) / 2, ends=davis)
+    # Davis's strengths are an estimate. Only the mechanism of full dilation bounds it from above.
+    solution.peaks[FACTOR] = Peak(sum(davis) / 2, ends=(davis[0], found.upper))
     if found.reaches_edge:
         solution.stand_ins.append(AT_THE_EDGE)
     if found.mechanism:

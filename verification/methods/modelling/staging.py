@@ -76,17 +76,32 @@ def dig_name(parts: Sequence[str]) -> str:
     return "wall" if WHOLE in parts else f"part: {', '.join(parts)}"
 
 
-def stage_lists(steps: Sequence[Step]) -> list[list[Stage]]:
-    """For each stage of the case, those of the tunnel model."""
-    lists, time = [list[Stage]() for _ in range(steps[-1].stage)], 0.0
+def stage_lists(case: DeepTunnelCase, steps: Sequence[Step]) -> list[list[Stage]]:
+    """For each stage of the case, those of the tunnel model.
+
+    Time stops at each listed age of a lining, since young concrete is often worst at one of them.
+    """
+    lists, time, ages = [list[Stage]() for _ in range(steps[-1].stage)], 0.0, list[float]()
+
+    def stops(span: float) -> list[float]:
+        """From now on, without those that only round-off sets apart from an end."""
+        return [*sorted({x - time for x in ages if 1e-9 < (x - time) / span < 1 - 1e-9}), span]
+
     for step in steps:
         stages = lists[step.stage - 1]
         if step.dig:
             stages.append(Dig(dig_name(step.dig)))
-        stages += [*map(Install, step.install), Release(step.release, step.duration)]
-        time += step.duration + step.wait
-        if step.wait:
-            stages.append(Wait(time))
+        stages += map(Install, step.install)
+        placed = [one for one in case.linings if one.name in step.install]
+        ages += [time + row.age for one in placed for row in one.hardening]
+        if step.duration:
+            spans = np.diff([0, *stops(step.duration)]).tolist()
+            stages += [Release(step.release * span / step.duration, span) for span in spans]
+        else:
+            stages.append(Release(step.release))
+        time += step.duration
+        stages += [Wait(time + span) for span in stops(step.wait)] if step.wait else []
+        time += step.wait
     return lists
 
 

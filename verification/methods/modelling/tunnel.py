@@ -188,7 +188,7 @@ def model_of(
         mesh,
         ground,
         supports,
-        [stage for stages in stage_lists(steps or steps_of(case)) for stage in stages],
+        [stage for stages in stage_lists(case, steps or steps_of(case)) for stage in stages],
         case.tunnel.support_pressure,
         axisymmetric,
         stepping=Stepping(

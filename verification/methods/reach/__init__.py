@@ -7,4 +7,4 @@ SMEARED = StandIn(
     "its bolts are smeared round the tunnel",
     'run fem_plane_strain, or give the bolts model = "smeared"',
 )
-CUT_OFF = StandIn("unknown", "its rock ends at the outer boundary", "remove mesh.outer_boundary")
+CUT_OFF = StandIn("unknown", "its rock ends at the outer boundary", "remove it from [mesh]")

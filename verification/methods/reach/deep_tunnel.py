@@ -88,11 +88,14 @@ METHODS = {
     "fem_face": Method(
         face.fem_face,
         (ROCKS - {F.SOFTENING, F.CREEP}) | (SUPPORTS - {F.HARDENING}) | {F.FACE},
-        {F.DISCRETE: SMEARED, F.STAGES: unknown("it follows [face], and not the [[stages]]")},
+        {
+            F.DISCRETE: StandIn("unknown", SMEARED.text, "use a stage's behind_face for [face]"),
+            F.STAGES: unknown("it follows [face], and not the [[stages]]"),
+        },
     ),
     "fem_safety": Method(
         tunnel_safety,
-        (DEPARTURES - {F.ZONES, F.PARTS}) | {F.YIELDING, F.CREEP, F.DRAINED, F.STAGES},
+        (DEPARTURES - {F.ZONES, F.PARTS}) | BARE | {F.YIELDING, F.CREEP, F.DRAINED},
         dict.fromkeys([F.LINING, F.GIVING, F.HARDENING], LEFT_OUT)
         | dict.fromkeys([F.BOLTS, F.DISCRETE], in_safety("the bolts are smeared into the rock"))
         | {

@@ -66,10 +66,10 @@ def verdict_blocks(verdict: Verdict) -> list[Block]:
 def _row(one: Ruling) -> list[str]:
     """Shares are rounded away from 100 %, and a band outwards, so that none looks decided."""
     use = band = ""
-    if one.use is not None and one.low is not None and one.high is not None and one.high < 1e3:
+    if one.use is not None and one.low is not None and one.high is not None:
         low, high = math.floor(1e3 * one.low) / 10, math.ceil(1e3 * one.high) / 10
         use = f"{min(100 * one.use, 99.9 if one.use < 1 else math.inf):.1f} %"
-        band = f"{low:.1f} to {high:.1f}" if one.low < one.high else ""
+        band = f"{low:.1f} to {high:.1f}" if one.low < one.high < 1e3 else ""
     return [
         sentence_case(one.demand.title),
         one.outcome,

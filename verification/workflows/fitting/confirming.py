@@ -9,18 +9,16 @@ import numpy as np
 
 from analytic.problem import OutOfRangeError
 from fem.arrays import Array
-from verification.cases.creep import CreepCase
 from verification.cases.errors import InputError, KeyProblemError, NotApplicableError, UnsolvedError
 from verification.cases.reading import input_error
 from verification.cases.table import Case
-from verification.judging.assessment import Assessment, Check
-from verification.judging.demands import demands_of
+from verification.judging.assessment import Check
 from verification.judging.fit import Optimum, rows_of
-from verification.judging.judge import judge
 from verification.judging.quantities import title
 from verification.methods import progress
 from verification.methods.predictions.predictor import Prediction, Predictor
-from verification.methods.solving import Answers, one_thread, solve
+from verification.methods.solution import Solution
+from verification.methods.solving import one_thread
 from verification.workflows.fitting.search import Search, Trial
 from verification.workflows.workers import side_by_side
 
@@ -34,7 +32,7 @@ class Confirmed:
     best: Optimum
     predictor: Predictor
     check: Check
-    assessed: Assessment | None
+    solved: tuple[Case, Solution] | None
 
 
 def confirmed_fit(
@@ -110,9 +108,7 @@ def _confirmed(search: Search, at: Array, full: Trial, count: int) -> Confirmed:
         gap = true - own - search.correction
         search.correction, bands = true - own, np.copysign(np.hypot(bands, gap), true)
     best = Optimum(at, search.rivals, own + search.correction, slopes, bands, search.weights)
-    return Confirmed(
-        best, quick, check, _assessed(prediction, full.case_at(at), full.predictor.method)
-    )
+    return Confirmed(best, quick, check, prediction.solved)
 
 
 def _bands(prediction: Prediction, full: Trial, values: Array) -> Array:
@@ -123,12 +119,3 @@ def _bands(prediction: Prediction, full: Trial, values: Array) -> Array:
         if band := known.get(one.quantity, known.get("wall_displacement")):
             bands[own] = band.index * values[own]
     return bands
-
-
-def _assessed(prediction: Prediction, fitted: Case, method: str) -> Assessment | None:
-    if not prediction.solved:
-        return None
-    case, solution = prediction.solved
-    if isinstance(fitted, CreepCase) and demands_of(fitted):  # up to its own last time
-        return judge(solve(fitted, ["exact", method]))
-    return judge(Answers(case, solve(case, ["exact"]).methods | {method: solution}))

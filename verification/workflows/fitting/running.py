@@ -17,15 +17,17 @@ from verification.cases.reading import load_case
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.table import Case
 from verification.cases.unknowns import Unknown, table_of, unknowns_of
-from verification.judging.assessment import Assessment
+from verification.judging.demands import demands_of
 from verification.judging.fit import Findings, judge_fit
 from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
+from verification.judging.judge import judge
 from verification.judging.quantities import shown_time, unit_of, words
 from verification.judging.verdict import Verdict, verdict_of
 from verification.methods import progress
 from verification.methods.predictions import specimens, tunnels
 from verification.methods.predictions.predictor import Predictor
-from verification.methods.solution import StandIn
+from verification.methods.solution import Solution, StandIn
+from verification.methods.solving import Answers, solve
 from verification.readers.choices import Choices
 from verification.readers.fit_files import read_measurements
 from verification.readers.measurements import Against, Measurements
@@ -85,8 +87,8 @@ def fit(
     outcome.readings = reading.headers.notes
     outcome.confirmation = found.check
     outcome.doubts += [text.replace("compared", "fitted") for text in reading.headers.unjudged]
-    if found.assessed:
-        outcome.verdict = _at_the_fit(outcome, found.assessed)
+    if found.solved:
+        outcome.verdict = _at_the_fit(outcome, fullest.method, *found.solved, horizon)
     if measured[0].is_laboratory:
         rock = table_of(case, unknowns[0].keys[0])[0]
         if isinstance(rock, HoekBrownModel) and rock.mi:
@@ -99,9 +101,20 @@ def fit(
     return outcome
 
 
-def _at_the_fit(found: Findings, assessed: Assessment) -> Verdict:
-    """The widest band of any forecast, within the case's own time, widens that of each demand."""
-    end = max(found.case.times) if isinstance(found.case, CreepCase) else math.inf
+def _at_the_fit(
+    found: Findings, method: str, case: Case, solution: Solution, until: float | None
+) -> Verdict:
+    """A creep case is judged to the last of its own times, of the readings, and of the forecast
+    that was asked for. The widest band of any forecast till then widens that of each demand.
+    """
+    answers, end = Answers(case, solve(case, ["exact"]).methods | {method: solution}), math.inf
+    if isinstance(found.case, CreepCase):
+        read = [x.measured.at.max() for x in found.matches if x.measured.against is Against.TIME]
+        end = float(max(*found.case.times, *read, until or 0))
+        if demands_of(found.case):
+            answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
+            found.notes.append(f"The design is judged up to {shown_time(end)}.")
+    assessed = judge(answers)
     for one in (one.until(end) for one in found.forecasts):
         if size := np.abs(one.values).max():
             assessed.spread = max(assessed.spread, one.half_widths.max() / size)

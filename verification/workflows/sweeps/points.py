@@ -47,9 +47,10 @@ def solve_point(point: Point) -> Record:
         return lost(point, "the worker ran out of memory")
     except Exception as error:
         return unsolved(point, "failed", f"{type(error).__name__}: {error}")
-    rows = [_row(result, name) for name in result.methods]
+    rows, verdict = [_row(result, name) for name in result.methods], verdict_of(result)
+    falls = {one.method: {"design": "fails"} for one in verdict.rulings if one.fails}
     rows += [
-        {"method": name, "status": "failed", "reason": reason, **FAILED}
+        {"method": name, "status": "failed", "reason": reason, **FAILED, **falls.get(name, {})}
         for name, reason in result.failures.items()
     ]
     if point.methods:
@@ -57,7 +58,6 @@ def solve_point(point: Point) -> Record:
             {"method": name, "status": "skipped", "reason": reason}
             for name, reason in result.skipped.items()
         ]
-    verdict = verdict_of(result)
     words = {"accuracy": verdict.accuracy, "design": verdict.design, "decided": verdict.is_decided}
     return plain({"point": point.number, "verdict": words, "rows": rows})
 
