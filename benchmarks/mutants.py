@@ -30,6 +30,7 @@ SUBJECTS = {
     "supports": "fem/supports/bolts fem/supports/bolt_layout fem/supports/linings meshes/stations "
     "verification/methods/modelling/supports verification/methods/formulas/support_curves",
     "verdicts": "verification/judging/verdict verification/judging/demands "
+    "verification/judging/rulings verification/methods/readings/recorder "
     "verification/judging/assessment verification/judging/pairing",
 }
 FILES = {f"{name}.py": subject for subject, names in SUBJECTS.items() for name in names.split()}

@@ -211,6 +211,25 @@ def test_an_equilibrium_that_does_not_converge_is_no_evidence_of_standing(index,
     assert verdict_of(found).rulings[0].outcome == outcome
 
 
+def test_the_worst_bolt_of_a_round_has_a_band_that_says_something():
+    """Smeared bolts have no limit at the edge of a round, where no real bolt stands."""
+    bolts = ANCHORED | {"axial_spacing": "1.5 m"}
+    changes = {**ELASTIC, "bolts": bolts, "face": {"round_length": "3 m"}}
+    found = judged(CAVERN, changes | {"limits.bolt_force": "1 MN"}, "fem_face")[1]["bolt_force"]
+    assert found["high"] - found["low"] < found["use"]
+
+
+def test_rock_that_flows_is_not_cut_short_by_the_default_mesh():
+    rock = {"model": "power-law", "bulk_modulus": "20 GPa", "shear_modulus": "10 GPa"}
+    rock |= {"rate": "1e-10 1/s", "reference_stress": "10 MPa", "exponent": 6}
+    changes = {"rock": rock, "times": ["100 years"], "limits.wall_displacement": "1 m"}
+    own, far = (
+        judged(KELVIN, changes | mesh, "fem_axisymmetric")[1]["wall_displacement"]
+        for mesh in ({}, {"mesh": {"outer_radius": "3 km", "radial_cells": 128}})
+    )
+    assert own["low"] < far["use"] < own["high"]
+
+
 def test_a_model_with_a_face_does_not_answer_for_stages():
     """The bare wall moves by Lamé's 20.8 mm before its lining is there."""
     changes = {**ELASTIC, "lining": SHOTCRETE, "face": {"round_length": "3 m"}, "mesh.levels": 2}

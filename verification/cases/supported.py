@@ -8,7 +8,6 @@ from verification.cases.linings import Lining
 from verification.cases.meshing import RingMesh
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.rocks.model import CreepingModel, RockModel
-from verification.cases.rocks.power_law import PowerLawModel
 from verification.cases.rocks.unified import StrengthKeys
 
 
@@ -17,8 +16,7 @@ def shared_features(
 ) -> set[Feature]:
     strong = [one for one in rocks if isinstance(one, StrengthKeys) and one.cohesion is not None]
     curved = [one for one in rocks if isinstance(one, HoekBrownModel)]
-    # Infinite elements are exact only for rock that is linear out there.
-    flows = any(isinstance(one, PowerLawModel) or one.is_plugged_in for one in rocks)
+    is_endless = mesh.outer_boundary == "infinite" and all(x.is_linear_far_away for x in rocks)
     return present(
         {
             F.YIELDING: strong or curved,
@@ -27,7 +25,7 @@ def shared_features(
             F.SOFTENING: any(one.softens for one in rocks),
             F.CREEP: any(isinstance(one, CreepingModel) for one in rocks),
             F.PLUGGED_IN: any(one.is_plugged_in for one in rocks),
-            F.CUT_OFF: mesh.outer_radius and (flows or mesh.outer_boundary == "traction"),
+            F.CUT_OFF: mesh.outer_radius and not is_endless,
             F.BOLTS: bolts,
             F.DISCRETE: any(one.model == "discrete" for one in bolts),
             F.LINING: linings,

@@ -39,6 +39,11 @@ class RockModel(Table):
         return not type(self).__module__.startswith("verification.")
 
     @property
+    def is_linear_far_away(self) -> bool:
+        """Only then are infinite elements exact."""
+        return not self.is_plugged_in
+
+    @property
     def softens(self) -> bool:
         return False
 

@@ -20,6 +20,10 @@ class PowerLawModel(StrengthKeys, CreepingModel, name="power-law"):
     rate: Annotated[float, measured(units.RATE), POSITIVE]
     exponent: Annotated[Number, Field(ge=1, le=12)]
 
+    @property
+    def is_linear_far_away(self) -> bool:
+        return False
+
     def constants(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in PowerLaw.__dataclass_fields__}
 

@@ -37,7 +37,7 @@ def by_elements(axisymmetric: bool, case: CreepCase) -> Solution:
     cells = (64 if front else 32) if axisymmetric else (32 if front else 16)
 
     def solve(fineness: float) -> Solution:
-        radii = rings.ring_radii(case.mesh, radius, case.reach, front, cells, fineness)
+        radii = rings.ring_radii(case, case.reach, front, cells, fineness)
         around = max(1, round(fineness * rings.ring_cells(case.mesh, radius, case.bolts)))
         mesh = radial_strip(radii) if axisymmetric else quarter_ring(radii, around)
         return _follow(case, creep_model(case, mesh, axisymmetric, fineness))

@@ -201,7 +201,7 @@ def _drive(case: DeepTunnelCase, fineness: float, smoothing: float, may_relax: b
     }
     solution.assumptions = [
         f"{rounds} rounds of {length:.3g} m in {len(ground.mesh.cells):,} cells; the wall's "
-        f"values are means over round {typical + 1}. A demand takes the worst place in a round."
+        f"values are means over round {typical + 1}. A demand takes the round's worst place."
     ]
     if case.supports:
         solution.assumptions.append(

@@ -40,16 +40,9 @@ def _marks(case: DeepTunnelCase) -> list[float]:
 
 def strip_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
     reach = case.radius + case.ring_thickness
+    cells = 512 if case.softens else 256
     return radial_strip(
-        ring_radii(
-            case.mesh,
-            case.radius,
-            reach,
-            expected_front(case),
-            512 if case.softens else 256,
-            fineness,
-            _marks(case),
-        )
+        ring_radii(case, reach, expected_front(case), cells, fineness, _marks(case))
     )
 
 
@@ -57,9 +50,7 @@ def plane_mesh(case: DeepTunnelCase, fineness: float) -> Mesh:
     if not case.is_radial:
         return _section_mesh(case, fineness)
     reach, cells = case.radius + case.ring_thickness, 48 if case.discrete_bolts else 128
-    radii = ring_radii(
-        case.mesh, case.radius, reach, expected_front(case), cells, fineness, _marks(case)
-    )
+    radii = ring_radii(case, reach, expected_front(case), cells, fineness, _marks(case))
     far = max((1.05 * math.hypot(*point) for point in case.points.values()), default=0)
     if far > radii[-1] and case.mesh.is_default:
         radii = np.append(radii, graded_radii([radii[-1], far], [math.ceil(32 * fineness)])[1:])

@@ -16,7 +16,7 @@ from verification.cases.errors import KeyProblemError
 from verification.cases.features import DEPARTURES, F, named
 from verification.cases.meshing import MOST_CELLS
 from verification.cases.text import suggest
-from verification.methods.modelling.rings import TRACTION_RADII
+from verification.methods.modelling.rings import FAR_RADII
 from verification.methods.registry import once_per_case
 
 # By default a mesh file is refined for the error estimate only while it stays below this.
@@ -108,7 +108,7 @@ def traction_radius(case: DeepTunnelCase) -> float | None:
     if case.mesh.outer_boundary != "traction":
         return None
     if not case.mesh.file:
-        return case.mesh.outer_radius or TRACTION_RADII * case.radius
+        return case.mesh.outer_radius or FAR_RADII * case.radius
     mesh, axisymmetric, *_ = own_mesh(case)
     radii = distance_from_axis(mesh.points[mesh.nodes_on("outer")], axisymmetric)
     return float(radii.mean()) if np.ptp(radii) < 0.02 * radii.mean() else None

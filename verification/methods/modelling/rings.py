@@ -15,12 +15,13 @@ from meshes import Mesh
 from meshes.rings import graded_radii, radial_strip
 from verification.cases.bolts import Bolts
 from verification.cases.meshing import RingMesh
+from verification.methods.quantities import TunnelCase
 from verification.methods.solution import DrawnBolts, Field
 
 # In tunnel radii. A plastic zone larger than this counts as a collapse.
 LARGEST_PLASTIC_ZONE = 100.0
-# Where a traction boundary stands by default, in radii of the wall or of the bolts' ends.
-TRACTION_RADII = 100.0
+# Where a mesh ends unless infinite elements are exact, in radii of the wall or of the bolts' ends.
+FAR_RADII = 100.0
 RELAXED = (
     "plastic flow became unstable, as it can with dilation below friction; the result is in "
     "equilibrium, but depends on the mesh and the steps"
@@ -62,8 +63,7 @@ def banded_radii(breaks: Sequence[float], cells: int, fineness: float, busy: flo
 
 
 def ring_radii(
-    settings: RingMesh,
-    radius: float,
+    case: TunnelCase,
     reach: float,
     front: float | None,
     cells: int,
@@ -75,11 +75,10 @@ def ring_radii(
     A front inside a cell makes the error jump about from mesh to mesh, and ten times larger.
     marks: further radii that get a border.
     """
-    busy = max(reach, front or 0)
-    outer = settings.outer_radius or (
-        3 * busy if settings.outer_boundary == "infinite" else TRACTION_RADII * reach
-    )
-    outer = max([outer, *marks])
+    settings, radius, busy = case.mesh, case.radius, max(reach, front or 0)
+    is_endless = settings.outer_boundary == "infinite" and case.rock.is_linear_far_away
+    far = 3 * busy if is_endless else max(3 * busy, FAR_RADII * reach)
+    outer = max([settings.outer_radius or far, *marks])
     if settings.radial_cells and reach == radius and not marks:
         return graded_radii([radius, outer], [round(settings.radial_cells * fineness)])
     breaks = [radius, reach, outer]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fem import Excavation
 from fem.stages import Stage
 from fem.tunnel import Observer
+from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods.quantities import TunnelCase, name_for
 from verification.methods.readings.movement import Movement
 from verification.methods.readings.supports import bolt_readings, lining_readings
@@ -27,7 +28,9 @@ class Recorder:
     ) -> None:
         self.case, self.state, self.on_section = case, state, on_section
         self.movement = Movement(case, state.ground, of_round or "wall")
-        self._ending = f" of {of_round}" if of_round else ""
+        self._ending, self._round_length = "", 0.0
+        if of_round and isinstance(case, DeepTunnelCase):
+            self._ending, self._round_length = f" of {of_round}", case.round_length
         self.now: dict[Gauge, Peak] = {}
         self.peaks: dict[Gauge, Peak] = {}
 
@@ -54,7 +57,7 @@ class Recorder:
         yield from self.movement.readings()
         for table in self.case.bolt_sets:
             if bolts := self.state.bolts.get(table.name + self._ending):
-                yield from bolt_readings(table.name, bolts, self.on_section)
+                yield from bolt_readings(table.name, bolts, self.on_section, self._round_length)
         # Between steps, a lining that yields carries a little more than it can.
         for one in self.case.linings if self.state.linings_at_rest() else ():
             if lining := self.state.linings.get(one.name + self._ending):

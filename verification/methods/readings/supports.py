@@ -36,14 +36,18 @@ def lining_forces(case: DeepTunnelCase, state: Excavation, name: str) -> DrawnLi
 
 
 def bolt_readings(
-    name: str, bolts: InstalledBolts, on_section: bool
+    name: str, bolts: InstalledBolts, on_section: bool, round_length: float
 ) -> Iterator[tuple[Gauge, Peak]]:
-    """Each is placed at the head of its bolt."""
+    """Each is placed at the head of its bolt. round_length: in a model with a face, or else 0."""
     heads, forces = bolts.layout.heads, bolts.peak_forces(at_plates=on_section)
-    yield Gauge("bolt_force", name), largest_of(forces, heads)
+    lines = 1
+    if round_length:  # smeared bolts have a cusp at the round's edge; a real one takes a spacing
+        lines = math.ceil(len(heads) * min(bolts.description.axial_spacing / round_length, 1))
+    mean = np.full(lines, 1 / lines)
+    yield Gauge("bolt_force", name), largest_of(np.convolve(forces, mean, "valid"), heads)
     if bolts.bond:
         bond = np.abs(bolts.bond_forces()).max(axis=1) / (math.pi * bolts.description.diameter)
-        yield Gauge("bond_stress", name), largest_of(bond, heads)
+        yield Gauge("bond_stress", name), largest_of(np.convolve(bond, mean, "valid"), heads)
 
 
 def lining_readings(
