@@ -51,7 +51,7 @@ def follow(tmp_path):
     def run_page(page, examples, quicker=None, elsewhere=lambda line: False):
         """quicker: for some examples, the tables to add so that they take less time.
 
-        elsewhere: whether another test runs a line.
+        elsewhere: whether another test runs a line, or a block of Python.
         """
         shutil.copytree(examples, tmp_path / "examples")
         for name, tables in (quicker or {}).items():
@@ -60,9 +60,9 @@ def follow(tmp_path):
         blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
         assert blocks
         for language, code in blocks:
-            if language == "python":
+            if language == "python" and not elsewhere(code):
                 python("-c", code)
-            elif language != "sh":
+            elif language not in ("python", "sh"):
                 first, _, content = code.partition("\n")
                 assert first.startswith("# file: ")
                 (tmp_path / first.removeprefix("# file: ")).write_text(content, "utf-8")

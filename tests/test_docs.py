@@ -21,6 +21,9 @@ LATEST = STORED.with_name("0323204")
 
 def is_released(line):
     """Whether the tests of the released manual run this very line, on the same example."""
+    if f"\n{line.strip()}\n" in (LATEST / "python.md").read_text("utf-8"):
+        used = re.findall(r"examples/[\w.-]+", line)
+        return filecmp.cmpfiles(ROOT, STORED, used, shallow=False)[0] == used
     if line in (
         "rockproof new loosening > opening.toml",
         "rockproof run opening.toml --out out/opening",

@@ -76,7 +76,8 @@ def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, fol
 
 
 def test_the_programs_of_its_python_page_run_unchanged(examples, follow):
-    follow(STORED / "python.md", examples)
+    older = (STORED.with_name("format-1") / "programs" / "python.md").read_text("utf-8")
+    follow(STORED / "python.md", examples, elsewhere=lambda code: f"\n{code.strip()}\n" in older)
 
 
 def test_the_json_of_each_command_keeps_its_keys(examples, stored, tmp_path):

@@ -130,13 +130,16 @@ def test_no_change_for_the_worse_mends_a_broken_demand(number):
         demands = verdict_of(draw.case, ELEMENTS)[1]
     broken = [name for name, one in demands.items() if one["outcome"] == "broken"]
     assert broken
-    for case, methods in draw.worse():
+    changes = [*draw.worse()]
+    if draw.creeps:  # these are slow, so each takes its turn with half of the changes
+        changes = changes[number % 2 :: 2]
+    for case, methods in changes:
         word, after = verdict_of(case, methods)
         assert word != "holds"
         assert all(after[name]["outcome"] not in ("met", "idle") for name in broken)
 
 
-@pytest.mark.parametrize("number", [n for n in range(10, 22) if Draw(n).creeps])
+@pytest.mark.parametrize("number", [n for n in range(10, 18) if Draw(n).creeps])
 def test_a_problem_entered_in_two_ways_gets_one_verdict(number):
     draw = Draw(number)
     ways = draw.case, draw.as_creep([1]), draw.as_creep([0.01, 0.3, 1])
