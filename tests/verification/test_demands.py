@@ -201,6 +201,7 @@ def test_a_collapse_breaks_a_limit_and_fails_its_row_of_a_sweep(tmp_path):
     case = load_case(CAVERN, {"limits.wall_displacement": "1 m"})
     found = sweep(case, {"rock.cohesion": ["0 Pa"]}, tmp_path, methods=["fem_axisymmetric"], jobs=1)
     assert [row["design"] for row in found.rows()] == ["fails"]
+    assert "it collapses" in repr(solve(case, {"rock.cohesion": "0 Pa"}, "fem_axisymmetric"))
 
 
 @pytest.mark.parametrize(("index", "outcome"), [(0.02, "met"), (0.4, "not judged")])
@@ -336,6 +337,7 @@ def test_a_fit_judges_up_to_the_cases_last_time_or_the_last_reading(tmp_path, li
     case = load_case(KELVIN, changes)
     found = fit(case, tmp_path / "a.csv", ["rock.shear_modulus"], jobs=1)
     assert found.as_json()["verdict"]["design"] == word
+    assert repr(found).index(f"Design: {word}") < repr(found).index("The fit meets")
 
 
 @pytest.mark.parametrize("rate", ["3e-7 1/year", "3e-7/a", "3e-7 / yr", "3e-7 year^-1"])

@@ -105,5 +105,5 @@ def in_order(features: Collection[Feature]) -> list[Feature]:
     return [feature for feature in Feature if feature in features]
 
 
-def named(features: Collection[Feature]) -> str:
-    return listed([feature.words for feature in in_order(features)])
+def named(features: Collection[Feature], word: str = "and") -> str:
+    return listed([feature.words for feature in in_order(features)], word)

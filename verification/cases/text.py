@@ -124,6 +124,6 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else f"use one of {', '.join(choices)}"
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(items: Sequence[str], word: str = "and") -> str:
     """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

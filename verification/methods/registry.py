@@ -32,7 +32,7 @@ class Method:
 
     def __call__(self, case: Case) -> Solution:
         if others := case.features - {*self.models, *self.stand_ins}:
-            raise NotApplicableError(f"it does not model {named(others)}")
+            raise NotApplicableError(f"it does not model {named(others, 'or')}")
         solution, declared = self.solve(case), self.stand_ins_for(case)
         causes = [solution.simplification, *(one.text for one in declared)]
         solution.simplification = "; ".join(filter(None, causes))

@@ -155,7 +155,9 @@ def summary(found: Findings) -> list[Block]:
         if not check.passed:
             doubts.append(f"The fit is not confirmed. {text}")
         blocks += [Heading("Confirmation"), Text(text)]
-    if found.verdict:
+    if found.verdict and found.verdict.rulings:  # the decision comes first
+        blocks[1:1] = [*opening.verdict_blocks(found.verdict), Heading("The fit")]
+    elif found.verdict:
         blocks += [Heading("The fitted case"), *opening.verdict_blocks(found.verdict)]
     return [
         *(Text(sentence_case(text), "doubt" if found.passed else "fail") for text in doubts),

@@ -67,9 +67,11 @@ def _row(one: Ruling) -> list[str]:
     """Shares are rounded away from 100 %, and a band outwards, so that none looks decided."""
     use = band = ""
     if one.use is not None and one.low is not None and one.high is not None:
-        low, high = math.floor(1e3 * one.low) / 10, math.ceil(1e3 * one.high) / 10
         use = f"{min(100 * one.use, 99.9 if one.use < 1 else math.inf):.1f} %"
-        band = f"{low:.1f} to {high:.1f}" if one.low < one.high < 1e3 else ""
+        if one.low < one.high < 1e3:
+            steps = 1000 if 0.999 < one.high < 1 else 10
+            low, high = math.floor(100 * steps * one.low), math.ceil(100 * steps * one.high)
+            band = f"{low / steps} to {high / steps}"
     return [
         sentence_case(one.demand.title),
         one.outcome,
