@@ -57,14 +57,23 @@ class Profile:
         return self.tensile_strength or CRACKED_SHEAR * self.compressive_strength
 
     def stresses(
-        self, thrust: Array, moment: Array, shear: Array
+        self, thrust: Array, moment: Array, shear: Array, outer_radius: float = math.inf
     ) -> list[tuple[str, Array, float]]:
-        """Each way to fail, with its stress and the strength against it."""
-        mean, bending = thrust / self.area, np.abs(moment) * self.depth / (2 * self.inertia)
+        """Each way to fail, with its stress and the strength against it.
+
+        A thick ring, which has an outer radius, has Lamé's stress α + β/r² across its depth.
+        Its moment is positive where that stretches the inner face.
+        """
+        mean, levers = thrust / self.area, np.array([-1, 1]) * self.depth / (2 * self.inertia)
+        if math.isfinite(b := outer_radius):
+            a = b - self.depth
+            levers = (np.array([a, b]) ** -2 - 1 / (a * b)) * self.depth / self.area
+            levers /= math.log(b / a) - (b * b - a * a) / (2 * a * b)
+        faces = mean + np.multiply.outer(levers, moment)
         radius = np.hypot(mean / 2, 1.5 * shear / self.area)
         return [
-            ("compression", mean + bending, self.compressive_strength),
-            ("tension", bending - mean, self.tensile_strength),
+            ("compression", faces.max(axis=0), self.compressive_strength),
+            ("tension", -faces.min(axis=0), self.tensile_strength),
             ("shear", radius + mean / 2, self.compressive_strength),
             ("shear", radius - mean / 2, self._diagonal_strength),
         ]

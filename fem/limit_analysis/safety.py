@@ -197,7 +197,9 @@ def _search(
             larger, enlargements = trials.problem.enlarged(), enlargements + 1
             trials = replace(trials, problem=larger, mesh=larger.first_mesh())
             continue
-        high, low = log - np.nan_to_num(np.array([falls, stands]) / slope, nan=0.1).clip(-0.2, 0.2)
+        with np.errstate(over="ignore", invalid="ignore"):
+            steps = np.array([falls, stands]) / slope
+        high, low = log - np.nan_to_num(steps, nan=0.1).clip(-0.2, 0.2)
         if mechanism and stress:
             finer = refined(trials.mesh, trials.discrete(log), mechanism, stress)
         else:

@@ -14,7 +14,7 @@ from verification.judging.demands import demands_of, not_checked
 from verification.judging.verdict import verdict_of
 from verification.methods.accuracy.convergence import Convergence
 from verification.methods.formulas.creep import _worst
-from verification.methods.solution import WALL, Peak
+from verification.methods.solution import SETTLEMENT, WALL, Peak
 
 STRONG = SHOTCRETE | {"compressive_strength": "60 MPa"}
 ANCHORED = {
@@ -210,6 +210,54 @@ def test_an_equilibrium_that_does_not_converge_is_no_evidence_of_standing(index,
     solution.peak_bands[WALL] = Convergence((0.003, 0.004), "two meshes", index)
     found = Assessment(load_case(SOIL), {"fem_plane_strain": solution})
     assert verdict_of(found).rulings[0].outcome == outcome
+
+
+def test_a_bar_near_its_limit_is_not_idle_however_high_the_rocks_stress():
+    """E·A·Δu/L: the bolt's ends move by Lamé's u = σR²/(2G·r), of which half is still to come."""
+    changes = {**ELASTIC, "rock.young_modulus": "60 GPa", "rock.poisson_ratio": 0.25}
+    wide = {"length": "3 m", "ring_spacing": "3 m", "axial_spacing": "3 m"}
+    changes |= {"stress.in_situ": "60 MPa", "bolts": ANCHORED | wide, "limits.bolt_force": "15 kN"}
+    changes["stages"] = [{"release": 0.5}, {"install": "bolts"}]
+    stretch = 0.5 * 60e6 * 9 / 48e9 * (1 / 3 - 1 / 6)
+    force = 200e9 * 400e-6 * stretch / 3
+    found = judged(CAVERN, changes, "fem_axisymmetric")[1]["bolt_force"]
+    assert (found["outcome"], found["use"]) == ("broken", pytest.approx(force / 15e3, rel=2e-3))
+
+
+@pytest.mark.parametrize("method", ["exact", "fem_axisymmetric"])
+def test_a_thick_ring_is_judged_by_lames_stress_on_its_inner_face(method):
+    changes = {**ELASTIC, "lining": STRONG | {"model": "solid", "thickness": "1.2 m"}}
+    found = solve(CAVERN, changes, method)
+    pressure = found.methods[method].quantities["lining_thrust"] / 3
+    use = found.as_json()["verdict"]["demands"][0]["use"]
+    assert use == pytest.approx(2 * pressure * 3**2 / (3**2 - 1.8**2) / 60e6, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["exact", "fem_plane_strain"])
+def test_a_deep_bore_far_aside_does_not_flatten_a_shallow_ones_peck_curve(method):
+    alone, both = (
+        solve(SOIL, ROUGH | {"limits.surface_settlement": "1 mm", "tunnel.centres": at}, method)
+        for at in ([["0 m", "0 m"]], [["0 m", "0 m"], ["90 m", "-25 m"]])
+    )
+    high = [one.methods[method].peaks[SETTLEMENT].ends[0] for one in (alone, both)]
+    assert high[1] == pytest.approx(high[0], rel=0.05)
+
+
+@pytest.mark.parametrize("method", ["fem_kinematic", "rigid_blocks"])
+@pytest.mark.parametrize(("given", "outcome"), [("1 kPa", "broken"), ("9 MPa", "not judged")])
+def test_a_mechanism_can_break_a_support_and_no_more(method, given, outcome):
+    opening = {"shape": "rectangle", "span": "6 m", "height": "4 m", "cover": "8 m"}
+    case = {"kind": "loosening", "opening": opening}
+    case["layers"] = [{"unit_weight": "20 kN/m3", "cohesion": "10 kPa", "friction_angle": "30 deg"}]
+    changes = {"support.pressure": given, "bounds.width": 1, "mechanism": {"m": 1, "n": 1}}
+    assert judged(case, changes, method)[1]["pressure"]["outcome"] == outcome
+
+
+def test_a_key_that_a_fit_left_open_meets_no_demand_later():
+    fitted = {"keys": ["rock.cohesion"], "undetermined": ["rock.cohesion"], "readings": "a.csv"}
+    changes = {"limits.wall_displacement": "1 m"}
+    words = [judged(CAVERN, changes | more, "exact")[0] for more in ({}, {"fitted": fitted})]
+    assert words == ["holds", "not judged"]
 
 
 def test_the_worst_bolt_of_a_round_has_a_band_that_says_something():

@@ -11,7 +11,10 @@ from verification.judging.quantities import about
 from verification.judging.rulings import rulings_of
 from verification.judging.tangents import tangent_checks
 from verification.judging.verdict import verdict_of
+from verification.methods.solution import StandIn
 from verification.methods.solving import Answers
+
+UNDETERMINED = StandIn("unknown", "a fitted key is not determined", "set it, and remove [fitted]")
 
 
 def judge(answers: Answers) -> Assessment:
@@ -22,6 +25,7 @@ def judge(answers: Answers) -> Assessment:
         text = f"This case was fitted to {fitted.readings}, so agreeing with it proves nothing."
         if fitted.undetermined:
             text += f" The readings did not determine {listed(fitted.undetermined)}."
+            found.stand_ins.append(UNDETERMINED)
         found.warnings.append(text)
     match found.case:
         case DeepTunnelCase() as case:

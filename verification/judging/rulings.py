@@ -24,6 +24,7 @@ WORST_FIRST = get_args(Outcome)
 AT_STRENGTH = 0.999
 # A coarse mesh is too strong. Near collapse its movement has a band wider than this.
 SETTLED = 0.1
+IDLE_USE = 0.01
 NO_PEAK = Peak(0.0)
 UNDECLARED = StandIn("unknown", "it does not declare what it models")
 ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels to 2 or more")
@@ -164,7 +165,7 @@ def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
 def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> Ruling:
     case, solution = found.case, found.methods[method]
     peak, band = solution.peaks[gauge], solution.peak_bands.get(gauge)
-    if isinstance(case, DeepTunnelCase | CreepCase) and _is_idle(case, gauge, peak):
+    if isinstance(case, DeepTunnelCase | CreepCase) and _is_idle(case, demand, gauge, peak):
         return Ruling(demand, "idle", method, 0.0, 0.0, 0.0, figures="it carries nothing")
     if isinstance(case, CreepCase) or (isinstance(case, DeepTunnelCase) and case.is_radial):
         peak = replace(peak, place=None)  # all places round a circle are alike
@@ -189,10 +190,13 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
     return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
 
 
-def _is_idle(case: TunnelCase, gauge: Gauge, peak: Peak) -> bool:
+def _is_idle(case: TunnelCase, demand: Demand, gauge: Gauge, peak: Peak) -> bool:
+    """Its load is lost in the rock's stress, and beside its own limit."""
+    if not gauge.support or demand.use_at(abs(peak.value)) > IDLE_USE:
+        return False
     if peak.stress:
-        return abs(peak.stress.stress) <= NO_LOAD * case.mean_stress and peak.value < 1
-    return bool(gauge.support) and abs(peak.value) <= scale_of(case, gauge.quantity, {})
+        return abs(peak.stress.stress) <= NO_LOAD * case.mean_stress
+    return abs(peak.value) <= scale_of(case, gauge.quantity, {})
 
 
 def _plateau(found: Assessment, gauge: Gauge) -> float:

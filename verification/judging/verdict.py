@@ -47,7 +47,7 @@ class Verdict:
         """What the rulings do not say."""
         notes = []
         if self.design == "not judged" and self.is_decided:
-            notes.append("The case sets no limit, and no strength of a support that carries load.")
+            notes.append("The case sets no limit or strength for anything that carries load.")
         if self.unchecked:
             members = listed([f"the {one}" for one in self.unchecked])
             notes.append(f"Not checked, for want of a strength: {members}.")

@@ -137,7 +137,7 @@ def scale_of(case: TunnelCase, name: str, values: Mapping[str, Any]) -> float:
         case.mean_stress,
         case.radius,
         single.get("largest_wall_displacement", single.get("wall_displacement", 0.0)),
-        max((one.wall_area for one in case.bolt_sets), default=0.0),
+        min((one.wall_area for one in case.bolt_sets), default=0.0),
         single.get("lining_thrust", 0.0) * depth / 6,
     )
     kind = quantity(name)

@@ -120,7 +120,7 @@ def exact_section(case: DeepTunnelCase) -> Solution:
         datum, settlement = levelled(case, moved(surface)[:, 1])
         loss = inwards @ lengths / sum(one.area for one in case.tunnel.openings)
         surface_values = {"surface_settlement": max(settlement, key=abs), "volume_loss": loss}
-        peck = peck_trough(case, surface[:, 0], loss).max()
+        peck = peck_trough(case, surface[:, 0], np.array([row[0] @ row[1] for row in rows])).max()
         peaks[SETTLEMENT] = replace(settlement_of(settlement, surface), ends=(peck,))
     peaks[WALL] = largest_of(inwards - datum * upwards, np.transpose(places))
     values["largest_wall_displacement"] = peaks[WALL].value

@@ -17,6 +17,7 @@ from verification.cases.errors import NotApplicableError
 from verification.cases.loosening import LooseningCase
 from verification.methods import progress
 from verification.methods.elements.safety import AT_THE_EDGE, bracketed, mechanism_field
+from verification.methods.readings.ends import as_too_little
 from verification.methods.registry import once_per_case
 from verification.methods.solution import NEEDED, Field, Peak, Solution, StandIn
 
@@ -81,7 +82,7 @@ def fem_kinematic(case: LooseningCase) -> Solution:
     )
     solution.mesh = mechanism_field(found.mesh, mechanism, found.problem, _floor_depth(case))
     _add_davis(case, found, solve_kinematic, solution)
-    return solution
+    return as_too_little(case, solution)
 
 
 def fem_safety(case: LooseningCase) -> Solution:

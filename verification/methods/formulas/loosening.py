@@ -10,6 +10,7 @@ from analytic.rigid_blocks.fans import hyperbola, power_curve
 from analytic.rigid_blocks.search import governing_mechanism
 from verification.cases.errors import NotApplicableError
 from verification.cases.loosening import LooseningCase
+from verification.methods.readings.ends import as_too_little
 from verification.methods.solution import Solution
 
 
@@ -41,7 +42,7 @@ def rigid_blocks(case: LooseningCase) -> Solution:
         boundary = (power_curve if given.curve == "open" else hyperbola)(opening, given.a, given.b)
     found = governing_mechanism(opening, boundary, given.m, given.n)
     zone = "open" if found.fans.is_open else "closed"
-    return Solution(
+    solution = Solution(
         {
             "roof_pressure": found.roof_pressure,
             "wall_pressure": found.roof_pressure * opening.wall_ratio,
@@ -62,6 +63,7 @@ def rigid_blocks(case: LooseningCase) -> Solution:
             "dissipation": found.dissipation,
         },
     )
+    return as_too_little(case, solution)
 
 
 def _classical(

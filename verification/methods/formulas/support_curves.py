@@ -90,7 +90,7 @@ def _balanced(
         members = zip(rings_of(lining), carried(lining.name), strict=True)
         bends = bool(equations) or lining.model == "solid"
         forces = [[p * radius, ring.moment(radius, p) if bends else 0, 0] for ring, p in members]
-        if found := lining_stresses(lining, np.array(forces)[..., None]):
+        if found := lining_stresses(lining, radius, np.array(forces)[..., None]):
             solution.lining_stresses[lining.name] = found
             report(lining.name, "lining_utilisation", max(one.use for one in found))
     return balance, solution

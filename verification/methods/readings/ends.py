@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.loosening import LooseningCase
 from verification.methods.quantities import PLACES, TunnelCase, name_for
 from verification.methods.readings.utilisation import utilisations
-from verification.methods.solution import SETTLEMENT, WALL, Gauge, Peak, Solution
+from verification.methods.solution import NEEDED, SETTLEMENT, WALL, Gauge, Peak, Solution, StandIn
 
 
 def peaks_at_the_end(case: TunnelCase, solution: Solution) -> dict[Gauge, Peak]:
@@ -25,5 +26,15 @@ def peaks_at_the_end(case: TunnelCase, solution: Solution) -> dict[Gauge, Peak]:
         peaks |= dict(utilisations(name, stresses))
     if not isinstance(case, DeepTunnelCase):
         return peaks
-    stage = max(step.stage for step in case.steps() if step.release)
-    return {gauge: replace(peak, stage=stage) for gauge, peak in peaks.items()}
+    for gauge, peak in peaks.items():
+        loading = [one for one in case.steps() if one.release or gauge.support in one.install]
+        peaks[gauge] = replace(peak, stage=loading[-1].stage)
+    return peaks
+
+
+def as_too_little(case: LooseningCase, solution: Solution) -> Solution:
+    """The pressure that a mechanism needs can show that a support fails, and no more."""
+    needed = max(solution.quantities["roof_pressure"], 0) + case.water_on_roof
+    solution.peaks[NEEDED] = Peak(needed)
+    solution.stand_ins.append(StandIn("unsafe", "a mechanism is a lower bound", "run fem_static"))
+    return solution

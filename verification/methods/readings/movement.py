@@ -35,11 +35,12 @@ def levelled(case: DeepTunnelCase, rise: Array) -> tuple[float, Array]:
     return datum, datum - rise
 
 
-def peck_trough(case: DeepTunnelCase, x: Array, volume_loss: float) -> Array:
-    """Peck's Gaussian curve, for a share of the openings' area that is lost."""
-    openings, width = case.tunnel.openings, TROUGH_WIDTH * case.axis_depth
-    bells = [one.area * np.exp(-(((x - one.centre[0]) / width) ** 2) / 2) for one in openings]
-    return volume_loss * np.sum(bells, axis=0) / (math.sqrt(2 * math.pi) * width)
+def peck_trough(case: DeepTunnelCase, x: Array, lost: Array) -> Array:
+    """The sum of Peck's Gaussian curves. lost: the area that each opening loses."""
+    middles, heights = np.array([one.centre for one in case.tunnel.openings]).T
+    widths = TROUGH_WIDTH * ((case.stress.depth or 0) - heights)
+    bells = np.exp(-(((x[:, None] - middles) / widths) ** 2) / 2)
+    return bells @ (lost / widths) / math.sqrt(2 * math.pi)
 
 
 def largest_of(values: Array, places: Array) -> Peak:

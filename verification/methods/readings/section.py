@@ -92,9 +92,13 @@ def _describe_surface(case: DeepTunnelCase, recorder: Recorder, solution: Soluti
             "With no firm base, settlement and the largest wall displacement are levelled from "
             f"the surface {np.ptp(x) / 2:.4g} m to the side."
         )
-    perimeter = 2 ** ground.mirrors.sum() * movement.wall.lengths.sum()
-    loss = perimeter * ground.wall_displacement() / sum(one.area for one in case.tunnel.openings)
-    peck = peck_trough(case, x, loss)
+    wall, openings = movement.wall, case.tunnel.openings
+    strips, sides = (wall.displacement * wall.inward).sum(axis=1) * wall.lengths, [wall.positions]
+    if ground.mirrors[0]:
+        sides.append(wall.positions * [-1, 1] + [2 * ground.mesh.centre[0], 0])
+    owners = case.division.opening_at(np.vstack(sides))
+    lost = np.bincount(owners, np.tile(strips, len(sides)), len(openings))
+    loss, peck = lost.sum() / sum(one.area for one in openings), peck_trough(case, x, lost)
     solution.quantities |= {
         "surface_settlement": deepest.value,
         "volume_loss": loss,

@@ -64,7 +64,8 @@ def lining_readings(
     yield Gauge("lining_thrust", table.name), Peak(thrust.max(), place=places[thrust.argmax()])
     yield Gauge("lining_moment", table.name), largest_of(np.abs(moment), places)
     age, hinges = (lining.age, lining.hinges()) if isinstance(lining, BeamLining) else (np.inf, [])
-    yield from utilisations(table.name, lining_stresses(table, forces, places, age, hinges))
+    stresses = lining_stresses(table, case.radius, forces, places, age, hinges)
+    yield from utilisations(table.name, stresses)
 
 
 def bolt_profile(state: Excavation) -> dict[str, Array]:

@@ -16,17 +16,18 @@ NO_STRENGTH = 1.0
 
 def lining_stresses(
     table: Lining,
+    radius: float,
     forces: Array,
     places: Array | None = None,
     age: float = np.inf,
     yielded: Sequence[Array] = (),
 ) -> list[LiningStress]:
-    """For each member that has a strength.
+    """For each member that has a strength. radius: the tunnel's.
 
     forces: (members, 3, n) thrust, moment and shear, at places (n, 2).
     yielded: for each member, the places (k, 2) where it has.
     """
-    found = []
+    found, outer_radius = [], radius if table.model == "solid" else np.inf
     for number, profile in enumerate(table.profiles):
         if np.isinf(profile.compressive_strength):
             continue
@@ -36,7 +37,8 @@ def lining_stresses(
         if yielded and len(hinges := yielded[number]):
             strength = share * profile.compressive_strength
             ways.append(LiningStress(member, "yield", 1.0, strength, strength, hinges[0]))
-        for way, stress, strength in profile.stresses(*forces[number]):
+        thrust, moment, shear = forces[number]
+        for way, stress, strength in profile.stresses(thrust, moment, shear, outer_radius):
             worst, strength = int(stress.argmax()), share * strength
             use = max(stress[worst], 0) / max(strength, NO_STRENGTH)
             if table.yields and way != "shear":  # a mean over a gauge cannot pass it either

@@ -29,7 +29,9 @@ def figures(design: Choice) -> list[Block]:
             axes.semilogx(*np.transpose(ranked), ".", label="by formula", **dots)
             for number, (text, patterns, marker, width) in enumerate(groups):
                 steel = [one.steel for one in patterns]
-                values = [limit * search.share(one, name) ** power / size for one in patterns]
+                values = [
+                    limit * (search.share(one, name) or np.nan) ** power / size for one in patterns
+                ]
                 axes.plot(
                     steel, values, marker, color=COLOURS[number], markersize=width, label=text
                 )

@@ -68,9 +68,10 @@ def summary(design: Choice) -> list[Block]:
     binding = listed([f"the {words(name.rpartition(': ')[2])}" for name in design.binding])
     if not (design.winner and design.check):
         rows = [[label(name), number(name, limits[name]), *_best(design, name)] for name in limits]
+        cause = "No trial has an answer" if "answer" in design.binding else f"What binds: {binding}"
         return [
             heading,
-            Text(f"No pattern was found that holds. What binds: {binding}.", "fail"),
+            Text(f"No pattern was found that holds. {cause}.", "fail"),
             Text(_outcome(design)),
             Table(["", "Limit", "Least share used", "By"], rows),
         ]
