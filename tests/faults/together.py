@@ -213,8 +213,8 @@ FAULTS = [
     Fault(
         "Peck's curve gives each twin the volume of both",
         "verification/methods/readings/movement.py",
-        "np.sum(bells",
-        "len(bells) * np.sum(bells",
+        "lost / widths",
+        "lost.sum() / widths",
         "test_pecks_curve_gives_each_of_two_tunnels_its_own_lost_volume",
     ),
     Fault(
