@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.arrays import Array, Indices, Mask
+from fem.compiled.kernels import contiguous, kernel
+from fem.compiled.vectors import add_multiple, dot, fill
 from fem.materials.interface import Material, Response, State
 
 
@@ -25,6 +27,10 @@ class Elements:
     positions: Array
     material: Material
     state: State
+
+    def __post_init__(self) -> None:
+        self.unknowns = np.ascontiguousarray(self.unknowns, np.intp)
+        self.strain_matrix, self.weights = contiguous(self.strain_matrix), contiguous(self.weights)
 
     @property
     def present(self) -> Mask:
@@ -48,7 +54,9 @@ class Elements:
 
     def strain(self, displacement: Array) -> Array:
         """(elements·points, components) from the model's displacement."""
-        strain = np.einsum("eik,ek->ei", self._stacked, displacement[self.unknowns])
+        strain = np.empty(self._stacked.shape[:2])
+        local = np.empty(self.unknowns.shape[1])
+        _strain(self.unknowns, self._stacked, contiguous(displacement), local, strain)
         return strain.reshape(self.weights.size, -1)
 
     def respond(self, increment: Array, time_increment: float) -> Response:
@@ -57,12 +65,79 @@ class Elements:
 
     def force(self, stress: Array, size: int) -> Array:
         """(size,) the nodal forces that balance a stress (elements·points, components)."""
-        weighted = (stress * self.weights.reshape(-1, 1)).reshape(len(self.unknowns), -1)
-        local = np.einsum("eik,ei->ek", self._stacked, weighted)
-        return np.bincount(self.unknowns.ravel(), local.ravel(), size)
+        force, local = np.zeros(size), np.empty(self.unknowns.shape[1])
+        stress = contiguous(stress).reshape(self.strain_matrix.shape[:3])
+        _force(self.unknowns, self.strain_matrix, self.weights, stress, local, force)
+        return force
 
-    def stiffness(self, tangent: Array, chosen: Indices) -> Array:
-        """(chosen, k, k) from the chosen elements' tangents (chosen, points, c, c)."""
-        stressed = tangent * self.weights[chosen, :, None, None] @ self.strain_matrix[chosen]
-        stacked = self._stacked[chosen]
-        return stacked.transpose(0, 2, 1) @ stressed.reshape(stacked.shape)
+    def restiffen(self, matrices: Array, tangent: Array, before: Array) -> Mask:
+        """Renews the matrices (elements, k, k) where the tangent is not as before, and says which.
+
+        tangent, before: (elements·points, c, c).
+        """
+        changed = np.zeros(len(matrices), dtype=bool)
+        if tangent.strides[0] or before.strides[0] or (tangent[0] != before[0]).any():
+            shape = *self.weights.shape, *tangent.shape[1:]
+            new, old = contiguous(tangent).reshape(shape), contiguous(before).reshape(shape)
+            room = np.empty(self._stacked.shape[1:])
+            _stiffness(self.strain_matrix, self.weights, new, old, room, matrices, changed)
+        return changed
+
+
+@kernel
+def _strain(unknowns: Indices, matrix: Array, moved: Array, local: Array, strain: Array) -> None:
+    for element in range(len(unknowns)):
+        for one in range(len(local)):
+            local[one] = moved[unknowns[element, one]]
+        for row in range(matrix.shape[1]):
+            strain[element, row] = dot(local, matrix[element, row])
+
+
+@kernel
+def _force(
+    unknowns: Indices, matrix: Array, weights: Array, stress: Array, local: Array, force: Array
+) -> None:
+    for element in range(len(unknowns)):
+        fill(local, 0.0)
+        for point in range(matrix.shape[1]):
+            for row in range(matrix.shape[2]):
+                share = weights[element, point] * stress[element, point, row]
+                add_multiple(local, share, matrix[element, point, row])
+        for one in range(len(local)):
+            force[unknowns[element, one]] += local[one]
+
+
+@kernel
+def _stiffness(
+    matrix: Array,
+    weights: Array,
+    tangent: Array,
+    before: Array,
+    room: Array,
+    matrices: Array,
+    changed: Mask,
+) -> None:
+    """room: (points·c, k), for w·D·B."""
+    count, points, components, size = matrix.shape
+    for element in range(count):
+        for point in range(points):
+            for row in range(components):
+                for column in range(components):
+                    if tangent[element, point, row, column] != before[element, point, row, column]:
+                        changed[element] = True
+        if not changed[element]:
+            continue
+        for point in range(points):
+            for row in range(components):
+                stressed = room[point * components + row]
+                fill(stressed, 0.0)
+                for column in range(components):
+                    share = weights[element, point] * tangent[element, point, row, column]
+                    add_multiple(stressed, share, matrix[element, point, column])
+        for one in range(size):
+            fill(matrices[element, one], 0.0)
+            for point in range(points):
+                for row in range(components):
+                    share = matrix[element, point, row, one]
+                    if share:
+                        add_multiple(matrices[element, one], share, room[point * components + row])

@@ -2,17 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fem.arrays import Array
+from fem.compiled.kernels import contiguous, kernel
+from fem.compiled.vectors import add_multiple, copy, dot, fill
 from fem.materials.pointwise import Pointwise
 from fem.materials.unified import UnifiedStrength
 
 # On an edge two principal stresses move together: these matrices average them.
-FACE = np.eye(3)
-MAJOR_EDGE = np.array([[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 1]])
-MINOR_EDGE = np.array([[1, 0, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]])
+FACE, MAJOR_EDGE, MINOR_EDGE = range(3)
+AVERAGING = np.array(
+    [
+        np.eye(3),
+        [[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 1]],
+        [[1, 0, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]],
+    ]
+)
 # The return divides by mb. This stands for zero, and changes the strength by under a millionth.
 LEAST_MB = 1e-8
 
@@ -36,32 +44,27 @@ class HoekBrownStrength(Pointwise):
     def _mb(self) -> Array:
         return np.maximum(self.mb, LEAST_MB)
 
-    def _spread(self, principal: Array) -> Array:
-        return np.maximum(principal[:, 0] - principal[:, 2], 0) / self.intact_strength
-
-    def _beyond_curve(self, principal: Array) -> Array:
-        """The criterion solved for s3, which is convex and is defined in tension too."""
-        excess = self._spread(principal) ** (1 / self.a) - self.s
-        return self.intact_strength / self._mb * excess - principal[:, 2]
+    @cached_property
+    def _rocks(self) -> Array:
+        """(n, 6), where n is one, or the number of points if the constants differ."""
+        constants = self.intact_strength, self._mb, self.s, self.a, self._dilation, self._opening
+        return contiguous(np.column_stack(np.broadcast_arrays(*constants)))
 
     def overstress(self, principal: Array) -> Array:
-        cut_off = math.inf if self.tensile_strength is None else self.tensile_strength
-        return np.maximum(self._beyond_curve(principal), -principal[:, 2] - cut_off)
-
-    def _gradient(self, principal: Array) -> Array:
-        slope = self._spread(principal) ** (1 / self.a - 1) / (self.a * self._mb)
-        return np.column_stack([slope, 0 * slope, -slope - 1])
+        overstress = np.empty(len(principal))
+        _overstress(self._rocks, contiguous(principal), overstress)
+        if self.tensile_strength is None:
+            return overstress
+        return np.maximum(overstress, -principal[:, 2] - self.tensile_strength)
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
-        stress, derivative = trial.copy(), np.zeros((len(trial), 3, 3))
-        sheared = np.flatnonzero(self._beyond_curve(trial) > 0)
-        stress[sheared], derivative[sheared] = self.at(sheared)._onto_curve(
-            trial[sheared], stiffness
-        )
+        stress, derivative = np.array(trial, float, order="C"), np.zeros((len(trial), 3, 3))
+        room = np.empty((2, 3))
+        _project(self._rocks, contiguous(trial), contiguous(stiffness), room, stress, derivative)
         if self.tensile_strength is not None:
             cut = np.flatnonzero(stress[:, 2] < -self.tensile_strength)
             if len(cut):
-                stress[cut], derivative[cut] = self.at(cut)._corner().project(trial[cut], stiffness)
+                stress[cut], derivative[cut] = self.at(cut)._corner.project(trial[cut], stiffness)
         return stress, derivative
 
     @property
@@ -74,6 +77,7 @@ class HoekBrownStrength(Pointwise):
         slope = 1 + self.a * self._mb * np.maximum(self.s, 1e-30) ** (self.a - 1)
         return np.maximum(self._dilation, slope)
 
+    @cached_property
     def _corner(self) -> UnifiedStrength:
         """The cut-off, and the plane that meets it where the curve does and has a crack's flow."""
         tension, slope = np.asarray(self.tensile_strength), self._opening
@@ -82,46 +86,91 @@ class HoekBrownStrength(Pointwise):
         angle = np.arcsin((slope - 1) / (slope + 1))
         return UnifiedStrength(uniaxial / (2 * slope**0.5), angle, angle, 0, self.tensile_strength)
 
-    def _onto_curve(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
-        stress, derivative = self._return(trial, stiffness, self._dilation)
-        if not len(pulled := np.flatnonzero((stress[:, 2] < 0) & (self.s > 0))):
-            return stress, derivative
-        own = self.at(pulled)
-        stress[pulled], derivative[pulled] = own._return(trial[pulled], stiffness, own._opening)
 
-        # Between the two flows lies a mixture of both, at the unconfined strength.
-        mixed = pulled[stress[pulled, 2] > 0]
-        strength = np.broadcast_to(self.intact_strength * self.s**self.a, len(trial))[mixed]
-        poisson = stiffness[0, 1] / (stiffness[0, 0] + stiffness[0, 1])
-        middle = trial[mixed] @ [-poisson, 1, -poisson] + poisson * strength
-        stress[mixed] = np.column_stack([strength, middle.clip(0, strength), 0 * middle])
-        derivative[mixed] = 0
-        derivative[mixed, 1] = np.outer(stress[mixed, 1] == middle, [-poisson, 1, -poisson])
-        return stress, derivative
+@kernel
+def _beyond_curve(rock: Array, major: float, minor: float) -> tuple[float, float]:
+    """The criterion solved for s3, which is convex and is defined in tension too; and its slope
+    by s1 − s3.
+    """
+    intact_strength, mb, s, a = rock[0], rock[1], rock[2], rock[3]
+    spread = max(major - minor, 0) / intact_strength
+    power = spread ** (1 / a - 1)
+    return intact_strength / mb * (power * spread - s) - minor, power / (a * mb)
 
-    def _return(self, trial: Array, stiffness: Array, dilation: Array) -> tuple[Array, Array]:
-        """Along the plastic strain (1, 0, −dilation)."""
-        relief = stiffness[0] - np.outer(np.broadcast_to(dilation, len(trial)), stiffness[2])
-        # The multipliers at which the return would reach s1 = s2 and s2 = s3.
-        to_edge = np.diff(trial, axis=1) / np.diff(relief)
-        on_face = self._beyond_curve(trial - to_edge.min(axis=1, keepdims=True) * relief) <= 0
-        place = np.where(on_face, 0, 1 + to_edge.argmin(axis=1))
-        averaging = np.array([FACE, MAJOR_EDGE, MINOR_EDGE])[place]
-        stress, direction = ((averaging @ one[:, :, None])[:, :, 0] for one in (trial, relief))
 
-        # The overstress is convex and falls along the path, so Newton's method cannot overshoot.
-        left, size = np.arange(len(trial)), np.abs(trial).max(axis=1)
-        for _ in range(200):
-            own = self.at(left)
-            slope = np.einsum("pi,pi->p", own._gradient(stress[left]), direction[left])
-            change = (own._beyond_curve(stress[left]) / slope)[:, None] * direction[left]
-            stress[left] -= change
-            if not len(left := left[np.abs(change[:, 2]) > 1e-13 * size[left]]):
-                break
-        gradient = self._gradient(stress)
-        gradient /= (gradient * direction).sum(axis=1, keepdims=True)
-        derivative = (np.eye(3) - direction[:, :, None] * gradient[:, None, :]) @ averaging
-        past_apex = stress[:, 0] <= stress[:, 2]
-        apex = np.broadcast_to(-self.s * self.intact_strength / self._mb, len(trial))
-        stress[past_apex], derivative[past_apex] = apex[past_apex, None], 0
-        return stress, derivative
+@kernel
+def _overstress(rocks: Array, principal: Array, overstress: Array) -> None:
+    for point in range(len(principal)):
+        rock = rocks[min(point, len(rocks) - 1)]
+        overstress[point] = _beyond_curve(rock, principal[point, 0], principal[point, 2])[0]
+
+
+@kernel
+def _project(
+    rocks: Array, trials: Array, stiffness: Array, room: Array, stresses: Array, slopes: Array
+) -> None:
+    poisson = stiffness[0, 1] / (stiffness[0, 0] + stiffness[0, 1])
+    for point in range(len(trials)):
+        rock, trial, stress = rocks[min(point, len(rocks) - 1)], trials[point], stresses[point]
+        intact_strength, s, a, dilation, opening = rock[0], rock[2], rock[3], rock[4], rock[5]
+        if _beyond_curve(rock, trial[0], trial[2])[0] <= 0:
+            continue
+        _return(rock, dilation, trial, stiffness, room, stress, slopes[point])
+        if stress[2] >= 0 or s <= 0:
+            continue
+        _return(rock, opening, trial, stiffness, room, stress, slopes[point])
+        if stress[2] > 0:  # between the two flows lies a mixture, at the unconfined strength
+            strength = intact_strength * s**a
+            middle = trial[1] + poisson * (strength - trial[0] - trial[2])
+            stress[0], stress[1], stress[2] = strength, min(max(middle, 0), strength), 0
+            for row in slopes[point]:
+                fill(row, 0.0)
+            if stress[1] == middle:
+                slopes[point, 1, 0], slopes[point, 1, 1], slopes[point, 1, 2] = (
+                    -poisson,
+                    1,
+                    -poisson,
+                )
+
+
+@kernel
+def _return(
+    rock: Array,
+    dilation: float,
+    trial: Array,
+    stiffness: Array,
+    room: Array,
+    stress: Array,
+    slopes: Array,
+) -> None:
+    """Along the plastic strain (1, 0, −dilation)."""
+    relief, direction = room[0], room[1]
+    copy(relief, stiffness[0])
+    add_multiple(relief, -dilation, stiffness[2])
+    # The multipliers at which the return would reach s1 = s2 and s2 = s3.
+    to_major = (trial[1] - trial[0]) / (relief[1] - relief[0])
+    to_minor = (trial[2] - trial[1]) / (relief[2] - relief[1])
+    first, place = min(to_major, to_minor), FACE
+    if _beyond_curve(rock, trial[0] - first * relief[0], trial[2] - first * relief[2])[0] > 0:
+        place = MAJOR_EDGE if to_major <= to_minor else MINOR_EDGE
+    averaging = AVERAGING[place]
+    for row in range(3):
+        stress[row], direction[row] = dot(trial, averaging[row]), dot(relief, averaging[row])
+
+    # The overstress is convex and falls along the path, so Newton's method cannot overshoot.
+    for _ in range(200):
+        beyond, slope = _beyond_curve(rock, stress[0], stress[2])
+        multiplier = beyond / (slope * (direction[0] - direction[2]) - direction[2])
+        add_multiple(stress, -multiplier, direction)
+        if not abs(multiplier * direction[2]) > 1e-13 * max(abs(trial[0]), abs(trial[2])):
+            break
+    slope = _beyond_curve(rock, stress[0], stress[2])[1]
+    fall = slope * (direction[0] - direction[2]) - direction[2]
+    for row in range(3):
+        copy(slopes[row], averaging[row])
+        add_multiple(slopes[row], -direction[row] * slope / fall, averaging[0])
+        add_multiple(slopes[row], direction[row] * (slope + 1) / fall, averaging[2])
+    if stress[0] <= stress[2]:  # past the apex
+        fill(stress, -rock[2] * rock[0] / rock[1])
+        for row in range(3):
+            fill(slopes[row], 0.0)

@@ -1,11 +1,14 @@
 """Perfect plasticity for any isotropic strength, by a return in principal stresses."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Indices
+from fem.compiled.kernels import contiguous, kernel
+from fem.compiled.vectors import fill
 from fem.materials.interface import Material, Response, State
 from fem.materials.pointwise import Pointwise
 
@@ -36,23 +39,26 @@ class Plastic:
         trial, tangent, new_state = self.solid.update(strain_increment, time_increment, state)
         plastic_strain = state.get("plastic_strain", np.zeros(len(trial)))
         principal = principal_stresses(trial)
-        overstress = self.strength.overstress(_descending(principal))
+        overstress = self.strength.overstress(principal)
         # It passes smoothly through zero at the edge of the yielded zone, and so locates that.
-        before = state.get("overload", overstress.clip(max=0))
-        overload = np.maximum(np.maximum(before, overstress), before.clip(min=0) + overstress)
+        before = state["overload"] if "overload" in state else np.minimum(overstress, 0)
+        overload = np.maximum(before, np.maximum(before, 0) + overstress)
         history = {"plastic_strain": plastic_strain, "overload": overload}
         if not len(yields := np.flatnonzero(overstress > 0)):
             return trial, tangent, {**new_state, **history}
 
-        stiffness = tangent[0]
+        stiffness = tangent[0].copy()
         strength = (
             self.strength.at(yields) if isinstance(self.strength, Pointwise) else self.strength
         )
-        stress, tangent, plastic_strain = trial.copy(), tangent.copy(), plastic_strain.copy()
-        stress[yields], tangent[yields] = _return(
-            strength, trial[yields], principal[yields], stiffness
+        returned = strength.project(principal[yields], stiffness[:3, :3])
+        stress, tangent = np.array(trial, order="C"), np.tile(stiffness, (len(trial), 1, 1))
+        room = np.empty((3, 4, 4))
+        _turn_back(yields, *map(contiguous, returned), stiffness, room, stress, tangent)
+        flow, plastic_strain = (
+            (trial - stress)[yields] @ np.linalg.inv(stiffness),
+            plastic_strain.copy(),
         )
-        flow = (trial[yields] - stress[yields]) @ np.linalg.inv(stiffness)
         plastic_strain[yields] += np.sqrt(flow**2 @ [1, 1, 1, 0.5])
         if len(new_state) > 1:  # the solid has a history, which must not see the plastic flow
             solid_strain = strain_increment.copy()
@@ -65,55 +71,86 @@ class Plastic:
         )
 
 
-def _return(
-    strength: Strength, trial: Array, principal: Array, stiffness: Array
-) -> tuple[Array, Array]:
-    """The stress (points, 4) and consistent tangent (points, 4, 4) of yielding points."""
-    # ranking[p, i, j] is 1 where axis j carries the i-th largest stress
-    ranking = np.eye(3)[np.argsort(-principal, axis=1, kind="stable")]
-    unranking = ranking.transpose(0, 2, 1)
-    ranked, derivative = strength.project(_descending(principal), stiffness[:3, :3])
-    returned = (unranking @ ranked[:, :, None])[:, :, 0]
-    derivative = unranking @ derivative @ ranking
-
-    # The axes turn with the strain: in shear, the stiffness shrinks as Mohr's circle did.
-    diameter = principal[:, 0] - principal[:, 1]
-    distinct = diameter > 1e-10 * np.abs(principal).max(axis=1)
-    shrinkage = np.where(
-        distinct,
-        (returned[:, 0] - returned[:, 1]) / np.where(distinct, diameter, 1),
-        derivative[:, 0, 0] - derivative[:, 0, 1],
-    )
-    aligned = np.zeros((len(trial), 4, 4))
-    aligned[:, :3, :3] = derivative @ stiffness[:3, :3]
-    aligned[:, 3, 3] = shrinkage * stiffness[3, 3]
-    axes = _principal_axes(trial)
-    stress = (returned[:, None, :] @ axes[:, :3])[:, 0]
-    return stress, axes.transpose(0, 2, 1) @ aligned @ axes
-
-
 def principal_stresses(stress: Array) -> Array:
-    """(points, 3): the larger and the smaller in the plane, then the one normal to it."""
-    centre = (stress[:, 0] + stress[:, 1]) / 2
-    radius = np.sqrt((stress[:, 0] - centre) ** 2 + stress[:, 3] ** 2)
-    return np.column_stack([centre + radius, centre - radius, stress[:, 2]])
+    """(points, 3), from the largest to the smallest."""
+    principal = np.empty((len(stress), 3))
+    _rank(contiguous(stress), principal)
+    return principal
 
 
-def _descending(principal: Array) -> Array:
-    """Sort, knowing that the first two are in order already; np.sort is slow on short rows."""
-    larger, smaller, normal = principal.T
-    middle = np.minimum(larger, np.maximum(smaller, normal))
-    return np.column_stack([np.maximum(larger, normal), middle, np.minimum(smaller, normal)])
+@kernel
+def _mohr(stress: Array) -> tuple[float, float]:
+    """The centre and the radius of the circle in the plane."""
+    centre = (stress[0] + stress[1]) / 2
+    return centre, math.sqrt((stress[0] - centre) ** 2 + stress[3] ** 2)
 
 
-def _principal_axes(stress: Array) -> Array:
-    """(points, 4, 4): row i is the stress whose i-th component in the principal axes is one."""
-    double_angle = np.arctan2(2 * stress[:, 3], stress[:, 0] - stress[:, 1])
-    cosine, sine = np.cos(double_angle), np.sin(double_angle)
-    axes = np.zeros((len(stress), 4, 4))
-    axes[:, 0, 0] = axes[:, 1, 1] = (1 + cosine) / 2
-    axes[:, 0, 1] = axes[:, 1, 0] = (1 - cosine) / 2
-    axes[:, 0, 3], axes[:, 1, 3] = sine / 2, -sine / 2
-    axes[:, 2, 2] = 1
-    axes[:, 3, 0], axes[:, 3, 1], axes[:, 3, 3] = -sine, sine, cosine
-    return axes
+@kernel
+def _ranks(stress: Array) -> tuple[int, int, int]:
+    """Of the larger stress in the plane, the smaller, and the one normal to it."""
+    centre, radius = _mohr(stress)
+    if stress[2] > centre + radius:
+        return 1, 2, 0
+    return (0, 2, 1) if stress[2] > centre - radius else (0, 1, 2)
+
+
+@kernel
+def _rank(stress: Array, principal: Array) -> None:
+    for point in range(len(stress)):
+        centre, radius = _mohr(stress[point])
+        larger, smaller, normal = _ranks(stress[point])
+        principal[point, larger], principal[point, smaller] = centre + radius, centre - radius
+        principal[point, normal] = stress[point, 2]
+
+
+@kernel
+def _turn_back(
+    yields: Indices,
+    returned: Array,
+    derivatives: Array,
+    stiffness: Array,
+    room: Array,
+    stresses: Array,
+    tangents: Array,
+) -> None:
+    """From a return in ranked principal stresses to the stress and the consistent tangent."""
+    # Row i of axes is the stress whose i-th component in the principal axes is one.
+    axes, aligned, turned = room[0], room[1], room[2]
+    for row in range(4):
+        fill(axes[row], 0.0)
+        fill(aligned[row], 0.0)
+    for number in range(len(yields)):
+        stress, tangent = stresses[yields[number]], tangents[yields[number]]
+        ranked, derivative = returned[number], derivatives[number]
+        (centre, radius), ranks = _mohr(stress), _ranks(stress)
+        cosine, sine = ((stress[0] - centre) / radius, stress[3] / radius) if radius else (1.0, 0.0)
+        axes[0, 0] = axes[1, 1] = (1 + cosine) / 2
+        axes[0, 1] = axes[1, 0] = (1 - cosine) / 2
+        axes[0, 3], axes[1, 3], axes[2, 2] = sine / 2, -sine / 2, 1
+        axes[3, 0], axes[3, 1], axes[3, 3] = -sine, sine, cosine
+        for row in range(3):
+            for column in range(3):
+                aligned[row, column] = 0
+                for one in range(3):
+                    aligned[row, column] += (
+                        derivative[ranks[row], ranks[one]] * stiffness[one, column]
+                    )
+        # The axes turn with the strain: in shear, the stiffness shrinks as Mohr's circle did.
+        larger, smaller, _ = ranks
+        shrinkage = derivative[larger, larger] - derivative[larger, smaller]
+        if 2 * radius > 1e-10 * max(abs(centre) + radius, abs(stress[2])):
+            shrinkage = (ranked[larger] - ranked[smaller]) / (2 * radius)
+        aligned[3, 3] = shrinkage * stiffness[3, 3]
+        for row in range(4):
+            for column in range(4):
+                turned[row, column] = 0
+                for one in range(4):
+                    turned[row, column] += aligned[row, one] * axes[one, column]
+        for row in range(4):
+            stress[row] = 0
+            for one in range(3):
+                stress[row] += ranked[ranks[one]] * axes[one, row]
+            for column in range(4):
+                tangent[row, column] = 0
+                for one in range(4):
+                    tangent[row, column] += axes[one, row] * turned[one, column]

@@ -1,14 +1,16 @@
 """Yu's unified strength theory, with sharp corners. b = 0 is Mohr-Coulomb."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Indices
+from fem.compiled.kernels import contiguous, kernel
+from fem.compiled.vectors import add_multiple, copy, fill
 from fem.materials.pointwise import Pointwise
 
 # s2 ≤ s1 and s3 ≤ s2. Where a plane meets its mirror image, the two flows differ by one of
@@ -33,97 +35,163 @@ class UnifiedStrength(Pointwise):
     b: float = 0.0
     tensile_strength: float | None = None
 
-    def _shear_planes(self, angle: float) -> Array:
-        slope, b = np.asarray((1 + np.sin(angle)) / (1 - np.sin(angle)))[..., None, None], self.b
-        planes = np.array([[1, b, 0], [1 + b, 0, 0]]) - slope * [[0, 0, 1 + b], [0, b, 1]]
-        return planes / (1 + b) if b else planes[..., :1, :]
-
     @cached_property
-    def _apex_tension(self) -> Array:
-        return self.cohesion / np.maximum(np.tan(self.friction_angle), 1e-100)
-
-    @cached_property
-    def _planes(self) -> tuple[Array, Array, Array]:
-        """Normals and flow directions (..., planes, 3), and limits (..., planes, 1).
-
-        The leading axis is there if the constants differ from point to point.
-        """
-        normals, flows = map(self._shear_planes, (self.friction_angle, self.dilation_angle))
-        uniaxial = 2 * self.cohesion * np.tan(math.pi / 4 + self.friction_angle / 2)
-        limits = np.asarray(uniaxial)[..., None, None] * np.ones((normals.shape[-2], 1))
-        if self.tensile_strength is not None and np.any(self.tensile_strength < self._apex_tension):
-            normals, flows = (_stacked(one, np.array([[0, 0, -1]])) for one in (normals, flows))
-            limits = _stacked(limits, np.asarray(self.tensile_strength)[..., None, None])
-        return normals, flows, limits
+    def _planes(self) -> "_Planes":
+        constants = self.cohesion, self.friction_angle, self.dilation_angle, self.b
+        cut_off = math.inf if self.tensile_strength is None else self.tensile_strength
+        cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(
+            *np.atleast_1d(*constants, cut_off)
+        )
+        apex = cohesion / np.maximum(np.tan(friction), 1e-100)
+        count = 2 if b.any() else 1
+        rows = count + bool((cut_off < apex).any()) + len(ORDERING)
+        normals, flows = np.zeros((2, len(b), rows, 3))
+        for planes, angle in ((normals, friction), (flows, dilation)):
+            slope = (1 + np.sin(angle)) / (1 - np.sin(angle))
+            planes[:, count, 2], planes[:, -2:] = -1, ORDERING
+            planes[:, 0, 0], planes[:, 0, 1], planes[:, 0, 2] = 1 / (1 + b), b / (1 + b), -slope
+            if count == 2:
+                planes[:, 1] = np.column_stack([1 + b, -slope * b, -slope]) / (1 + b[:, None])
+        limits = np.zeros((len(b), rows))
+        limits[:, :count] = (2 * cohesion * np.tan(math.pi / 4 + friction / 2))[:, None]
+        limits[:, count:-2] = cut_off[:, None]
+        return _Planes(normals, flows, limits, np.minimum(apex, cut_off), _active_sets(rows))
 
     def overstress(self, principal: Array) -> Array:
-        normals, _, limits = self._planes
-        return _beyond(normals, limits, principal).max(axis=0)
+        overstress = np.empty(len(principal))
+        _overstress(self._planes, contiguous(principal), overstress)
+        return overstress
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
-        """Try each face, edge and vertex; keep the one with no negative flow and no overstress."""
-        normals, flows, limits = self._planes
-        normals, limits = _stacked(normals, ORDERING), _stacked(limits, np.zeros((2, 1)))
-        relief = (_stacked(flows, ORDERING) @ stiffness / stiffness[0, 0]).mT
-        stress, derivative = np.empty_like(trial), np.zeros((len(trial), 3, 3))
-        overstress = _beyond(normals, limits, trial)
-        round_off = 1e-12 * (np.abs(trial).max(axis=1) + self.cohesion)
-        left = np.arange(len(trial))
-        for active in _active_sets(len(overstress)):
-            every, along = _of(normals, left), _of(relief, left)[..., active]
-            inverse, exists = _inverse(every[..., active, :] @ along)
-            if not exists.any():
-                continue
-            multipliers = _times(inverse, overstress[active][:, left])
-            excess = overstress[:, left] - _times(every @ along, multipliers)
-            excess[active] = 0
-            fits = np.maximum(excess.max(axis=0), -multipliers.min(axis=0)) <= round_off[left]
-            fits &= exists
-            done, left = left[fits], left[~fits]
-            stress[done] = trial[done] - _times(_of(along, fits), multipliers[:, fits]).T
-            derivative[done] = np.eye(3) - _of(along @ inverse @ every[..., active, :], fits)
-            if not len(left):
-                return stress, derivative
-        # What is left returns to the apex. Without dilation no flow leads there: the rock parts.
-        cut_off = math.inf if self.tensile_strength is None else self.tensile_strength
-        stress[left] = -np.broadcast_to(np.minimum(self._apex_tension, cut_off), len(trial))[
-            left, None
-        ]
+        stress, derivative = np.empty(trial.shape), np.zeros((len(trial), 3, 3))
+        scaled, room = contiguous(stiffness / stiffness[0, 0]), np.empty((3, 3, 3))
+        _project(self._planes, contiguous(trial), scaled, room, stress, derivative)
         return stress, derivative
 
 
-def _stacked(above: Array, below: Array) -> Array:
-    """Two matrices, either of which may have a leading axis of points."""
-    points = np.broadcast_shapes(above.shape[:-2], below.shape[:-2])
-    parts = [np.broadcast_to(one, points + one.shape[-2:]) for one in (above, below)]
-    return np.concatenate(parts, axis=-2)
+class _Planes(NamedTuple):
+    """normals, flows: (n, planes, 3). limits: (n, planes). tensions: (n,) at the apex.
+
+    n is one, or the number of points if the constants differ. The last two planes keep order.
+    """
+
+    normals: Array
+    flows: Array
+    limits: Array
+    tensions: Array
+    active_sets: Indices
 
 
-def _of(matrix: Array, points: Array) -> Array:
-    return matrix if matrix.ndim == 2 else matrix[points]
+@cache
+def _active_sets(planes: int) -> Indices:
+    """(sets, 3) of up to three planes, filled up with −1. Both of the last two mean the apex."""
+    sets = [
+        [*active, -1, -1][:3]
+        for size in (1, 2, 3)
+        for active in combinations(range(planes), size)
+        if sum(plane >= planes - len(ORDERING) for plane in active) < min(size, 2)
+    ]
+    return np.array(sets, np.intp)
 
 
-def _times(matrix: Array, vectors: Array) -> Array:
-    """(m, points) from vectors (n, points), and one matrix (m, n) or one for each point."""
-    return matrix @ vectors if matrix.ndim == 2 else np.einsum("pmn,np->mp", matrix, vectors)
+@kernel
+def _dot(one: Array, other: Array) -> float:
+    return one[0] * other[0] + one[1] * other[1] + one[2] * other[2]
 
 
-def _beyond(normals: Array, limits: Array, principal: Array) -> Array:
-    return _times(normals, principal.T) - np.atleast_2d(limits[..., 0]).T
+@kernel
+def _overstress(planes: _Planes, principal: Array, overstress: Array) -> None:
+    for point in range(len(principal)):
+        own, most = min(point, len(planes.limits) - 1), -math.inf
+        for plane in range(planes.limits.shape[1] - len(ORDERING)):
+            beyond = _dot(planes.normals[own, plane], principal[point]) - planes.limits[own, plane]
+            most = most if beyond <= most else beyond
+        overstress[point] = most
 
 
-def _inverse(matrix: Array) -> tuple[Array, Array]:
-    """And where it exists."""
-    size = np.linalg.norm(matrix, axis=-1).prod(axis=-1)
-    exists = np.asarray(np.abs(np.linalg.det(matrix)) > 1e-13 * size)
-    return np.linalg.inv(
-        np.where(exists[..., None, None], matrix, np.eye(matrix.shape[-1]))
-    ), exists
+@kernel
+def _project(
+    planes: _Planes, trials: Array, stiffness: Array, room: Array, stresses: Array, slopes: Array
+) -> None:
+    """Try each face, edge and vertex; keep the one with no negative flow and no overstress."""
+    for point in range(len(trials)):
+        own, trial, stress = min(point, len(planes.limits) - 1), trials[point], stresses[point]
+        for active in planes.active_sets:
+            if _returns(planes, own, active, trial, stiffness, room, stress):
+                _differentiate(planes.normals[own], active, room[0], room[2], slopes[point])
+                break
+        else:  # to the apex. Without dilation no flow leads there: the rock parts.
+            fill(stress, -planes.tensions[own])
 
 
-def _active_sets(planes: int) -> Iterator[list[int]]:
-    """Up to three planes. The last two only keep order; both together would mean the apex."""
-    for size in (1, 2, 3):
-        for active in combinations(range(planes), size):
-            if sum(plane >= planes - len(ORDERING) for plane in active) < min(size, 2):
-                yield list(active)
+@kernel
+def _returns(
+    planes: _Planes,
+    own: int,
+    active: Indices,
+    trial: Array,
+    stiffness: Array,
+    room: Array,
+    stress: Array,
+) -> bool:
+    """Whether flow on these planes alone returns it. It leaves the relief of stress by each plane's
+    flow in `room[0]`, and the inverse of their effect on the planes in `room[2]`.
+    """
+    normals, limits = planes.normals[own], planes.limits[own]
+    relief, effect, inverse = room[0], room[1], room[2]
+    for one in range(3):
+        for axis in range(3):
+            relief[one, axis] = _dot(planes.flows[own, active[one]], stiffness[axis])
+        for row in range(3):
+            effect[row, one] = row == one
+            if min(active[row], active[one]) >= 0:
+                effect[row, one] = _dot(normals[active[row]], relief[one])
+    if not _invert(effect, inverse):
+        return False
+    round_off = 1e-12 * (max(abs(trial[0]), abs(trial[2])) + limits[0])
+    copy(stress, trial)
+    for one in range(3):
+        multiplier = 0.0
+        for row in range(3):
+            if active[row] >= 0:
+                beyond = _dot(normals[active[row]], trial) - limits[active[row]]
+                multiplier += inverse[one, row] * beyond
+        if multiplier < -round_off:
+            return False
+        add_multiple(stress, -multiplier, relief[one])
+    for plane in range(len(limits)):
+        is_active = plane == active[0] or plane == active[1] or plane == active[2]
+        if not is_active and _dot(normals[plane], stress) - limits[plane] > round_off:
+            return False
+    return True
+
+
+@kernel
+def _differentiate(
+    normals: Array, active: Indices, relief: Array, inverse: Array, slopes: Array
+) -> None:
+    for axis in range(3):
+        slopes[axis, axis] = 1
+        for row in range(3):
+            if active[row] >= 0:
+                for one in range(3):
+                    share = relief[one, axis] * inverse[one, row]
+                    add_multiple(slopes[axis], -share, normals[active[row]])
+
+
+@kernel
+def _invert(matrix: Array, inverse: Array) -> bool:
+    """(3, 3) by cofactors. False if it has no inverse."""
+    determinant = 0.0
+    for row in range(3):
+        first, second = matrix[(row + 1) % 3], matrix[(row + 2) % 3]
+        for column in range(3):
+            one, other = (column + 1) % 3, (column + 2) % 3
+            inverse[column, row] = first[one] * second[other] - first[other] * second[one]
+    squares = _dot(matrix[0], matrix[0]) * _dot(matrix[1], matrix[1]) * _dot(matrix[2], matrix[2])
+    for column in range(3):
+        determinant += matrix[0, column] * inverse[column, 0]
+    for row in range(3):
+        for column in range(3):
+            inverse[row, column] /= determinant
+    return determinant**2 > 1e-26 * squares

@@ -6,150 +6,174 @@ costs about as much as the plastic zone. A general sparse LU cannot reuse any of
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
-from fem.arrays import Array, Indices, Mask
-from fem.solver.dissection import dissect
+from fem.arrays import Array, Indices, Mask, Unsigned
+from fem.compiled.kernels import kernel
+from fem.compiled.threads import together
+from fem.solver import fronts
+from fem.solver.dissection import Tree, dissect
 
-# Parts this near the root always keep their condensed matrix; see Substructures._condense.
-KEPT_LEVELS = 4
-# On blocks so small, a product with the inverse is three times as fast as substitution. It loses
-# too many digits where the pivots differ by more than this, as in incompressible rock.
-EVEN_PIVOTS = 1e-3
-
-
-@dataclass(eq=False)
-class _Part:
-    """With its matrix split as [[A, B], [C, D]] by inner and rim unknowns.
-
-    pieces: for a leaf, (batch, elements, their unknowns' places in this part).
-    places: for a parent, where each of its unknowns stands on each child's rim.
-    """
-
-    inner: Indices
-    rim: Indices
-    pieces: list[tuple[int, Indices, Indices]] = field(default_factory=list)
-    places: list[Indices] = field(default_factory=list)
-    lu: tuple[Array, Indices] = field(init=False)  # of A
-    follow: Array = field(init=False)  # A⁻¹B
-    push: Array = field(init=False)  # C
-    condensed: Array | None = None  # D − C·A⁻¹B, with a last row and column of zeros
+# The tree is cut into 2^n branches for the threads to share, if each has this many unknowns. That
+# does not depend on the number of threads, so neither does any digit of the result.
+MOST_BRANCHINGS, BRANCH_UNKNOWNS = 3, 1500
 
 
 class Substructures:
     """Solves K·u = f, where K is the sum of batches of element matrices, symmetric or not.
 
     unknowns: for each batch (elements, k). centres: for each batch (elements, 2).
-    free: (size,); the other unknowns stay zero. Parts are numbered as a heap: 1 is the root,
-    and the children of n are 2n and 2n + 1.
+    free: (size,); the other unknowns stay zero. tree: of the same elements, with as many free or more.
+    matrices: for each batch (elements, k, k), for the caller to fill.
     """
 
-    def __init__(self, unknowns: Sequence[Indices], centres: Sequence[Array], free: Mask) -> None:
-        starts = np.cumsum([0, *map(len, unknowns)])
-        widths = np.repeat([batch.shape[1] for batch in unknowns], np.diff(starts))
-        element = np.repeat(np.arange(starts[-1]), widths)
+    def __init__(
+        self,
+        unknowns: Sequence[Indices],
+        centres: Sequence[Array],
+        free: Mask,
+        tree: Tree | None = None,
+    ) -> None:
+        counts = [len(batch) for batch in unknowns]
+        widths = np.repeat([batch.shape[1] for batch in unknowns], counts)
+        element = np.repeat(np.arange(len(widths)), widths)
         unknown = np.concatenate([batch.ravel() for batch in unknowns])
-        element, unknown = element[free[unknown]], unknown[free[unknown]]
-        leaf, depth = dissect(np.vstack(centres), element, unknown)
-        self._first_leaf = 2**depth
-        leaf += self._first_leaf
-        self._leaves = np.split(leaf, starts[1:-1])
-        self._parts: dict[int, _Part] = {}  # children before their parents
-        self._fresh = True
-
-        # An unknown is inner to the smallest part that holds all of its elements.
-        lowest, highest = np.full(len(free), 2 * self._first_leaf), np.zeros(len(free), np.intp)
-        np.minimum.at(lowest, unknown, leaf[element])
-        np.maximum.at(highest, unknown, leaf[element])
-        self._plan(unknowns, free, owner=highest >> np.frexp(lowest ^ highest)[1])
-
-    def _plan(self, unknowns: Sequence[Indices], free: Mask, owner: Indices) -> None:
-        members: dict[int, list[tuple[int, Indices]]] = {}
-        for batch, leaves in enumerate(self._leaves):
-            order = np.argsort(leaves, kind="stable")
-            for elements in np.split(order, np.flatnonzero(np.diff(leaves[order])) + 1):
-                members.setdefault(int(leaves[elements[0]]), []).append((batch, elements))
-        place = np.zeros(len(free), dtype=np.intp)
-        for number in range(2 * self._first_leaf - 1, 0, -1):
-            if number in members:
-                touched = [unknowns[batch][elements] for batch, elements in members[number]]
-            else:
-                touched = [self._parts[child].rim for child in (2 * number, 2 * number + 1)]
-            own = np.unique(np.concatenate(touched, axis=None))
-            own = own[free[own]]
-            part = self._parts[number] = _Part(own[owner[own] == number], own[owner[own] != number])
-            own = np.concatenate([part.inner, part.rim])
-            for index, some in enumerate(touched):
-                # Whatever has no place is sent to a spare last row and column.
-                if number in members:
-                    place[some], place[own] = len(own), np.arange(len(own))
-                    part.pieces.append((*members[number][index], place[some]))
-                else:
-                    place[own], place[some] = len(some), np.arange(len(some))
-                    part.places.append(np.append(place[own], len(some)))
-
-    def factorise(self, matrices: Sequence[Array], changed: Sequence[Indices]) -> None:
-        """Take in the element matrices, of which only the `changed` differ from last time."""
-        stale: set[int] = set()
-        for leaves, elements in zip(self._leaves, changed, strict=True):
-            for number in set(leaves[elements].tolist()):
-                while number and number not in stale:
-                    stale.add(number)
-                    number //= 2
-        for number in stale:
-            self._parts[number].condensed = None
-        self._condense(1, matrices, set() if self._fresh else stale)
-        self._fresh = False
-
-    def _condense(self, number: int, matrices: Sequence[Array], busy: set[int]) -> Array:
-        part = self._parts[number]
-        if part.condensed is not None:
-            return part.condensed
-        inner = len(part.inner)
-        size = inner + len(part.rim) + 1
-        terms: list[Array] = [
-            np.bincount(
-                (places[:, :, None] * size + places[:, None, :]).ravel(),
-                matrices[batch][elements].ravel(),
-                size * size,
-            ).reshape(size, size)
-            for batch, elements, places in part.pieces
+        kept = free[unknown]
+        tree = tree or dissect(np.vstack(centres), element[kept], unknown[kept], len(free))
+        self.tree, self._free = tree, free
+        self._fronts = _planned(tree, widths, element, np.where(kept, unknown, -1))
+        self._largest = int(np.diff(self._fronts.first_unknown).max())
+        self._stale = np.ones(len(tree.parents), dtype=bool)
+        self._leaves = np.split(tree.leaves, np.cumsum(counts)[:-1])
+        *self._branches, self._trunk = _branches_of(tree.parents, int(free.sum()))
+        starts = _starts([batch.size * batch.shape[1] for batch in unknowns])
+        self.matrices = [
+            self._fronts.values[start:stop].reshape(*batch.shape, batch.shape[1])
+            for batch, start, stop in zip(unknowns, starts, starts[1:], strict=False)
         ]
-        for child, places in enumerate(part.places, start=2 * number):
-            terms.append(self._condense(child, matrices, busy).take(places, 1).take(places, 0))
-        matrix = terms[0]
-        for term in terms[1:]:
-            matrix += term
-        matrix[-1] = matrix[:, -1] = 0
 
-        condensed = matrix[inner:, inner:]
-        if inner:
-            part.lu = dgetrf(matrix[:inner, :inner])[:2]
-            pivots = np.abs(part.lu[0].diagonal())
-            if pivots.min() > EVEN_PIVOTS * pivots.max():
-                follow = dgetri(*part.lu)[0] @ matrix[:inner, inner:]
-            else:
-                follow = dgetrs(*part.lu, matrix[:inner, inner:])[0]
-            push = matrix[inner:, :inner].copy()
-            condensed = condensed - push @ follow
-            part.follow, part.push = follow[:, :-1], push[:-1]
-        # Keeping every condensed matrix would double the memory. Most belong to rock that never
-        # changes, so keep those next to a change, and compute the others again if ever needed.
-        if number < 2**KEPT_LEVELS or number // 2 in busy:
-            part.condensed = condensed
-        return condensed
+    def factorise(self, changed: Sequence[Indices | Mask]) -> None:
+        """Take in the matrices, of which only those of the `changed` differ from last time."""
+        stale = self._stale
+        for leaves, elements in zip(self._leaves, changed, strict=True):
+            stale[leaves[elements]] = True
+        _mark_parents(self.tree.parents, stale)
+        work = sorted((parts[stale[parts]] for parts in self._branches), key=len, reverse=True)
+        together([partial(self._condense, parts) for parts in work if len(parts)])
+        self._condense(self._trunk[stale[self._trunk]])
+        stale[:] = False
+
+    def _condense(self, parts: Indices) -> None:
+        fronts.condense(self._fronts, parts, np.empty((self._largest + 1) ** 2))
 
     def solve(self, force: Array) -> Array:
         """(size,) the displacement under a force (size,)."""
-        force, displacement = force.copy(), np.zeros_like(force)
-        parts = [part for part in self._parts.values() if len(part.inner)]
-        held = []  # the inner displacements while the rim is held still
-        for part in parts:
-            held.append(dgetrs(*part.lu, force[part.inner])[0])
-            force[part.rim] -= part.push @ held[-1]
-        for part in reversed(parts):
-            displacement[part.inner] = held.pop() - part.follow @ displacement[part.rim]
-        return displacement
+        vector = np.where(self._free, force, 0.0)
+        together([partial(fronts.push, self._fronts, parts, vector) for parts in self._branches])
+        fronts.push(self._fronts, self._trunk, vector)
+        fronts.follow(self._fronts, self._trunk, vector)
+        together([partial(fronts.follow, self._fronts, parts, vector) for parts in self._branches])
+        return vector
+
+
+def _starts(sizes: Sequence[int] | Indices) -> Indices:
+    """Of stretches that follow each other, and then the end of the last."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.intp)])
+
+
+def _branches_of(parents: Indices, unknowns: int) -> list[Indices]:
+    """The parts of each branch, and then of the trunk, each after its halves."""
+    roots, trunk = np.array([0]), np.zeros(len(parents), dtype=bool)
+    for _ in range(MOST_BRANCHINGS):
+        if unknowns >= 2 * len(roots) * BRANCH_UNKNOWNS and np.isin(roots, parents).all():
+            trunk[roots], roots = True, np.flatnonzero(np.isin(parents, roots))
+    others = np.flatnonzero(~trunk)
+    groups = [*np.split(others, np.searchsorted(others, roots[1:])), np.flatnonzero(trunk)]
+    return [parts[::-1].copy() for parts in groups]
+
+
+def _planned(tree: Tree, widths: Indices, element: Indices, unknown: Indices) -> fronts.Fronts:
+    """widths: (elements,). element, unknown: of each row of each element; −1 is not free."""
+    parts, rows = len(tree.parents), np.flatnonzero(unknown >= 0)
+    # In the order of elimination, so that each part lists its inner unknowns first.
+    rows = rows[np.argsort(unknown[rows] - len(tree.owners) * tree.owners[unknown[rows]])]
+    own, leaves, sizes = unknown[rows], tree.leaves[element[rows]], np.zeros(parts, np.intp)
+    _count_unknowns(tree, own, leaves, np.full(parts, -1), sizes)
+    first = _starts(sizes)
+    listed, places = np.empty(first[-1], np.intp), np.zeros(first[-1] + len(unknown), np.uint32)
+    in_leaf, in_parent = np.empty_like(rows), places[: first[-1]]
+    _list_unknowns(tree, own, leaves, first, np.zeros_like(sizes), listed, in_leaf, in_parent)
+    places[first[-1] :] = sizes[tree.leaves[element]]
+    places[first[-1] + rows] = in_leaf
+
+    inner = np.bincount(tree.owners[own[np.diff(own, prepend=-1) != 0]], minlength=parts)
+    term_sizes, homes = np.append(widths, sizes - inner), np.append(tree.leaves, tree.parents)
+    first_value = _starts(term_sizes**2)
+    first_pushing, first_following = _starts(inner * sizes), _starts(inner * (sizes - inner))
+    first_place = np.append(first[-1] + _starts(widths)[:-1], first[:-1] + inner)
+    terms = np.column_stack([first_value[:-1], term_sizes, first_place])
+    return fronts.Fronts(
+        inner=inner,
+        first_unknown=first,
+        unknowns=listed,
+        pivots=np.empty_like(listed),
+        loads=np.empty(len(listed)),
+        first_term=_starts(np.bincount(homes + 1, minlength=parts + 1))[1:],
+        terms=terms[np.argsort(homes, kind="stable")],
+        places=places,
+        first_pushing=first_pushing,
+        pushing=np.empty(first_pushing[-1]),
+        first_following=first_following,
+        following=np.empty(first_following[-1]),
+        first_condensed=first_value[len(widths) :],
+        values=np.zeros(first_value[-1]),
+    )
+
+
+@kernel
+def _count_unknowns(
+    tree: Tree, own: Indices, leaves: Indices, last: Indices, sizes: Indices
+) -> None:
+    """An unknown is in every part from its elements' leaves up to its owner."""
+    for row in range(len(own)):
+        part = leaves[row]
+        while part >= tree.owners[own[row]] and last[part] != own[row]:
+            last[part], sizes[part] = own[row], sizes[part] + 1
+            part = tree.parents[part]
+
+
+@kernel
+def _list_unknowns(
+    tree: Tree,
+    own: Indices,
+    leaves: Indices,
+    first: Indices,
+    filled: Indices,
+    listed: Indices,
+    in_leaf: Indices,
+    in_parent: Unsigned,
+) -> None:
+    """Likewise. in_leaf: each row's place in its leaf. in_parent: each listed one's in the next."""
+    for row in range(len(own)):
+        part, below = leaves[row], -1
+        while part >= tree.owners[own[row]]:
+            is_new = not filled[part] or listed[first[part] + filled[part] - 1] != own[row]
+            filled[part] += is_new
+            place = filled[part] - 1
+            if below < 0:
+                in_leaf[row] = place
+            else:
+                in_parent[below] = place
+            if not is_new:
+                break
+            below = first[part] + place
+            listed[below], part = own[row], tree.parents[part]
+
+
+@kernel
+def _mark_parents(parents: Indices, stale: Mask) -> None:
+    for part in range(len(parents) - 1, 0, -1):
+        if stale[part]:
+            stale[parents[part]] = True

@@ -8,6 +8,7 @@ import numpy as np
 from fem.arrays import Array, Indices, Mask
 from fem.elements import Elements
 from fem.materials.interface import Response, State
+from fem.solver.dissection import Tree
 from fem.solver.substructures import Substructures
 
 
@@ -35,7 +36,7 @@ class System:
         self.displacement: Array = np.zeros(0)
         self.load: Array = np.zeros(0)
         self.fixed: Mask = np.zeros(0, dtype=bool)
-        self._tangent: _Tangent | None = None
+        self._tangents: list[_Tangent] = []
         self.solves, self.most_solves = 0, np.inf
 
     @property
@@ -47,20 +48,20 @@ class System:
         self.displacement = np.append(self.displacement, np.zeros(count))
         self.load = np.append(self.load, np.zeros(count))
         self.fixed = np.append(self.fixed, np.zeros(count, bool) if fixed is None else fixed)
-        self._tangent = None
+        self.forget_stiffness()
         return np.arange(self.size - count, self.size)
 
     def add(self, batch: Elements, in_equilibrium: bool = False) -> Elements:
         """Elements strain from now on. Unless in equilibrium, their stress loads the others."""
         self.batches.append(batch)
-        self._tangent = None
+        self.forget_stiffness()
         if in_equilibrium:
             self.load = self.load + batch.force(batch.state["stress"], self.size)
         return batch
 
     def remove(self, batch: Elements, elements: Indices) -> None:
         batch.remove(elements)
-        self._tangent = None
+        self.forget_stiffness()
 
     def moved_since(self, earlier: Array) -> Array:
         """From an earlier displacement, which may have had fewer unknowns."""
@@ -68,7 +69,7 @@ class System:
 
     def forget_stiffness(self) -> None:
         """Its factors are most of the memory. They are made again if they are needed."""
-        self._tangent = None
+        self._tangents = []
 
     def free(self) -> Mask:
         """(unknowns,) those that are not fixed and belong to some element."""
@@ -123,35 +124,38 @@ class System:
         for batch, state in zip(self.batches, snapshot[1:], strict=True):
             batch.state = state
 
-    def correction(self, tangents: Sequence[Array], residual: Array) -> Array:
-        """(unknowns,) the displacement that removes a residual force, to first order."""
-        if self._tangent is None:
-            self._tangent = _Tangent(self.batches, self.free())
+    def correction(
+        self, tangents: Sequence[Array], residual: Array, held: Indices | None = None
+    ) -> Array:
+        """(unknowns,) the displacement that removes a residual force, to first order.
+
+        held: unknowns that stay still, the same at each call. Such solves keep factors of their own.
+        """
+        if not self._tangents:
+            self._tangents.append(_Tangent(self.batches, self.free()))
+        if held is not None and len(self._tangents) == 1:
+            free = self.free()
+            free[held] = False
+            self._tangents.append(_Tangent(self.batches, free, self._tangents[0].solver.tree))
         self.solves += 1
         if self.solves > self.most_solves:
             raise BudgetSpentError("no equilibrium was found within the budget of work")
-        return self._tangent.solve(tangents, residual)
+        return self._tangents[held is not None].solve(tangents, residual)
 
 
 class _Tangent:
     """The stiffness matrix, kept up to date element by element."""
 
-    def __init__(self, batches: Sequence[Elements], free: Mask) -> None:
+    def __init__(self, batches: Sequence[Elements], free: Mask, tree: Tree | None = None) -> None:
         self._batches = batches
         unknowns = [batch.unknowns for batch in batches]
         centres = [batch.positions.mean(axis=1) for batch in batches]
-        self._solver = Substructures(unknowns, centres, free)
-        self._matrices = [np.empty((*some.shape, some.shape[1])) for some in unknowns]
-        self._tangents: list[Array] = [np.array(np.nan)] * len(batches)
+        self.solver = Substructures(unknowns, centres, free, tree)
+        self._before: list[Array] = []
 
     def solve(self, tangents: Sequence[Array], force: Array) -> Array:
-        changed = []
-        for number, batch in enumerate(self._batches):
-            tangent = tangents[number].reshape(*batch.weights.shape, *tangents[number].shape[1:])
-            chosen = np.flatnonzero((tangent != self._tangents[number]).any(axis=(1, 2, 3)))
-            if len(chosen):
-                self._matrices[number][chosen] = batch.stiffness(tangent[chosen], chosen)
-            self._tangents[number] = tangent
-            changed.append(chosen)
-        self._solver.factorise(self._matrices, changed)
-        return self._solver.solve(force)
+        before = self._before or [np.broadcast_to(np.nan, one.shape) for one in tangents]
+        each = zip(self._batches, self.solver.matrices, tangents, before, strict=True)
+        self.solver.factorise([batch.restiffen(*arrays) for batch, *arrays in each])
+        self._before = [*tangents]
+        return self.solver.solve(force)

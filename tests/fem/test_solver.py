@@ -36,7 +36,9 @@ def test_partial_refactorisation_equals_a_fresh_sparse_solve():
     solver = Substructures(unknowns, [mesh.centres(), random.random((9, 2))], free)
     changed = [np.arange(len(u)) for u in unknowns]
     for _ in range(4):
-        solver.factorise(matrices, changed)
+        for own, given in zip(solver.matrices, matrices, strict=True):
+            own[:] = given
+        solver.factorise(changed)
         parts = [
             (m.ravel(), np.repeat(u, u.shape[1], axis=1).ravel(), np.tile(u, u.shape[1]).ravel())
             for m, u in zip(matrices, unknowns, strict=True)

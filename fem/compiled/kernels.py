@@ -1,0 +1,161 @@
+"""Kernels: functions of plain loops that numba compiles once, and that run from a cache after.
+
+Starting numba takes longer than a small solve, so the machine code is kept on disk and is loaded
+without it. A kernel takes contiguous arrays, integers, and named tuples of those. It
+allocates nothing, checks no index, and gives its results in its arguments. Other threads go on
+while it runs. Called by another kernel, it is an ordinary function that may also take and return floats.
+"""
+
+import ctypes
+import hashlib
+import inspect
+import operator
+import os
+import struct
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from fem.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Code = Callable[[bytes], None]
+# The names of a kernel's entry point, and of the one routine that it may ask for.
+ENTRY, PRODUCT = "rockproof_kernel", "rockproof_dgemm"
+_loading = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    return cast(Function, Kernel(function))
+
+
+def contiguous(values: Any) -> Array:
+    """Floats as a kernel takes them; a copy only if they are not so already."""
+    return np.ascontiguousarray(values, float)
+
+
+def as_matrix(values: Array, rows: int, columns: int) -> Array:
+    """For kernels: the first values of a flat array, seen as a matrix."""
+    return values[: rows * columns].reshape(rows, columns)
+
+
+def subtract_product(target: Array, left: Array, right: Array) -> None:
+    """For kernels, by BLAS. Each may be a block of a larger matrix."""
+    target -= left @ right
+
+
+class Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function, self.__doc__ = function, function.__doc__
+        self._code: dict[Hashable, Code] = {}
+
+    def __call__(self, *arguments: Any) -> None:
+        words: list[int] = []
+        kinds = _pack(arguments, words)
+        if kinds not in self._code:
+            with _loading:
+                self._code[kinds] = _load(self._machine_code(kinds, arguments))
+        self._code[kinds](struct.pack(f"{len(words)}q", *words))
+
+    def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> bytes:
+        """A file begins with the digest of the rest, since a damaged one would end the process."""
+        identity = repr(
+            (self.function.__name__, kinds, _host(), _sources(self.function.__module__))
+        )
+        path = cache_folder() / hashlib.sha256(identity.encode()).hexdigest()[:32]
+        with suppress(OSError):
+            stored = path.read_bytes()
+            if stored[:32] == hashlib.sha256(stored[32:]).digest():
+                return stored[32:]
+        _announce()
+        from fem.compiled.compiler import optimised
+
+        code: bytes = _machine().emit_object(optimised(self, arguments, _machine()))
+        with suppress(OSError):  # with nowhere to write, each process compiles for itself
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+                file.write(hashlib.sha256(code).digest() + code)
+            os.replace(file.name, path)
+        return code
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("ROCKPROOF_CACHE") or user_cache_path("rockproof"))
+
+
+def _pack(values: tuple[Any, ...], words: list[int]) -> Hashable:
+    """Appends each as a 64-bit word, an array as its object's address. Gives their kinds."""
+    kinds: list[Hashable] = []
+    for value in values:
+        if isinstance(value, np.ndarray):
+            if not value.flags.c_contiguous:
+                raise ValueError("a kernel takes contiguous arrays")
+            words.append(id(value))
+            kinds += value.dtype, value.ndim
+        elif isinstance(value, tuple):
+            kinds.append(_pack(value, words))
+        else:
+            words.append(operator.index(value))
+            kinds.append("integer")
+    return tuple(kinds)
+
+
+@cache
+def _announce() -> None:
+    print("rockproof: compiling for this machine, which is needed only once", file=sys.stderr)
+
+
+@cache
+def _sources(module: str) -> str:
+    """A digest of the module, of those whose kernels it uses, and of the compiler."""
+    used = [one.function for one in vars(sys.modules[module]).values() if isinstance(one, Kernel)]
+    files = {Path(inspect.getfile(one)) for one in used} | {*Path(__file__).parent.glob("*.py")}
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()
+
+
+@cache
+def _host() -> tuple[str, str, str, tuple[int, ...]]:
+    """The system, the processor, its features, and the version of LLVM."""
+    import llvmlite.binding as llvm
+
+    features = ""
+    with suppress(RuntimeError):  # not every system tells them
+        features = llvm.get_host_cpu_features().flatten()
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, llvm.llvm_version_info
+
+
+def _machine() -> Any:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    system, processor, features, _ = _host()
+    relocation = "static" if system.startswith("x86") else "default"
+    target = llvm.Target.from_triple(system)
+    return target.create_target_machine(processor, features, 3, relocation, "jitdefault", jit=True)
+
+
+def _load(code: bytes) -> Code:
+    import llvmlite.binding as llvm
+    from scipy import LowLevelCallable
+    from scipy.linalg import cython_blas
+
+    product = LowLevelCallable.from_cython(cython_blas, "dgemm")
+    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    address_of = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))
+    llvm.add_symbol(PRODUCT, address_of(product.function, product.signature.encode()))
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    entry = engine.get_function_address(ENTRY)
+    engine.detach()  # it owns the code, which must last as long as the process
+    return ctypes.CFUNCTYPE(None, ctypes.c_char_p)(entry)
