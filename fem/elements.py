@@ -35,7 +35,7 @@ class Elements:
     @property
     def present(self) -> Mask:
         """(elements,) those that have not been removed."""
-        return np.asarray(self.weights.any(axis=1))
+        return np.abs(self.weights) @ np.ones(self.weights.shape[1]) > 0
 
     @property
     def plastic_strain(self) -> Array:
@@ -65,10 +65,15 @@ class Elements:
 
     def force(self, stress: Array, size: int) -> Array:
         """(size,) the nodal forces that balance a stress (elements·points, components)."""
-        force, local = np.zeros(size), np.empty(self.unknowns.shape[1])
-        stress = contiguous(stress).reshape(self.strain_matrix.shape[:3])
-        _force(self.unknowns, self.strain_matrix, self.weights, stress, local, force)
+        force = np.zeros(size)
+        self.add_force(stress, force)
         return force
+
+    def add_force(self, stress: Array, force: Array, gross: bool = False) -> None:
+        """gross: whether every term counts by its size."""
+        stress = contiguous(stress).reshape(self.strain_matrix.shape[:3])
+        local = np.empty(self.unknowns.shape[1])
+        _force(self.unknowns, self.strain_matrix, self.weights, stress, gross, local, force)
 
     def restiffen(self, matrices: Array, tangent: Array, before: Array) -> Mask:
         """Renews the matrices (elements, k, k) where the tangent is not as before, and says which.
@@ -95,14 +100,24 @@ def _strain(unknowns: Indices, matrix: Array, moved: Array, local: Array, strain
 
 @kernel
 def _force(
-    unknowns: Indices, matrix: Array, weights: Array, stress: Array, local: Array, force: Array
+    unknowns: Indices,
+    matrix: Array,
+    weights: Array,
+    stress: Array,
+    gross: bool,
+    local: Array,
+    force: Array,
 ) -> None:
     for element in range(len(unknowns)):
         fill(local, 0.0)
         for point in range(matrix.shape[1]):
             for row in range(matrix.shape[2]):
                 share = weights[element, point] * stress[element, point, row]
-                add_multiple(local, share, matrix[element, point, row])
+                if gross:
+                    for one in range(len(local)):
+                        local[one] += abs(share * matrix[element, point, row, one])
+                elif share:
+                    add_multiple(local, share, matrix[element, point, row])
         for one in range(len(local)):
             force[unknowns[element, one]] += local[one]
 

@@ -143,7 +143,9 @@ class Record:
 
     def gradient(self, displacement: Array) -> Array:
         """(points, 2, 2): entry i, j is the slope of component j along axis i."""
-        return (self._geometry[2] @ displacement[self.cells][:, None]).reshape(-1, 2, 2)
+        return (self._geometry[2].reshape(-1, 8, 8) @ displacement.take(self.cells, 0)).reshape(
+            -1, 2, 2
+        )
 
     def along(self, edges: NDArray[np.intp], local: Any) -> tuple[Array, Array, Array]:
         """At local coordinates from −1 to 1: the shapes (n, 3), places and tangents (edges, n, 2).

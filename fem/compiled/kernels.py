@@ -3,7 +3,7 @@
 Starting numba takes longer than a small solve, so the machine code is kept on disk and is loaded
 without it. A kernel takes contiguous arrays, integers, and named tuples of those. It
 allocates nothing, checks no index, and gives its results in its arguments. Other threads go on
-while it runs. Called by another kernel, it is an ordinary function that may also take and return floats.
+while it runs. Called by another kernel, it may also take floats, and return a value.
 """
 
 import ctypes

@@ -1,9 +1,15 @@
 """The cores that one solve may use."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
+from typing import TypeVar
+
+T = TypeVar("T")
+_own = threading.local()
 
 
 def core_count() -> int:
@@ -36,3 +42,36 @@ def together(tasks: Sequence[Callable[[], object]]) -> None:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, since a fork leaves the threads behind."""
     return ThreadPoolExecutor(core_count())
+
+
+@contextmanager
+def aside(work: Callable[[], T]) -> Iterator[Future[T]]:
+    """Does some work while the block runs. It ends just as if that work had been done first."""
+    outcome, cancelled = Future[T](), threading.Event()
+
+    def run() -> None:
+        _own.cancelled = cancelled
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    if thread_count() == 1:
+        outcome.set_result(work())
+    else:
+        threading.Thread(target=run, daemon=True).start()
+    try:
+        try:
+            yield outcome
+        except Exception:
+            outcome.result()
+            raise
+        outcome.result()
+    finally:
+        cancelled.set()  # as after Ctrl-C
+
+
+def stop_if_cancelled() -> None:
+    """Long work that is set aside calls this now and then."""
+    if hasattr(_own, "cancelled") and _own.cancelled.is_set():
+        raise CancelledError

@@ -49,7 +49,7 @@ class Member:
         else:
             plane = np.array([[1, nu], [nu, 1]]) / (1 - nu**2)
         law = np.diag([0, 0, 0, 0, SHEAR_PENALTY * self.area * plane[ring, ring]])
-        law[:4, :4] = np.kron(np.diag([self.area, self.inertia]), plane)
+        law[:2, :2], law[2:4, 2:4] = self.area * plane, self.inertia * plane
         return self.young_modulus * law
 
     def shares_at(self, age: Array) -> tuple[Array, Array]:

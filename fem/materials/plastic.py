@@ -51,10 +51,10 @@ class Plastic:
         strength = (
             self.strength.at(yields) if isinstance(self.strength, Pointwise) else self.strength
         )
-        returned = strength.project(principal[yields], stiffness[:3, :3])
+        returned, slopes = map(contiguous, strength.project(principal[yields], stiffness[:3, :3]))
         stress, tangent = np.array(trial, order="C"), np.tile(stiffness, (len(trial), 1, 1))
         room = np.empty((3, 4, 4))
-        _turn_back(yields, *map(contiguous, returned), stiffness, room, stress, tangent)
+        _turn_back(yields, returned, slopes, stiffness, room, stress, tangent)
         flow, plastic_strain = (
             (trial - stress)[yields] @ np.linalg.inv(stiffness),
             plastic_strain.copy(),

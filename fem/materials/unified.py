@@ -37,11 +37,9 @@ class UnifiedStrength(Pointwise):
 
     @cached_property
     def _planes(self) -> "_Planes":
-        constants = self.cohesion, self.friction_angle, self.dilation_angle, self.b
-        cut_off = math.inf if self.tensile_strength is None else self.tensile_strength
-        cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(
-            *np.atleast_1d(*constants, cut_off)
-        )
+        tension = math.inf if self.tensile_strength is None else self.tensile_strength
+        constants = self.cohesion, self.friction_angle, self.dilation_angle, self.b, tension
+        cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(*np.atleast_1d(*constants))
         apex = cohesion / np.maximum(np.tan(friction), 1e-100)
         count = 2 if b.any() else 1
         rows = count + bool((cut_off < apex).any()) + len(ORDERING)

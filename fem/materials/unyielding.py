@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.arrays import Array, Mask
+from fem.compiled.kernels import contiguous, kernel
+from fem.compiled.vectors import dot
 from fem.materials.interface import Material, Response, State
 
 
@@ -16,10 +18,33 @@ class Unyielding:
     elastic: Mask
 
     def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
-        own = ~self.elastic[:, None]
+        strain, before = contiguous(strain_increment), contiguous(state["stress"])
+        own_strain, own_stress = strain.copy(), before.copy()
+        _leave_out(self.elastic, own_strain, own_stress)
         stress, tangent, new_state = self.material.update(
-            strain_increment * own, time_increment, {**state, "stress": state["stress"] * own}
+            own_strain, time_increment, {**state, "stress": own_stress}
         )
-        linear = state["stress"] + np.einsum("pij,pj->pi", tangent, strain_increment)
-        stress = np.where(own, stress, linear)
+        stress = np.array(stress, order="C")
+        tangents = contiguous(tangent if tangent.strides[0] else tangent[:1])
+        _add_elastic(self.elastic, before, tangents, strain, stress)
         return stress, tangent, {**new_state, "stress": stress}
+
+
+@kernel
+def _leave_out(elastic: Mask, strain: Array, stress: Array) -> None:
+    for point in range(len(elastic)):
+        if elastic[point]:
+            for row in range(stress.shape[1]):
+                strain[point, row] = stress[point, row] = 0
+
+
+@kernel
+def _add_elastic(
+    elastic: Mask, before: Array, tangents: Array, strain: Array, stress: Array
+) -> None:
+    """tangents: one for each point, or one for all."""
+    for point in range(len(elastic)):
+        if elastic[point]:
+            tangent = tangents[min(point, len(tangents) - 1)]
+            for row in range(stress.shape[1]):
+                stress[point, row] = before[point, row] + dot(strain[point], tangent[row])

@@ -5,6 +5,7 @@ dilating flow, so the cells do not lock, and stresses there converge an order fa
 """
 
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 import skfem
@@ -64,6 +65,7 @@ def cell_basis(mesh: Mesh, points_across: int) -> skfem.Basis:
     )
 
 
+@lru_cache(2)
 def cell_shapes(mesh: Mesh, points_across: int = 2) -> Shapes:
     """Shapes at the Gauss points of every cell."""
     basis = cell_basis(mesh, points_across)
@@ -97,12 +99,18 @@ class EdgeShapes:
         return self.lengths * self.positions[:, :, 0] if axisymmetric else self.lengths
 
 
-def edge_shapes(nodes: Array, points_along: int = 2) -> EdgeShapes:
-    """Shapes on edges whose start, end and middle lie at nodes (edges, 3, 2)."""
-    along, weights = get_quadrature_line(2 * points_along - 1)
+@cache
+def _on_a_line(points: int) -> tuple[Array, Array, Array]:
+    """The weights of Gauss points, and the shape functions' values and slopes there."""
+    along, weights = get_quadrature_line(2 * points - 1)
     functions = [skfem.ElementLineP2().lbasis(along, i) for i in range(3)]
     values = np.column_stack([value for value, _ in functions])
-    slopes = np.column_stack([slope[0] for _, slope in functions])
+    return weights, values, np.column_stack([slope[0] for _, slope in functions])
+
+
+def edge_shapes(nodes: Array, points_along: int = 2) -> EdgeShapes:
+    """Shapes on edges whose start, end and middle lie at nodes (edges, 3, 2)."""
+    weights, values, slopes = _on_a_line(points_along)
     tangents = slopes @ nodes
     stretch = np.linalg.norm(tangents, axis=2, keepdims=True)
     bow = np.array([[4, 4, -8]]) @ nodes

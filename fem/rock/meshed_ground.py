@@ -1,5 +1,7 @@
 """A mesh filled with ground, from which parts are dug."""
 
+from functools import cached_property
+
 import numpy as np
 
 from fem.arrays import Array, Indices, Mask
@@ -172,7 +174,7 @@ class MeshedGround(System):
         """Stresses (n, 4), each returned to the strength of its cell's rock."""
         return self.material_in(cells).update(0 * stress, self.instant, {"stress": stress})[0]
 
-    @property
+    @cached_property
     def mirrors(self) -> Mask:
         """(2,) whether the mesh ends on a line of symmetry at its centre's x, and at its y."""
         offsets = self.mesh.points - self.mesh.centre

@@ -6,14 +6,13 @@ effective one plus the pore pressure, so a change Δp loads the rock by −∫B�
 """
 
 import numpy as np
-import skfem
-from skfem.helpers import dot, grad
 
 from fem.arrays import Array, Mask
 from fem.ground import Water
 from fem.materials.elastic import UNIT
-from fem.rock.continuum import cell_basis, cell_shapes, distance_from_axis, edge_shapes
+from fem.rock.continuum import cell_shapes, distance_from_axis, edge_shapes
 from fem.rock.meshed_ground import MeshedGround
+from fem.solver.substructures import Substructures
 
 
 class Seepage:
@@ -54,26 +53,30 @@ class Seepage:
         self._drained[mesh.boundaries[part]] = self._drained[mesh.cells[~ground.rock.present]] = (
             True
         )
-        basis, before = cell_basis(mesh, 3), self.change_at_points()
-        number = np.empty(len(mesh.points), dtype=np.intp)
-        number[mesh.cells] = basis.element_dofs.T
+        shapes, before, size = cell_shapes(mesh, 3), self.change_at_points(), len(mesh.points)
+        weights = shapes.weights(ground.axisymmetric) * ground.rock.present[:, None]
+        slopes = shapes.gradients.reshape(len(weights), -1, 8)
+        matrices = slopes.mT * np.repeat(weights, 2, axis=1)[:, None] @ slopes
 
-        @skfem.BilinearForm
-        def darcy(u: Array, v: Array, w: dict[str, Array]) -> Array:
-            reach = w["x"][0] if ground.axisymmetric else 1
-            return dot(grad(u), grad(v)) * reach * ground.rock.present[:, None]
+        def inflows(change: Array) -> Array:
+            local = matrices @ change[mesh.cells][..., None]
+            return np.bincount(mesh.cells.ravel(), local.ravel(), size)
 
-        matrix, given = darcy.assemble(basis), basis.zeros()
-        given[number[self._drained]] = -self._water.pressure_at(mesh.points[self._drained])
-        known = number[self._drained | self._replenished()]
-        change = skfem.solve(*skfem.condense(matrix, basis.zeros(), x=given, D=known))
+        change = np.zeros(size)
+        change[self._drained] = -self._water.pressure_at(mesh.points[self._drained])
+        darcy = Substructures(
+            [mesh.cells], [mesh.centres()], ~(self._drained | self._replenished())
+        )
+        darcy.matrices[0][:] = matrices
+        darcy.factorise([np.arange(len(matrices))])
+        change -= darcy.solve(inflows(change))
         copies = (
             2 * np.pi / np.ptp(mesh.points[:, 1])
             if ground.axisymmetric
             else 2 ** ground.mirrors.sum()
         )
-        self.discharge = float(-copies * (matrix @ change)[number[self._drained]].sum())
-        self._before, self.change = self.change, change[number]
+        self.discharge = float(-copies * inflows(change)[self._drained].sum())
+        self._before, self.change = self.change, change
         return self._force(before - self.change_at_points())
 
     def _replenished(self) -> Mask:

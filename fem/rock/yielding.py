@@ -24,7 +24,7 @@ def yield_depth(
     overload = rock.state.get("overload", np.where(yielded, 1.0, -1.0))
     overload = np.where(yielded, np.abs(overload), -np.abs(overload) - 1e-30)
     offsets = (rock.positions.reshape(-1, 2) - start) @ [1, 1j] / complex(*direction)
-    widths = np.repeat(np.ptp(mesh.points[mesh.cells], axis=1).max(axis=1), 4)
+    widths = np.repeat(np.ptp(mesh.points[mesh.cells.T], axis=0).max(axis=1), 4)
     near = (np.abs(offsets.imag) < 1.5 * widths) & (offsets.real > -widths)
     near &= np.repeat(rock.present, 4)
     if not yielded[near].any():

@@ -64,7 +64,7 @@ def dissect(centres: Array, element: Indices, unknown: Indices, size: int) -> Tr
     by_cell = by_node.tocsr()
     links = [one.astype(np.intp) for x in (by_cell, by_node) for one in (x.indptr, x.indices)]
     counts, of_cells = np.zeros((2, len(weights)), np.intp), np.zeros((4, count), np.intp)
-    graph = _Graph(*links, weights, counts, *of_cells)
+    graph = _Graph._make([*links, weights, counts, *of_cells])
 
     # Meshes round a tunnel follow circles and rays, and others the axes or nothing.
     x, y, radius, angle = places.real, places.imag, np.abs(places), np.angle(places)

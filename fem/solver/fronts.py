@@ -19,7 +19,8 @@ class Fronts(NamedTuple):
     pivots, loads: for each of `unknowns`, the row that it was swapped with, and room for its force.
     terms: the square matrices that add up to a front: its elements', or its two halves' condensed.
         A row has a matrix's start in `values`, its size, and its start in `places`.
-    places: for each of `unknowns` on a rim, and then each row of an element, its row in the front. Those that are not free go to a spare last one.
+    places: for each of `unknowns` on a rim, and then each row of an element, its row in the front.
+        Those that are not free go to a spare last one.
     pushing, following: of each part [LU of A, Cᵀ], and A⁻¹B. Each pass reads one from end to end.
     values: the matrices of the elements, then the condensed one of each part, D − C·A⁻¹B.
     """

@@ -25,7 +25,8 @@ class Substructures:
     """Solves K·u = f, where K is the sum of batches of element matrices, symmetric or not.
 
     unknowns: for each batch (elements, k). centres: for each batch (elements, 2).
-    free: (size,); the other unknowns stay zero. tree: of the same elements, with as many free or more.
+    free: (size,); the other unknowns stay zero.
+    tree: one that was found for the same elements, with these unknowns free and perhaps more.
     matrices: for each batch (elements, k, k), for the caller to fill.
     """
 

@@ -1,11 +1,12 @@
 """A set of elements with its unknowns, loads and accepted state."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fem.arrays import Array, Indices, Mask
+from fem.compiled.threads import stop_if_cancelled
 from fem.elements import Elements
 from fem.materials.interface import Response, State
 from fem.solver.dissection import Tree
@@ -37,6 +38,7 @@ class System:
         self.load: Array = np.zeros(0)
         self.fixed: Mask = np.zeros(0, dtype=bool)
         self._tangents: list[_Tangent] = []
+        self._touched: Mask | None = None
         self.solves, self.most_solves = 0, np.inf
 
     @property
@@ -69,31 +71,30 @@ class System:
 
     def forget_stiffness(self) -> None:
         """Its factors are most of the memory. They are made again if they are needed."""
-        self._tangents = []
+        self._tangents, self._touched = [], None
 
     def free(self) -> Mask:
         """(unknowns,) those that are not fixed and belong to some element."""
-        touched = np.zeros(self.size, dtype=bool)
-        for batch in self.batches:
-            touched[batch.unknowns[batch.present]] = True
-        return touched & ~self.fixed
+        if self._touched is None:
+            self._touched = np.zeros(self.size, dtype=bool)
+            for batch in self.batches:
+                self._touched[batch.unknowns[batch.present]] = True
+        return self._touched & ~self.fixed
 
-    def force(self, stresses: Sequence[Array] | None = None) -> Array:
+    def force(self, stresses: Sequence[Array] | None = None, gross: bool = False) -> Array:
         """(unknowns,) what the given stresses balance; by default the accepted ones."""
+        force = np.zeros(self.size)
         stresses = stresses or [batch.state["stress"] for batch in self.batches]
-        pairs = zip(self.batches, stresses, strict=True)
-        return np.sum([batch.force(stress, self.size) for batch, stress in pairs], axis=0)
+        for batch, stress in zip(self.batches, stresses, strict=True):
+            batch.add_force(stress, force, gross)
+        return force
 
     def out_of_balance(self) -> float:
         return float(np.linalg.norm((self.load - self.force())[self.free()]))
 
     def round_off(self) -> float:
         """The out-of-balance force that is left on the free unknowns by round-off alone."""
-        gross = np.zeros(self.size)
-        for batch in self.batches:
-            sizes = replace(batch, strain_matrix=np.abs(batch.strain_matrix))
-            gross += sizes.force(np.abs(batch.state["stress"]), self.size)
-        return 1e-15 * float(np.linalg.norm(gross[self.free()]))
+        return 1e-15 * float(np.linalg.norm(self.force(gross=True)[self.free()]))
 
     def attempt(self, increment: Array, time_increment: float) -> Trial:
         responses = [batch.respond(increment, time_increment) for batch in self.batches]
@@ -129,7 +130,7 @@ class System:
     ) -> Array:
         """(unknowns,) the displacement that removes a residual force, to first order.
 
-        held: unknowns that stay still, the same at each call. Such solves keep factors of their own.
+        held: unknowns that stay still, the same at each call. Such solves keep their own factors.
         """
         if not self._tangents:
             self._tangents.append(_Tangent(self.batches, self.free()))
@@ -137,6 +138,7 @@ class System:
             free = self.free()
             free[held] = False
             self._tangents.append(_Tangent(self.batches, free, self._tangents[0].solver.tree))
+        stop_if_cancelled()
         self.solves += 1
         if self.solves > self.most_solves:
             raise BudgetSpentError("no equilibrium was found within the budget of work")

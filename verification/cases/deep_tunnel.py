@@ -134,9 +134,16 @@ class DeepTunnelCase(Case):
 
     def stations_of(self, support: TunnelLining | TunnelBolts) -> Stations:
         """From the outlines, so that they are the same on every mesh."""
-        if isinstance(support, TunnelBolts):
-            return self.division.stations(support, support.arc, support.ring_spacing)
-        return self.division.stretch(support)
+        if isinstance(support, TunnelLining):
+            return self.division.stretch(support)
+        if support.name not in self._stations:
+            found = self.division.stations(support, support.arc, support.ring_spacing)
+            self._stations[support.name] = found
+        return self._stations[support.name]
+
+    @cached_property
+    def _stations(self) -> dict[str, Stations]:
+        return {}
 
     def length_of(self, lining: TunnelLining) -> float:
         """Round each opening that it lines."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fem.compiled.threads import core_count
 from verification.cases.errors import InputError
 from verification.cases.text import suggest
 from verification.catalogue import entries
@@ -19,7 +20,7 @@ from verification.report.output import FORMAT, json_text
 from verification.report.pages import common
 from verification.report.pages.opening import checks_table
 from verification.workflows.outcome import Outcome
-from verification.workflows.workers import core_count, in_parallel
+from verification.workflows.workers import in_parallel
 
 
 @dataclass

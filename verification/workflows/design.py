@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fem.compiled.threads import core_count
 from verification.cases.bolts import TunnelBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError
@@ -19,7 +20,7 @@ from verification.workflows.outcome import Outcome
 from verification.workflows.pattern_search import PatternSearch
 from verification.workflows.run import run
 from verification.workflows.sweeps.points import Point, solve_point
-from verification.workflows.workers import core_count, in_parallel
+from verification.workflows.workers import in_parallel
 
 FORMULAS = ("reinforced_body", "convergence_confinement")
 

@@ -53,15 +53,12 @@ def plugin_files() -> list[str]:
     return list(_loaded)
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def prepare_worker(plugins: Sequence[str]) -> None:
     import scipy.linalg  # noqa: F401  (threads can be limited only in libraries that are loaded)
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
+    os.environ["OMP_NUM_THREADS"] = "1"  # for the solver's own
     load_plugins(plugins)
 
 

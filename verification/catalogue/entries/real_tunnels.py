@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fem.compiled.threads import core_count
 from verification.catalogue.cases import elastic, solve
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.quantities import percent
 from verification.judging.verdict import verdict_of
 from verification.methods.quantities import headline
 from verification.workflows.run import run
-from verification.workflows.workers import core_count, in_parallel
+from verification.workflows.workers import in_parallel
 
 SOURCE = "the error bands, which the other entries hold to true errors"
 # The widest mesh band that counts as met. The moment is a small difference of large stresses.

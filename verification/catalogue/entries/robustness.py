@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fem.compiled.threads import core_count
 from verification.catalogue.cases import layered, solve, tunnel
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.pairing import same_equations
 from verification.judging.quantities import percent
 from verification.report.document import Bullets
-from verification.workflows.workers import core_count, in_parallel
+from verification.workflows.workers import in_parallel
 
 FAMILIES = {
     "unified": 110,

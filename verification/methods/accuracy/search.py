@@ -3,9 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 
 from analytic.problem import OutOfRangeError
+from fem.compiled.threads import aside
 from fem.solver.equilibrium import UnstableFlowError
 from meshes import Mesh
 from verification.cases.deep_tunnel import DeepTunnelCase
@@ -75,25 +79,30 @@ def least_smoothed(solve: Solver, meshes: Meshes, regular: bool) -> Solution:
 
 
 def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solution:
-    case, levels, probe, doubts = solve.case, list[Level](), None, list(doubts)
-    for level in meshes(solve):
-        if levels:
-            levels[-1].history.forget()  # only the finest mesh is audited
+    case, doubts, later = solve.case, list(doubts), meshes(solve)
+    levels, probe = [*islice(later, PROBED_LEVEL)], None
+    if len(levels) == PROBED_LEVEL or case.stress.depth:
+        # The probe runs beside the next mesh, so it pays from a purse of its own until both end.
+        apart = replace(solve, budget=copy(solve.budget))
+        before = solve.budget.left if solve.budget else 0.0
+        with aside(partial(_probe, apart, levels[-1])) as probing:
+            levels += islice(later, 1)
+        probe, unsettled = probing.result()
+        doubts += unsettled
+        if solve.budget and apart.budget:
+            solve.budget.left -= before - apart.budget.left
+    for level in later:
+        levels[-1].history.forget()  # only the finest mesh is audited
         levels.append(level)
-        if len(levels) == PROBED_LEVEL:
-            probe = solve.halved(level)
-            doubts += doubts_on_standing(case, probe)
-    if len(levels) < PROBED_LEVEL and case.stress.depth:
-        doubts += doubts_on_standing(case, solve.halved(levels[0]))
     finest = levels[-1].solution
     finest.doubts += doubts
     finest.coarser = levels[-2].solution if len(levels) > 1 else None
-    if not (solve.axisymmetric or _is_plain_circle(case)):
-        finest.residuals = _second_opinion(case, levels[-1])
-    if finest.convergence:
-        if probe:
-            add_smoothing_band(solve, levels, probe)
-        add_extent_band(solve, levels)
+    with aside(partial(_second_opinion, solve, levels[-1])) as residuals:
+        if finest.convergence:
+            if probe:
+                add_smoothing_band(solve, levels, probe)
+            add_extent_band(solve, levels)
+    finest.residuals = residuals.result()
     if (case.solver.steps or math.inf) < FEWEST_STEPS:
         text = "its steps are too few to be refined with the mesh"
         finest.stand_ins.append(StandIn("unknown", text, "remove solver.steps"))
@@ -103,13 +112,21 @@ def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solutio
     return finest
 
 
+def _probe(solve: Solver, level: Level) -> tuple[Level | None, list[str]]:
+    """With half of the smoothing length; and the doubts on whether the ground stands."""
+    probe = solve.halved(level)
+    return probe, doubts_on_standing(solve.case, probe)
+
+
 def _is_plain_circle(case: DeepTunnelCase) -> bool:
     """Then the exact solution is the better check."""
     linear = all(lining.is_linear for lining in case.linings)
     return linear and not (not case.is_radial or case.ring_thickness or case.takes_time)
 
 
-def _second_opinion(case: DeepTunnelCase, level: Level) -> dict[str, float]:
+def _second_opinion(solve: Solver, level: Level) -> dict[str, float]:
+    if solve.axisymmetric or _is_plain_circle(case := solve.case):
+        return {}
     progress.note("the elastic twin and the audit")
     found = audit(case, level.state, level.history)
     with suppress(OutOfRangeError):

@@ -19,6 +19,9 @@ from verification.methods.readings.movement import FINE_POINTS, largest_of
 from verification.methods.readings.utilisation import lining_stresses, utilisations
 from verification.methods.solution import DrawnLining, Gauge, Peak
 
+# The wall's samples, as shares of the way from one Gauss point of an edge to the other.
+ALONG = (np.polynomial.legendre.leggauss(FINE_POINTS)[0] * math.sqrt(3) + 1) / 2
+
 
 def lining_forces(case: DeepTunnelCase, state: Excavation, name: str) -> DrawnLining:
     """In plane strain, as means over the lining's depth. A corner or a plate gives a cusp, on a
@@ -28,9 +31,8 @@ def lining_forces(case: DeepTunnelCase, state: Excavation, name: str) -> DrawnLi
     wall = Wall(state.ground, FINE_POINTS, lining.description.wall)
     depth = max(member.depth for member in lining.description.members)
     gauge = 0.0 if is_smooth_and_elastic(case) else depth
-    along = (np.polynomial.legendre.leggauss(FINE_POINTS)[0] * math.sqrt(3) + 1) / 2
     forces = lining.member_forces()
-    fine = (forces.reshape(-1, 2) @ [1 - along, along]).reshape(3 * len(forces), -1)
+    fine = (forces.reshape(-1, 2) @ [1 - ALONG, ALONG]).reshape(3 * len(forces), -1)
     means = [wall.mean(values, gauge, odd=row % 3 == 2) for row, values in enumerate(fine)]
     return DrawnLining(wall.positions, wall.inward, np.reshape(means, (len(forces), 3, -1)))
 

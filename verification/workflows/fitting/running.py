@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem.arrays import Array
+from fem.compiled.threads import core_count
 from verification.cases import units
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
@@ -35,7 +36,6 @@ from verification.report.pages import fit as page
 from verification.workflows.fitting.confirming import confirmed_fit
 from verification.workflows.fitting.search import Trial
 from verification.workflows.outcome import Outcome
-from verification.workflows.workers import core_count
 
 MOST_READINGS = 20_000
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fem.compiled.threads import core_count
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError
 from verification.cases.plan import Plan
@@ -21,7 +22,7 @@ from verification.workflows.outcome import Outcome
 from verification.workflows.sweeps.cluster import on_cluster
 from verification.workflows.sweeps.journal import Journal, alone_in
 from verification.workflows.sweeps.points import Point, Record, solve_point
-from verification.workflows.workers import core_count, in_parallel
+from verification.workflows.workers import in_parallel
 
 
 class Sweep(Study, Outcome):
