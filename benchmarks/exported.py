@@ -10,9 +10,9 @@ from pathlib import Path
 
 import meshio
 import numpy as np
+import tomli_w
 from hole import ROCKPROOF
 from peers import HERE, installed
-from real_tunnels import toml
 from timing import Timing, compile_source, row, table, timed
 
 from meshes import write_mesh
@@ -48,7 +48,7 @@ def ours(case: dict, model, folder: Path) -> tuple[Timing, dict]:
     """One mesh and equal steps, as the peers have; with the twin and the audit."""
     write_mesh(model.mesh, folder / "same.msh")
     case = case | {"mesh": {"file": "same.msh", "unit": "m", "wall": "wall", "levels": 1}}
-    text = "".join(f"{k} = {toml(v)}\n" for k, v in (case | {"solver": {"steps": STEPS}}).items())
+    text = tomli_w.dumps(case | {"solver": {"steps": STEPS}})
     (folder / "same.toml").write_text(text, "utf-8")
     timing = timed(
         [ROCKPROOF, "run", "same.toml", "--method", "fem_plane_strain", "--json"], folder

@@ -115,13 +115,16 @@ class Outline:
 
     def cut(self, axis: int, level: float) -> Array:
         """The other coordinate, wherever the outline crosses the line x or y = level."""
-        start, end = self.points, np.roll(self.points, -1, axis=0)
-        on = (start[:, axis] > level) != (end[:, axis] > level)
-        share = (level - start[on, axis]) / (end - start)[on, axis]
-        return start[on, 1 - axis] + share * (end - start)[on, 1 - axis]
+        beyond = self.points[:, axis] > level
+        on = np.flatnonzero(np.diff(beyond, append=beyond[0]))
+        start, end = self.points[on], self.points[(on + 1) % len(beyond)]
+        share = (level - start[:, axis]) / (end - start)[:, axis]
+        return start[:, 1 - axis] + share * (end - start)[:, 1 - axis]
 
     def contains(self, points: Array) -> Mask:
-        return np.array([(self.cut(1, y) > x).sum() % 2 for x, y in points], dtype=bool)
+        inside = ((points >= self.points.min(axis=0)) & (points <= self.points.max(axis=0))).all(1)
+        inside[inside] = [(self.cut(1, y) > x).sum() % 2 for x, y in points[inside]]
+        return inside
 
     def nearest(self, points: Array) -> Array:
         """(n, 2) on the curves themselves: thrust on the least kink would bend a lining."""

@@ -1,6 +1,7 @@
 """The `rockproof` command. Its modules are imported only when needed, so that it starts fast."""
 
 import argparse
+import atexit
 import gc
 import inspect
 import os
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     gc.set_threshold(100_000)  # importing and meshing make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is any worth collecting at the end
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:

@@ -86,8 +86,8 @@ def wall_of(pieces: Sequence[Piece], others: Complex, density: float) -> Wall:
 
 def _largest_circle(points: Complex, normals: Complex, others: Complex) -> NDArray[np.float64]:
     """The radius of the largest that touches the wall at each point, and holds none of others."""
-    offsets = (others - points[:, None]) / normals[:, None]
-    ahead = offsets.real > 1e-3 * np.abs(offsets)
-    return (np.abs(offsets) ** 2 / np.where(ahead, 2 * offsets.real, 1e-300)).min(
-        axis=1, where=ahead, initial=np.inf
-    )
+    offsets = (others - points[:, None]) * (1 / normals[:, None])
+    along, squares = offsets.real, offsets.real**2 + offsets.imag**2
+    ahead = along * np.abs(along) > 1e-6 * squares
+    radii = np.divide(squares, 2 * along, out=np.full(along.shape, np.inf), where=ahead)
+    return radii.min(axis=1, initial=np.inf)

@@ -61,7 +61,8 @@ class Kernel:
         kinds = _pack(arguments, words)
         if kinds not in self._code:
             with _loading:
-                self._code[kinds] = _load(self._machine_code(kinds, arguments))
+                if kinds not in self._code:  # or another thread was first
+                    self._code[kinds] = _load(self._machine_code(kinds, arguments))
         self._code[kinds](struct.pack(f"{len(words)}q", *words))
 
     def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> bytes:
@@ -146,13 +147,12 @@ def _machine() -> Any:
 
 def _load(code: bytes) -> Code:
     import llvmlite.binding as llvm
-    from scipy import LowLevelCallable
     from scipy.linalg import cython_blas
 
-    product = LowLevelCallable.from_cython(cython_blas, "dgemm")
-    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    address_of = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))
-    llvm.add_symbol(PRODUCT, address_of(product.function, product.signature.encode()))
+    capsule, api, result = cython_blas.__pyx_capi__["dgemm"], ctypes.pythonapi, ctypes.c_void_p
+    name = ctypes.PYFUNCTYPE(result, ctypes.py_object)(("PyCapsule_GetName", api))(capsule)
+    unwrap = ctypes.PYFUNCTYPE(result, ctypes.py_object, result)(("PyCapsule_GetPointer", api))
+    llvm.add_symbol(PRODUCT, unwrap(capsule, name))
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()

@@ -86,17 +86,11 @@ FAULTS = [
     Fault(
         "the second strength branch only",
         "fem/materials/unified.py",
-        "planes / (1 + b) if b else planes[..., :1, :]",
-        "planes[..., 1:, :] / (1 + b)",
+        "            if count == 2:\n                planes[:, 1] =",
+        "            if count == 2:\n                planes[:, 0] = planes[:, 1] =",
         ROCK,
     ),
-    Fault(
-        "φ for ψ",
-        "fem/materials/unified.py",
-        "(self.friction_angle, self.dilation_angle)",
-        "(self.friction_angle, self.friction_angle)",
-        ROCK,
-    ),
+    Fault("φ for ψ", "fem/materials/unified.py", "(flows, dilation)", "(flows, friction)", ROCK),
     Fault(
         "modulus 1 % high",
         "fem/materials/elastic.py",
@@ -117,8 +111,8 @@ FAULTS = [
     Fault(
         "Hoek-Brown a fixed at 0.5",
         "fem/materials/hoek_brown.py",
-        "** (1 / self.a) - self.s",
-        "** 2 - self.s",
+        "spread ** (1 / a - 1)",
+        "spread ** (1 / 0.5 - 1)",
         "tunnel-hoek-brown",
     ),
     Fault(

@@ -1,0 +1,160 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fem import ConvergenceError, Elastic, Ground
+from fem.compiled import threads
+from fem.compiled.vectors import copy
+from fem.rock.continuum import node_unknowns
+from fem.rock.meshed_ground import MeshedGround
+from fem.solver.equilibrium import apply_load
+from fem.solver.substructures import Substructures
+from meshes import quarter_ring
+from meshes.rings import graded_radii
+from verification import load_case, run
+
+PROGRAM = """
+import sys
+import numpy as np
+from fem.compiled.kernels import kernel
+
+@kernel
+def scale(values, factor) -> None:
+    for number in range(len(values)):
+        values[number] *= factor + {extra}
+
+values = np.arange(3.0)
+scale(values, 2)
+print(values[-1], "numba" in sys.modules)
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    def started(cache, extra=0):
+        if not (file := tmp_path / "own.py").exists() or extra:
+            file.write_text(PROGRAM.format(extra=extra))
+        environment = os.environ | {"ROCKPROOF_CACHE": str(cache)}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        return subprocess.Popen([sys.executable, file], env=environment, text=True, **pipes)
+
+    return started
+
+
+def test_a_kernel_is_compiled_once_and_again_only_if_it_changes_or_is_damaged(start, tmp_path):
+    cache = tmp_path / "cache"
+    outputs = [one.communicate() for one in (start(cache), start(cache))]
+    assert [out.split()[0] for out, _ in outputs] == ["4.0", "4.0"]
+    assert any("compiling" in error for _, error in outputs)
+    assert start(cache).communicate() == ("4.0 False\n", "")
+    (stored,) = cache.iterdir()
+    stored.write_bytes(stored.read_bytes()[:-40])
+    assert start(cache).communicate()[0] == "4.0 True\n"
+    assert start(cache, extra=1).communicate()[0] == "6.0 True\n"
+
+
+def test_with_nowhere_to_write_it_still_runs(start, tmp_path):
+    (tmp_path / "file").touch()
+    assert start(tmp_path / "file" / "cache").communicate()[0] == "4.0 True\n"
+
+
+def test_a_kernel_refuses_an_array_with_gaps():
+    with pytest.raises(ValueError, match="contiguous"):
+        copy(np.zeros(8)[::2], np.zeros(4))
+
+
+@pytest.fixture
+def use_threads(monkeypatch):
+    monkeypatch.setattr(threads, "core_count", lambda: 4)
+    return lambda count: monkeypatch.setenv("OMP_NUM_THREADS", str(count))
+
+
+def test_the_number_of_threads_changes_no_digit(use_threads, examples):
+    case, found = load_case(examples / "road.toml", {"solver.tolerance": 0.2}), []
+    for count in (1, 3):
+        use_threads(count)
+        result = run(case, "fem_plane_strain").as_json()
+        found.append([result[key] for key in ("methods", "bands", "checks")])
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_work_set_aside_fails_as_if_it_had_come_first(use_threads, count):
+    use_threads(count)
+    with pytest.raises(ZeroDivisionError), threads.aside(lambda: 1 / 0):
+        raise KeyError
+
+
+def test_ctrl_c_stops_the_work_that_was_set_aside(use_threads):
+    use_threads(2)
+    stopped = threading.Event()
+
+    def endless():
+        try:
+            while True:
+                threads.stop_if_cancelled()
+        finally:
+            stopped.set()
+
+    with pytest.raises(KeyboardInterrupt), threads.aside(endless):
+        raise KeyboardInterrupt
+    assert stopped.wait(60)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signal")
+def test_ctrl_c_ends_a_run_with_one_line(examples):
+    command = [sys.executable, "-m", "verification", "run", examples / "highway.toml"]
+    environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        process.stderr.readline()
+        time.sleep(0.2)
+        process.send_signal(signal.SIGINT)
+        error = process.stderr.read()
+    assert (process.returncode, error.splitlines()[-1]) == (130, "rockproof: interrupted")
+
+
+def grid(count):
+    mesh = quarter_ring(graded_radii([1, 9], [count]), count)
+    return mesh, node_unknowns(mesh.cells)
+
+
+def test_rows_are_swapped_where_a_pivot_is_zero():
+    """Each node's x pushes only on its y, and the reverse."""
+    (mesh, unknowns), random = grid(6), np.random.default_rng(1)
+    solver = Substructures([unknowns], [mesh.centres()], np.ones(mesh.points.size, bool))
+    solver.matrices[0][:] = np.kron(np.eye(8) + 0.02 * random.random((8, 8)), [[0, 1], [2, 0]])
+    solver.factorise([np.arange(len(unknowns))])
+    moved = random.normal(size=mesh.points.size)
+    force = np.bincount(unknowns.ravel(), (solver.matrices[0] @ moved[unknowns, None]).ravel())
+    np.testing.assert_allclose(solver.solve(force), moved, atol=1e-12)
+
+
+def test_a_grid_is_cut_as_well_as_by_its_middle_lines():
+    """Its shortest cut crosses n cells, with 2n + 1 nodes, and the halves' rims meet there."""
+    mesh, unknowns = grid(32)
+    tree = Substructures([unknowns], [mesh.centres()], np.ones(mesh.points.size, bool)).tree
+    assert (tree.owners == 0).sum() == 2 * (2 * 32 + 1)
+
+
+@pytest.mark.parametrize("modulus", [0.0, 1e-320, np.inf])
+def test_a_matrix_that_cannot_be_solved_gives_a_failure_and_no_number(modulus):
+    with np.errstate(all="ignore"):
+        ground = MeshedGround(grid(4)[0], Ground(Elastic(modulus, modulus), 1e6, infinite=False))
+        ground.load = ground.load + ground.dig("wall")
+        with pytest.raises(ConvergenceError):
+            apply_load(ground, 1)
+
+
+def test_every_benchmark_can_be_imported():
+    folder = Path(__file__).resolve().parents[2] / "benchmarks"
+    names = [
+        path.stem for path in folder.glob("*.py") if path.stem not in ("kratos_hole", "pardiso")
+    ]
+    subprocess.run([sys.executable, "-c", f"import {', '.join(names)}"], cwd=folder, check=True)
