@@ -1,7 +1,7 @@
 """From a kernel to code that needs neither numba nor Python. Only a first use imports this."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count
 from typing import Any
@@ -11,9 +11,9 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload, typeof_impl
+from numba.extending import intrinsic, overload
 
-from fem.compiled.kernels import ENTRY, PRODUCT, Kernel, as_matrix, subtract_product
+from fem.compiled.primitives import ENTRY, PRODUCT, as_matrix, subtract_product
 
 # Sums may be reordered and fused, for vector instructions. NaN and infinity keep their meaning.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
@@ -22,9 +22,11 @@ BYTE, INTEGER, WORDS = ir.IntType(8), ir.IntType(32), ir.IntType(64).as_pointer(
 DATA, SHAPE = object.__basicsize__ // 8, object.__basicsize__ // 8 + 2
 
 
-def optimised(kernel: Kernel, arguments: tuple[Any, ...], machine: Any) -> llvm.ModuleRef:
+def optimised(
+    kernel: Callable[..., Any], arguments: tuple[Any, ...], machine: Any
+) -> llvm.ModuleRef:
     """With one function, ENTRY, that takes the address of the packed arguments."""
-    function, kinds = _jitted(kernel), _type_of(arguments)
+    function, kinds = jitted(kernel), _type_of(arguments)
 
     @intrinsic
     def unpack(_: Any, words: Any) -> Any:
@@ -51,18 +53,13 @@ def optimised(kernel: Kernel, arguments: tuple[Any, ...], machine: Any) -> llvm.
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
     if left := [x.name for x in module.functions if x.name.startswith(("numba_", "NRT_", "Py"))]:
-        raise TypeError(f"{kernel.function.__name__} may raise or allocate: it needs {left}")
+        raise TypeError(f"{kernel.__name__} may raise or allocate: it needs {left}")
     return module
 
 
 @cache
-def _jitted(kernel: Kernel) -> Any:
-    return numba.njit(kernel.function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-
-
-@typeof_impl.register(Kernel)
-def _as_a_function(kernel: Kernel, _: Any) -> Any:
-    return numba.typeof(_jitted(kernel))
+def jitted(kernel: Callable[..., Any]) -> Any:
+    return numba.njit(kernel, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 def _type_of(value: Any) -> Any:

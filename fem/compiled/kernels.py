@@ -24,11 +24,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fem.arrays import Array
+from fem.compiled.primitives import ENTRY, PRODUCT
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Code = Callable[[bytes], None]
-# The names of a kernel's entry point, and of the one routine that it may ask for.
-ENTRY, PRODUCT = "rockproof_kernel", "rockproof_dgemm"
 _loading = threading.Lock()
 
 
@@ -39,16 +38,6 @@ def kernel(function: Function) -> Function:
 def contiguous(values: Any) -> Array:
     """Floats as a kernel takes them; a copy only if they are not so already."""
     return np.ascontiguousarray(values, float)
-
-
-def as_matrix(values: Array, rows: int, columns: int) -> Array:
-    """For kernels: the first values of a flat array, seen as a matrix."""
-    return values[: rows * columns].reshape(rows, columns)
-
-
-def subtract_product(target: Array, left: Array, right: Array) -> None:
-    """For kernels, by BLAS. Each may be a block of a larger matrix."""
-    target -= left @ right
 
 
 class Kernel:
@@ -65,6 +54,13 @@ class Kernel:
                     self._code[kinds] = _load(self._machine_code(kinds, arguments))
         self._code[kinds](struct.pack(f"{len(words)}q", *words))
 
+    @property
+    def _numba_type_(self) -> Any:
+        """How numba sees it, where another kernel calls it."""
+        from fem.compiled.compiler import jitted
+
+        return jitted(self.function)._numba_type_
+
     def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> bytes:
         """A file begins with the digest of the rest, since a damaged one would end the process."""
         identity = repr(
@@ -78,7 +74,7 @@ class Kernel:
         _announce()
         from fem.compiled.compiler import optimised
 
-        code: bytes = _machine().emit_object(optimised(self, arguments, _machine()))
+        code: bytes = _machine().emit_object(optimised(self.function, arguments, _machine()))
         with suppress(OSError):  # with nowhere to write, each process compiles for itself
             path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:

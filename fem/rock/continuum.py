@@ -34,7 +34,7 @@ class Shapes:
     positions: Array
 
     def weights(self, axisymmetric: bool) -> Array:
-        return self.areas * self.positions[:, :, 0] if axisymmetric else self.areas
+        return self.areas * (self.positions[:, :, 0] if axisymmetric else 1)
 
     def strain_matrix(self, axisymmetric: bool) -> Array:
         """(cells, points, 4, 2·nodes) for ε = −sym ∇u, since compression is positive."""
@@ -71,7 +71,10 @@ def cell_shapes(mesh: Mesh, points_across: int = 2) -> Shapes:
     basis = cell_basis(mesh, points_across)
     values = np.stack([np.asarray(function[0]) for function in basis.basis], axis=-1)
     gradients = np.stack([function[0].grad for function in basis.basis], axis=-1)
-    return Shapes(values, np.moveaxis(gradients, 0, 2), basis.dx, values @ mesh.points[mesh.cells])
+    arrays = values, np.moveaxis(gradients, 0, 2), basis.dx, values @ mesh.points[mesh.cells]
+    for shared in arrays:
+        shared.flags.writeable = False
+    return Shapes(*arrays)
 
 
 @dataclass(frozen=True, eq=False)

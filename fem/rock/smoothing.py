@@ -23,6 +23,8 @@ from fem.solver.equilibrium import CollapseError, apply_load, newton
 # κ. As φ nears 90° with ψ = 0, ellipticity needs 1 + κ > 2·(λ + 2G)/(λ + 3G), which is below 2.
 # A free wall needs a good margin above that.
 COUPLING = 5.0
+# What is left of the stiffness in the elastic solve, so that θ stays defined.
+TRACE = 1e-9
 # Over the displacement so far: a step that counts as none, and the movement that counts as a fall.
 AT_REST, FALLEN = 0.01, 4.0
 MOST_RELIEFS = 60
@@ -69,8 +71,9 @@ class Smoothing:
         ground, batch = self._ground, self._batch
         tangents = ground.elastic_tangents()
         own = ground.batches.index(batch)
-        tangents[own] = np.broadcast_to(0.0, tangents[own].shape)
-        elastic = ground.correction(tangents, ground.load - ground.force(), self._rotations)
+        tangents[own] = np.broadcast_to(TRACE * tangents[own][0], tangents[own].shape)
+        elastic = ground.correction(tangents, ground.load - ground.force(), apart=True)
+        elastic[self._rotations] = 0
         stress = _Springs().update(batch.strain(elastic), 0, self._rest)[0]
         batch.state = {**batch.state, "exempt": batch.state["exempt"] + stress}
         ground.load, self._added = ground.load + batch.force(stress, ground.size), stress

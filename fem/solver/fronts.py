@@ -5,7 +5,8 @@ and columns are its inner unknowns and then those of its rim.
 from typing import NamedTuple
 
 from fem.arrays import Array, Indices, Unsigned
-from fem.compiled.kernels import as_matrix, kernel, subtract_product
+from fem.compiled.kernels import kernel
+from fem.compiled.primitives import as_matrix, subtract_product
 from fem.compiled.vectors import add_multiple, copy, dot, fill
 
 # So many rows are eliminated by plain loops, and then from all the others by one product.

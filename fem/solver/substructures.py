@@ -26,7 +26,7 @@ class Substructures:
 
     unknowns: for each batch (elements, k). centres: for each batch (elements, 2).
     free: (size,); the other unknowns stay zero.
-    tree: one that was found for the same elements, with these unknowns free and perhaps more.
+    tree: one that was found for the same elements before.
     matrices: for each batch (elements, k, k), for the caller to fill.
     """
 

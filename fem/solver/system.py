@@ -125,24 +125,21 @@ class System:
         for batch, state in zip(self.batches, snapshot[1:], strict=True):
             batch.state = state
 
-    def correction(
-        self, tangents: Sequence[Array], residual: Array, held: Indices | None = None
-    ) -> Array:
+    def correction(self, tangents: Sequence[Array], residual: Array, apart: bool = False) -> Array:
         """(unknowns,) the displacement that removes a residual force, to first order.
 
-        held: unknowns that stay still, the same at each call. Such solves keep their own factors.
+        apart: whether to use a second set of factors, for tangents that are far from the usual.
         """
         if not self._tangents:
             self._tangents.append(_Tangent(self.batches, self.free()))
-        if held is not None and len(self._tangents) == 1:
-            free = self.free()
-            free[held] = False
-            self._tangents.append(_Tangent(self.batches, free, self._tangents[0].solver.tree))
+        if apart and len(self._tangents) == 1:
+            tree = self._tangents[0].solver.tree
+            self._tangents.append(_Tangent(self.batches, self.free(), tree))
         stop_if_cancelled()
         self.solves += 1
         if self.solves > self.most_solves:
             raise BudgetSpentError("no equilibrium was found within the budget of work")
-        return self._tangents[held is not None].solve(tangents, residual)
+        return self._tangents[apart].solve(tangents, residual)
 
 
 class _Tangent:

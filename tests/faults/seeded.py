@@ -38,7 +38,7 @@ FAULTS = [
         "the exact ring never jumps to the residual",
         "analytic/exact/marching.py",
         "(state[SHARE], 1.0) if jumps",
-        "(state[SHARE], 1.1) if jumps",
+        "(state[SHARE], 0.9) if jumps",
         "softening-exact",
     ),
     Fault(

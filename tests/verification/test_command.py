@@ -171,6 +171,8 @@ def test_writing_replaces_our_own_files_whole_or_not_at_all(tmp_path):
     [
         (["new", "creep"], {"numpy", "pydantic"}),
         (["run", "hole.toml", "--method", "exact"], {"pint", "matplotlib", "meshio", "sympy"}),
+        (["run", "road.toml", "--method", "convergence_confinement"], {"numba", "llvmlite"}),
+        (["draw", "highway.toml"], {"numba", "llvmlite"}),
     ],
 )
 def test_the_command_imports_only_what_it_needs(examples, arguments, unwanted):

@@ -213,7 +213,7 @@ def test_shear_can_be_what_breaks_a_lining():
     _, level = first_level(CAVERN, {**ELASTIC, **BOX, "lining": lining})
     (drawn,) = level.solution.mesh.linings
     table = load_case(CAVERN, {"lining": lining}).lining
-    (shear,) = lining_stresses(table, drawn.forces * [[1], [0], [1]], drawn.places)  # unbent
+    (shear,) = lining_stresses(table, 3.0, drawn.forces * [[1], [0], [1]], drawn.places)  # unbent
     assert shear.way == "shear"
     assert shear.use > 1
     assert np.abs(shear.place - [3, -3]).max() < 0.5
