@@ -19,6 +19,7 @@ PACKAGES = {
         ),
     ],
     "ogs": ["ogs==6.5.9"],
+    "pardiso": ["pypardiso"],
 }
 
 

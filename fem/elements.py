@@ -30,7 +30,10 @@ class Elements:
 
     def __post_init__(self) -> None:
         self.unknowns = np.ascontiguousarray(self.unknowns, np.intp)
-        self.strain_matrix, self.weights = contiguous(self.strain_matrix), contiguous(self.weights)
+        shape = *self.weights.shape, self.strain_matrix.shape[2], self.unknowns.shape[1]
+        self.strain_matrix = contiguous(self.strain_matrix, shape)
+        self.weights = contiguous(self.weights, (len(self.unknowns), shape[1]))
+        self._least_size = self.unknowns.max(initial=-1) + 1
 
     @property
     def present(self) -> Mask:
@@ -52,8 +55,13 @@ class Elements:
     def _stacked(self) -> Array:
         return self.strain_matrix.reshape(len(self.unknowns), -1, self.unknowns.shape[1])
 
+    def _check_size(self, vector: Array) -> None:
+        if vector.shape < (self._least_size,):
+            raise IndexError("the vector lacks some of the elements' unknowns")
+
     def strain(self, displacement: Array) -> Array:
         """(elements·points, components) from the model's displacement."""
+        self._check_size(displacement)
         strain = np.empty(self._stacked.shape[:2])
         local = np.empty(self.unknowns.shape[1])
         _strain(self.unknowns, self._stacked, contiguous(displacement), local, strain)
@@ -71,6 +79,7 @@ class Elements:
 
     def add_force(self, stress: Array, force: Array, gross: bool = False) -> None:
         """gross: whether every term counts by its size."""
+        self._check_size(force)
         stress = contiguous(stress).reshape(self.strain_matrix.shape[:3])
         local = np.empty(self.unknowns.shape[1])
         _force(self.unknowns, self.strain_matrix, self.weights, stress, gross, local, force)
@@ -82,7 +91,7 @@ class Elements:
         """
         changed = np.zeros(len(matrices), dtype=bool)
         if tangent.strides[0] or before.strides[0] or (tangent[0] != before[0]).any():
-            shape = *self.weights.shape, *tangent.shape[1:]
+            shape = *self.strain_matrix.shape[:3], self.strain_matrix.shape[2]
             new, old = contiguous(tangent).reshape(shape), contiguous(before).reshape(shape)
             room = np.empty(self._stacked.shape[1:])
             _stiffness(self.strain_matrix, self.weights, new, old, room, matrices, changed)

@@ -35,8 +35,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
-def contiguous(values: Any) -> Array:
-    """Floats as a kernel takes them; a copy only if they are not so already."""
+def contiguous(values: Any, shape: tuple[int, ...] | None = None) -> Array:
+    """Floats as a kernel takes them; a copy only if they are not so already.
+
+    shape: what it must have. Give it for whatever comes from outside, as from a user's material.
+    """
+    if shape and np.shape(values) != shape:
+        raise ValueError(f"an array of shape {np.shape(values)} stands for one of {shape}")
     return np.ascontiguousarray(values, float)
 
 
@@ -99,7 +104,7 @@ def _pack(values: tuple[Any, ...], words: list[int]) -> Hashable:
             words.append(id(value))
             kinds += value.dtype, value.ndim
         elif isinstance(value, tuple):
-            kinds.append(_pack(value, words))
+            kinds += getattr(value, "_fields", ()), _pack(value, words)
         else:
             words.append(operator.index(value))
             kinds.append("integer")

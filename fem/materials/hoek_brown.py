@@ -52,7 +52,7 @@ class HoekBrownStrength(Pointwise):
 
     def overstress(self, principal: Array) -> Array:
         overstress = np.empty(len(principal))
-        _overstress(self._rocks, contiguous(principal), overstress)
+        _overstress(self._rocks, self.checked(principal), overstress)
         if self.tensile_strength is None:
             return overstress
         return np.maximum(overstress, -principal[:, 2] - self.tensile_strength)
@@ -60,7 +60,7 @@ class HoekBrownStrength(Pointwise):
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         stress, derivative = np.array(trial, float, order="C"), np.zeros((len(trial), 3, 3))
         room = np.empty((2, 3))
-        _project(self._rocks, contiguous(trial), contiguous(stiffness), room, stress, derivative)
+        _project(self._rocks, self.checked(trial), contiguous(stiffness), room, stress, derivative)
         if self.tensile_strength is not None:
             cut = np.flatnonzero(stress[:, 2] < -self.tensile_strength)
             if len(cut):

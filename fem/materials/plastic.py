@@ -39,7 +39,7 @@ class Plastic:
         trial, tangent, new_state = self.solid.update(strain_increment, time_increment, state)
         plastic_strain = state.get("plastic_strain", np.zeros(len(trial)))
         principal = principal_stresses(trial)
-        overstress = self.strength.overstress(principal)
+        overstress = contiguous(self.strength.overstress(principal), (len(trial),))
         # It passes smoothly through zero at the edge of the yielded zone, and so locates that.
         before = state["overload"] if "overload" in state else np.minimum(overstress, 0)
         overload = np.maximum(before, np.maximum(before, 0) + overstress)
@@ -47,11 +47,13 @@ class Plastic:
         if not len(yields := np.flatnonzero(overstress > 0)):
             return trial, tangent, {**new_state, **history}
 
-        stiffness = tangent[0].copy()
+        stiffness = contiguous(tangent[0].copy(), (4, 4))
         strength = (
             self.strength.at(yields) if isinstance(self.strength, Pointwise) else self.strength
         )
-        returned, slopes = map(contiguous, strength.project(principal[yields], stiffness[:3, :3]))
+        returned, slopes = strength.project(principal[yields], stiffness[:3, :3])
+        returned = contiguous(returned, (len(yields), 3))
+        slopes = contiguous(slopes, (len(yields), 3, 3))
         stress, tangent = np.array(trial, order="C"), np.tile(stiffness, (len(trial), 1, 1))
         room = np.empty((3, 4, 4))
         _turn_back(yields, returned, slopes, stiffness, room, stress, tangent)
@@ -74,7 +76,7 @@ class Plastic:
 def principal_stresses(stress: Array) -> Array:
     """(points, 3), from the largest to the smallest."""
     principal = np.empty((len(stress), 3))
-    _rank(contiguous(stress), principal)
+    _rank(contiguous(stress, (len(stress), 4)), principal)
     return principal
 
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from fem.arrays import Array, Indices
+from fem.compiled.kernels import contiguous
 
 
 class Pointwise:
@@ -17,6 +18,11 @@ class Pointwise:
 
     def _with(self: Any, numbers: dict[str, Any]) -> Any:
         return replace(self, **numbers) if numbers else self
+
+    def checked(self, principal: Array) -> Array:
+        """Stresses (points, 3) for a kernel, if the constants are for as many points."""
+        counts = {np.size(value) for value in self._numbers().values()} - {1}
+        return contiguous(principal, (max(counts, default=len(principal)), 3))
 
     def at(self, points: Indices) -> Self:
         return self._with({name: x[points] for name, x in self._numbers().items() if np.ndim(x)})

@@ -57,13 +57,13 @@ class UnifiedStrength(Pointwise):
 
     def overstress(self, principal: Array) -> Array:
         overstress = np.empty(len(principal))
-        _overstress(self._planes, contiguous(principal), overstress)
+        _overstress(self._planes, self.checked(principal), overstress)
         return overstress
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         stress, derivative = np.empty(trial.shape), np.zeros((len(trial), 3, 3))
         scaled, room = contiguous(stiffness / stiffness[0, 0]), np.empty((3, 3, 3))
-        _project(self._planes, contiguous(trial), scaled, room, stress, derivative)
+        _project(self._planes, self.checked(trial), scaled, room, stress, derivative)
         return stress, derivative
 
 

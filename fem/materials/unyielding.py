@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from fem.arrays import Array, Mask
 from fem.compiled.kernels import contiguous, kernel
 from fem.compiled.vectors import dot
@@ -18,14 +16,16 @@ class Unyielding:
     elastic: Mask
 
     def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
-        strain, before = contiguous(strain_increment), contiguous(state["stress"])
+        shape = len(self.elastic), 4
+        strain, before = contiguous(strain_increment, shape), contiguous(state["stress"], shape)
         own_strain, own_stress = strain.copy(), before.copy()
         _leave_out(self.elastic, own_strain, own_stress)
         stress, tangent, new_state = self.material.update(
             own_strain, time_increment, {**state, "stress": own_stress}
         )
-        stress = np.array(stress, order="C")
-        tangents = contiguous(tangent if tangent.strides[0] else tangent[:1])
+        stress = contiguous(stress, shape).copy()
+        count = shape[0] if tangent.strides[0] else 1
+        tangents = contiguous(tangent[:count], (count, 4, 4))
         _add_elastic(self.elastic, before, tangents, strain, stress)
         return stress, tangent, {**new_state, "stress": stress}
 

@@ -18,6 +18,8 @@ class Zoned:
 
     def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
         count, components = strain_increment.shape
+        if count != len(self.zone):
+            raise ValueError(f"the zones are of {len(self.zone)} points, and not of {count}")
         tangent = np.empty((count, components, components))
         new_state: dict[str, Array] = {}
         for number, material in enumerate(self.materials):

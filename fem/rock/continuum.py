@@ -5,7 +5,7 @@ dilating flow, so the cells do not lock, and stresses there converge an order fa
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 import skfem
@@ -65,7 +65,6 @@ def cell_basis(mesh: Mesh, points_across: int) -> skfem.Basis:
     )
 
 
-@lru_cache(2)
 def cell_shapes(mesh: Mesh, points_across: int = 2) -> Shapes:
     """Shapes at the Gauss points of every cell."""
     basis = cell_basis(mesh, points_across)

@@ -58,7 +58,8 @@ class MeshedGround(System):
         if "fixed" in mesh.boundaries:
             fixed[mesh.nodes_on("fixed")] = True
         self.add_unknowns(fixed.size, fixed.ravel())
-        self.rock = self._fill(cell_shapes(mesh), node_unknowns(mesh.cells))
+        self.shapes = cell_shapes(mesh)
+        self.rock = self._fill(self.shapes, node_unknowns(mesh.cells))
         self.far_rock = self._surround() if infinite else None
         if ground.zones:
             self._assign_zones()
@@ -95,7 +96,12 @@ class MeshedGround(System):
             batches.append((self.far_rock, zone[self.mesh.cells_behind("outer")[0]]))
         for batch, of_cell in batches:
             of_point = np.repeat(of_cell, batch.weights.shape[1])
-            batch.material = Zoned([batch.material, *self._ground.zones.values()], of_point)
+            batch.material = self._zoned(batch.positions.reshape(-1, 2), of_point)
+
+    def _zoned(self, positions: Array, zone: Indices) -> Material:
+        """Each material of a `Zoned` sees only its own points."""
+        host = self._ground.material_at(positions[zone == 0])
+        return Zoned([host, *self._ground.zones.values()], zone)
 
     def wall_rotations(self, edges: Indices) -> Indices:
         """(edges, 3) unknowns for beams. Linings that meet in the plane share them, so that their
@@ -165,10 +171,9 @@ class MeshedGround(System):
 
     def material_in(self, cells: Indices) -> Material:
         """For one point in each of some cells."""
-        material = self._ground.material_at(self.mesh.centres()[cells])
         if self._ground.zones:
-            return Zoned([material, *self._ground.zones.values()], self._zone[cells])
-        return material
+            return self._zoned(self.mesh.centres()[cells], self._zone[cells])
+        return self._ground.material_at(self.mesh.centres()[cells])
 
     def bearable(self, cells: Indices, stress: Array) -> Array:
         """Stresses (n, 4), each returned to the strength of its cell's rock."""

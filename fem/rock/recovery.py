@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Array, Indices
-from fem.rock.continuum import cell_shapes, edge_shapes
+from fem.rock.continuum import edge_shapes
 from fem.rock.locating import shape_functions
 from fem.rock.meshed_ground import MeshedGround
 
@@ -78,7 +78,7 @@ def equal_area_plastic_radius(ground: MeshedGround) -> float:
     wall = edge_shapes(ground.mesh.points[ground.mesh.boundaries["wall"]], 3)
     height = -(wall.positions * wall.normals).sum(axis=2) * wall.lengths
     sweep = (height / (wall.positions**2).sum(axis=2)).sum()
-    plastic = cell_shapes(ground.mesh).areas.ravel()[ground.rock.plastic_strain > 0].sum()
+    plastic = ground.shapes.areas.ravel()[ground.rock.plastic_strain > 0].sum()
     return float(np.sqrt((height.sum() + 2 * plastic) / sweep))
 
 

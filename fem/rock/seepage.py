@@ -23,7 +23,7 @@ class Seepage:
 
     def __init__(self, ground: MeshedGround, water: Water) -> None:
         self._ground, self._water, mesh = ground, water, ground.mesh
-        self._values = cell_shapes(mesh).values
+        self._values = ground.shapes.values
         self._drained = np.zeros(len(mesh.points), dtype=bool)
         self.change = self._before = np.zeros(len(mesh.points))
         self.discharge = 0.0

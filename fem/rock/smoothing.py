@@ -16,7 +16,6 @@ import numpy as np
 from fem.arrays import Array, Indices
 from fem.elements import Elements
 from fem.materials.interface import Response, State
-from fem.rock.continuum import cell_shapes
 from fem.rock.meshed_ground import MeshedGround
 from fem.solver.equilibrium import CollapseError, apply_load, newton
 
@@ -45,7 +44,7 @@ class Smoothing:
     """
 
     def __init__(self, ground: MeshedGround, length: float) -> None:
-        self._ground, mesh, shapes = ground, ground.mesh, cell_shapes(ground.mesh)
+        self._ground, mesh, shapes = ground, ground.mesh, ground.shapes
         corners, local = np.unique(mesh.cells[:, :4], return_inverse=True)
         held = ground.fixed[2 * corners] | ground.fixed[2 * corners + 1]
         self._rotations = ground.add_unknowns(len(corners), held)

@@ -4,21 +4,26 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from fem import ConvergenceError, Elastic, Ground
+from fem import ConvergenceError, Elastic, Ground, Plastic, UnifiedStrength
 from fem.compiled import threads
 from fem.compiled.vectors import copy
+from fem.materials.unyielding import Unyielding
+from fem.materials.zoned import Zoned
 from fem.rock.continuum import node_unknowns
 from fem.rock.meshed_ground import MeshedGround
 from fem.solver.equilibrium import apply_load
 from fem.solver.substructures import Substructures
-from meshes import quarter_ring
+from meshes import Section, quarter_ring, section_mesh
+from meshes.openings import Box
 from meshes.rings import graded_radii
 from verification import load_case, run
+from verification.methods.modelling.tunnel import ground_of
 
 PROGRAM = """
 import sys
@@ -154,7 +159,31 @@ def test_a_matrix_that_cannot_be_solved_gives_a_failure_and_no_number(modulus):
 
 def test_every_benchmark_can_be_imported():
     folder = Path(__file__).resolve().parents[2] / "benchmarks"
-    names = [
-        path.stem for path in folder.glob("*.py") if path.stem not in ("kratos_hole", "pardiso")
-    ]
+    names = [path.stem for path in folder.glob("*.py") if path.stem != "kratos_hole"]
     subprocess.run([sys.executable, "-c", f"import {', '.join(names)}"], cwd=folder, check=True)
+
+
+def test_constants_or_a_mask_for_other_points_are_refused():
+    solid, state = Elastic(1e9, 1e9), {"stress": np.zeros((3, 4))}
+    short = Plastic(solid, UnifiedStrength(np.ones(2), 0.5))
+    for material in (short, Unyielding(solid, np.ones(5, bool)), Zoned([solid], np.zeros(2, int))):
+        with pytest.raises(ValueError, match=r"shape|zones"):
+            material.update(np.ones((3, 4)), 0, state)
+
+
+@pytest.mark.parametrize(
+    "rock", [{}, {"kelvin_shear_modulus": "1 GPa", "kelvin_viscosity": "1e15 Pa*s"}]
+)
+def test_layers_zones_and_the_deep_rock_each_get_their_own_points(rock):
+    """Each point's stiffness is its own layer's or zone's, wherever it stands in the mesh."""
+    given = {"bulk_modulus": "9 GPa", "unit_weight": "20 kN/m3"}
+    data = {"kind": "deep-tunnel", "tunnel": {"radius": "1 m"}, "stress": {"depth": "10 m"}}
+    data["layers"] = [given | {"thickness": "10 m", "shear_modulus": "1 GPa"}]
+    data["rock"] = given | rock | {"shear_modulus": "2 GPa"}
+    case = load_case(data | ({"stages": [{"release": 1, "wait": "1 d"}]} if rock else {}))
+    mesh = section_mesh(Section("circle", 2, 2), Box(10, 60, 60), 12, 8)
+    mesh = replace(mesh, zones={"weak": np.arange(0, len(mesh.cells), 3)})
+    ground = MeshedGround(mesh, replace(ground_of(case, False), zones={"weak": Elastic(9e9, 5e8)}))
+    expected = np.where(ground.rock.positions[..., 1] > 0, 1e9, 2e9)
+    expected[::3] = 5e8
+    assert ground.elastic_tangents()[0][:, 3, 3] == pytest.approx(expected.ravel())

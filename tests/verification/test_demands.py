@@ -7,6 +7,7 @@ import pytest
 
 from analytic.exact.creep import AnchoredBolts, elastic_response
 from analytic.problem import Tunnel
+from meshes import quarter_ring, write_mesh
 from verification import InputError, Solution, design, fit, load_case, sweep
 from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, solve, tunnel
 from verification.judging.assessment import Assessment
@@ -406,3 +407,36 @@ def test_a_rate_is_read_however_it_is_written(rate):
 def test_a_refusal_names_the_mend(changes, mend):
     with pytest.raises(InputError, match=mend):
         load_case(CAVERN, changes)
+
+
+@pytest.mark.parametrize(("thickness", "word"), [("12 mm", "not judged"), ("90 mm", "holds")])
+def test_a_watertight_shell_that_could_buckle_does_not_hold(thickness, word):
+    """A free ring buckles at E·t³/(4(1 − ν²)R³): 0.004 MPa, and 1.56 MPa."""
+    steel = {"young_modulus": "210 GPa", "poisson_ratio": 0.3, "compressive_strength": "355 MPa"}
+    changes = {**ELASTIC, "lining": steel | {"thickness": thickness}}
+    changes |= {"water": {"pressure": "1 MPa", "watertight": True}}
+    changes["stages"] = [{"release": 1}, {"install": "lining"}]
+    assert judged(CAVERN, changes, "exact")[0] == word
+
+
+def test_long_wires_that_carry_nothing_do_not_meet_a_stability_coefficient():
+    wires = ANCHORED | {"name": "wires", "length": "15 m", "area": "3 mm2", "ring_spacing": "6 m"}
+    changes = {"bolts": [ANCHORED | {"length": "2 m"}, wires], "mesh.levels": 2}
+    found = judged(CAVERN, changes | {"limits.stability_coefficient": 0.6}, "fem_axisymmetric")[1]
+    assert found["stability_coefficient"]["outcome"] == "not judged"
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"lining": SHOTCRETE | {"above": "0 m"}}, 'in y, and "lining"'),
+        ({"lining": SHOTCRETE | {"left_of": "-1 m"}}, 'in x, and "lining"'),
+        ({"bolts": ANCHORED | {"arc": "180 deg"}}, 'in y, and "bolts"'),
+        ({"stress.horizontal_ratio": 0.5, "stress.rotation": "20 deg"}, "the in-situ stress"),
+    ],
+)
+def test_a_quarter_mesh_is_refused_for_what_it_would_mirror(tmp_path, changes, named):
+    write_mesh(quarter_ring(np.geomspace(3, 30, 9), 12), tmp_path / "quarter.msh")
+    mesh = {"file": str(tmp_path / "quarter.msh"), "unit": "m", "levels": 1}
+    with pytest.raises(InputError, match=f"mesh.file: .*{named}"):
+        solve(CAVERN, {**ELASTIC, "mesh": mesh, **changes}, "fem_plane_strain")

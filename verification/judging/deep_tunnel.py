@@ -11,7 +11,7 @@ from verification.judging.pairing import add_gaps, fullest, same_equations
 from verification.judging.quantities import percent, shown, words
 from verification.methods.modelling.meshing import refines_itself
 from verification.methods.quantities import name_at
-from verification.methods.solution import SETTLEMENT, Solution
+from verification.methods.solution import SETTLEMENT, Solution, StandIn
 
 SMALL_STRAIN = 0.05
 JUMP_SLACK = 5e-3
@@ -74,7 +74,23 @@ OWN_MESH_ALLOWANCE = 4.0
 CREEP_ALLOWANCE = 4.0
 
 
+def _unsealed(case: DeepTunnelCase) -> Iterator[StandIn]:
+    """What a watertight lining may not do, although the models take it to."""
+    for lining in case.linings if case.water and case.is_watertight else ():
+        # A free ring buckles at 3EI/R³. The rock round it can only raise that.
+        rigidity = sum(one.modulus * one.inertia for one in lining.profiles)
+        least = 3 * rigidity / (np.ptp(case.bounds, axis=0).max() / 2) ** 3
+        if not lining.thickness:
+            yield StandIn("unsafe", "steel sets alone hold back the water", "give a thickness")
+        elif case.pore_pressure >= least:
+            text = (
+                f"the lining cannot buckle, as a free ring would under {shown('stress', least, 3)}"
+            )
+            yield StandIn("unsafe", text, "check it for buckling, or make it thicker")
+
+
 def judge(case: DeepTunnelCase, found: Assessment) -> None:
+    found.stand_ins += _unsealed(case)
     for name, elements, other, exact in same_equations(found):
         allowed = _tolerances(case, name)
         checks = [*_value_checks(case, elements, exact, allowed)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.demands import STANDING, Demand, demands_of
@@ -31,6 +32,9 @@ ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels t
 REFUTED = StandIn("unknown", "a check failed", "find why the check fails")
 UNSETTLED = StandIn("unknown", "the movement grows with each mesh", "run fem_safety")
 CLOSES = StandIn("unknown", "the opening closes, far beyond small strain", "add support")
+LONGEST = StandIn(
+    "unsafe", "its ring is as thick as the longest bolts", "run with the shortest alone"
+)
 HELD_DOWN = StandIn("unknown", "the bolts give way, which holds it down", "use stronger bolts")
 
 
@@ -148,6 +152,8 @@ def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
         ruling = min(each, key=_worst_first)
         if any(one.gives_way for one in each) and not (demand.is_strength or ruling.fails):
             ruling, stand_ins = replace(ruling, gives_way=True), [*stand_ins, HELD_DOWN]
+        if demand.name == "stability_coefficient" and _has_several_lengths(found.case):
+            stand_ins.append(LONGEST)
     else:
         return None
     # A stand-in on the safe side can show only that it is met; an unsafe one, that it is broken.
@@ -171,7 +177,9 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
         peak = replace(peak, place=None)  # all places round a circle are alike
     for bolts in case.bolt_sets if isinstance(case, DeepTunnelCase | CreepCase) else ():
         if gauge == Gauge("bolt_force", bolts.name) and bolts.pretension > abs(peak.value):
-            peak, band = Peak(bolts.pretension), None  # the jack's force, before the rock gives
+            # The jack's force, before the rock gives; but a later one may be as high as its band.
+            later = abs(peak.value) + (band.band_of(peak.value) if band else 0)
+            peak, band = Peak(bolts.pretension, ends=(max(later, bolts.pretension),)), None
     value = abs(peak.value)
     width = (band.band_of(value) if band else 0.0) + found.spread * value
     ends = min((value, *peak.ends)) - width, max((value, *peak.ends)) + width
@@ -188,6 +196,10 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
         return replace(ruling, outcome="broken")
     reason = " More margin would decide it, or a narrower band, as from a smaller tolerance."
     return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
+
+
+def _has_several_lengths(case: Case) -> bool:
+    return isinstance(case, DeepTunnelCase) and len({one.length for one in case.bolt_sets}) > 1
 
 
 def _is_idle(case: TunnelCase, demand: Demand, gauge: Gauge, peak: Peak) -> bool:

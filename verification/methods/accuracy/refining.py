@@ -10,7 +10,6 @@ import scipy
 
 from fem import ConvergenceError
 from fem.arrays import Array
-from fem.rock.continuum import cell_shapes
 from fem.rock.meshed_ground import MeshTooSmallError
 from fem.rock.refinement import refined_sizes
 from fem.solver.equilibrium import CollapseError
@@ -90,7 +89,7 @@ def _first_sizes(case: DeepTunnelCase, site: Site) -> Sizes:
 
 def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
     ground, used = level.state.ground, level.errors > 0
-    sizes = np.sqrt(cell_shapes(level.mesh).areas.sum(axis=1))[used]
+    sizes = np.sqrt(level.state.ground.shapes.areas.sum(axis=1))[used]
     centres, sizes = level.mesh.centres()[used], refined_sizes(sizes, level.errors[used], GROWTH)
     if level.state.smoothing and ground.rock.plastic_strain.any():
         sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)

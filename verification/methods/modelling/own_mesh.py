@@ -11,6 +11,7 @@ from fem.rock.continuum import distance_from_axis, edge_shapes
 from meshes import Mesh
 from meshes.source import RADIUS_ALONG_X, MeshFileError
 from verification.cases import units
+from verification.cases.bolts import TunnelBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import KeyProblemError
 from verification.cases.features import DEPARTURES, F, named
@@ -73,9 +74,33 @@ def own_mesh(case: DeepTunnelCase) -> OwnMesh:
         raise KeyProblemError(
             "mesh.levels", f"the finest mesh is above the limit of {MOST_CELLS:,} cells; use fewer"
         )
+    if not axisymmetric:
+        _check_mirrors(case, mesh)
     warnings = _check_wall(case, mesh, axisymmetric)
     mesh = _in_its_box(case, mesh) if case.stress.depth else mesh
     return OwnMesh(mesh, axisymmetric, source.notes, warnings)
+
+
+def _check_mirrors(case: DeepTunnelCase, mesh: Mesh) -> None:
+    """A half or a quarter stands for its mirror images, which would close an open arch."""
+    offsets, (points, normals, _) = mesh.points - mesh.centre, case.division.wall
+    for axis in np.flatnonzero(offsets.min(axis=0) > -1e-9 * np.abs(offsets).max()):
+        flip = np.where(np.arange(2) == axis, -1, 1)
+        images = mesh.centre + flip * (points - mesh.centre), flip * normals
+        lopsided = ["the in-situ stress"] if abs(case.stress.ratios[3]) > 1e-9 else []
+        for one in (*case.bolt_sets, *case.linings):
+            # Samples at the very end of a stretch may fall on either side.
+            differ = case.division.covers(one, points, normals) != case.division.covers(
+                one, *images
+            )
+            is_an_arc = isinstance(one, TunnelBolts) and axis == 1 and one.arc < 2 * np.pi - 1e-9
+            if differ.sum() > 4 or is_an_arc:
+                lopsided.append(f'"{one.name}"')
+        if lopsided:
+            raise KeyProblemError(
+                "mesh.file",
+                f"it is mirrored in {'xy'[axis]}, and {lopsided[0]} is not; mesh both sides",
+            )
 
 
 def _in_its_box(case: DeepTunnelCase, mesh: Mesh) -> Mesh:

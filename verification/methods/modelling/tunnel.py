@@ -100,10 +100,11 @@ def ground_of(case: DeepTunnelCase, axisymmetric: bool) -> Ground:
         creeping = Ground.layered(solids, case.stress.depth, case.stress.ratios)
 
         def layered(positions: Array) -> Material:
-            rock, deep = ground.material_at(positions), positions[:, 1] < elastic_below(case)
-            if case.creeps:
-                return Zoned([rock, creeping.material_at(positions)], deep.astype(np.intp))
-            return Unyielding(rock, deep)
+            deep = positions[:, 1] < elastic_below(case)
+            if not case.creeps:
+                return Unyielding(ground.material_at(positions), deep)
+            rocks = [ground.material_at(positions[~deep]), creeping.material_at(positions[deep])]
+            return Zoned(rocks, deep.astype(np.intp))
 
         return replace(ground, material=layered, zones=zones)
 
