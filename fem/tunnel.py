@@ -182,9 +182,13 @@ class Excavation:
         while self._soften(SOFTENING_TOLERANCE * self.model.stepping.inner_tolerance, observe):
             self._let_linings_yield(observe)
 
-    def _soften(self, tolerance: float, observe: Observer) -> bool:
+    def _soften(self, tolerance: float, observe: Observer, is_last: bool = True) -> bool:
+        """is_last: whether the whole load is on, and not only what the last step balanced."""
+        if "softening" not in self.ground.rock.state:
+            return False
+        load = self.ground.load if is_last else self.ground.force()
         allowed = tolerance * self.clock.force_scale
-        moved = self.weakening.settle(allowed, self.released, lambda: observe(self))
+        moved = self.weakening.settle(load, allowed, self.released, lambda: observe(self))
         self.relaxed |= self.weakening.relaxed
         return moved
 
@@ -236,7 +240,7 @@ class Excavation:
             self.clock.time = time + done * duration
             ground.check_far_rock()
             observe(self)
-            self._soften(SOFTENING_LAG / stepping.steps, observe)
+            self._soften(SOFTENING_LAG / stepping.steps, observe, is_last=False)
 
         self._flood()
         ground.load = ground.load + np.pad(

@@ -12,6 +12,9 @@ from fem.compiled.vectors import fill
 from fem.materials.interface import Material, Response, State
 from fem.materials.pointwise import Pointwise
 
+# Over the stress. Within it a point is elastic, or round-off would choose its tangent.
+ON_THE_SURFACE = 1e-11
+
 
 class Strength(Protocol):
     """A yield surface and its flow rule, in principal stresses s1 ≥ s2 ≥ s3 (points, 3)."""
@@ -44,7 +47,9 @@ class Plastic:
         before = state["overload"] if "overload" in state else np.minimum(overstress, 0)
         overload = np.maximum(before, np.maximum(before, 0) + overstress)
         history = {"plastic_strain": plastic_strain, "overload": overload}
-        if not len(yields := np.flatnonzero(overstress > 0)):
+        yields = np.flatnonzero(overstress > 0)
+        yields = yields[overstress[yields] > ON_THE_SURFACE * np.abs(principal[yields]) @ [1, 0, 1]]
+        if not len(yields):
             return trial, tangent, {**new_state, **history}
 
         stiffness = contiguous(tangent[0].copy(), (4, 4))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem.arrays import Array
 from fem.rock.meshed_ground import MeshedGround
 from fem.solver.equilibrium import RUNAWAY, CollapseError, ConvergenceError, apply_load, newton
 
@@ -32,14 +33,20 @@ class Weakening:
         self._ground, self.relaxed = ground, False
         self.snaps: list[Snap] = []
 
-    def settle(self, allowed: float, released: float, after_pass: Callable[[], None]) -> bool:
-        """Until a further pass would free less than a force. Gives whether it took any."""
-        ground, rock, moves = self._ground, self._ground.rock, list[float]()
-        if "softening" not in rock.state:
-            return False
-        load, step = ground.force(), np.zeros(ground.size)
+    def settle(
+        self, load: Array, allowed: float, released: float, after_pass: Callable[[], None]
+    ) -> bool:
+        """Until it balances a load within a force, and a pass would free less. Gives whether it
+        took any pass.
+        """
+        ground, moves = self._ground, list[float]()
+        step, free = np.zeros(ground.size), ground.free()
         start = np.abs(ground.node_displacements()).max()
-        while (excess := self._lower()) > allowed:
+        while True:
+            # A pass is solved roughly, and what it leaves out of balance may break more rock.
+            excess = max(self._lower(), float(np.linalg.norm((load - ground.force())[free])))
+            if excess <= allowed:
+                break
             if len(moves) == MOST_PASSES:
                 raise ConvergenceError("the softening rock does not come to rest")
             before = ground.displacement

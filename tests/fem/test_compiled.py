@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fem import ConvergenceError, Elastic, Ground, Plastic, UnifiedStrength
+from fem import ConvergenceError, Elastic, Ground, Plastic, Softening, TunnelModel, UnifiedStrength
 from fem.compiled import threads
 from fem.compiled.vectors import copy
 from fem.materials.unyielding import Unyielding
@@ -21,7 +21,7 @@ from fem.solver.equilibrium import apply_load
 from fem.solver.substructures import Substructures
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box
-from meshes.rings import graded_radii
+from meshes.rings import graded_radii, radial_strip
 from verification import load_case, run
 from verification.methods.modelling.tunnel import ground_of
 
@@ -123,6 +123,24 @@ def test_ctrl_c_ends_a_run_with_one_line(examples):
         process.send_signal(signal.SIGINT)
         error = process.stderr.read()
     assert (process.returncode, error.splitlines()[-1]) == (130, "rockproof: interrupted")
+
+
+def test_a_point_on_its_strength_is_elastic_whatever_the_round_off():
+    rock = Plastic(Elastic(2e9, 1e9), UnifiedStrength(1e6, 0.5))
+    strain = np.random.default_rng(2).normal(size=(200, 4)) * 1e-3 + [9e-3, -3e-3, 0, 0]
+    state = rock.update(strain, 0, {"stress": np.zeros((200, 4))})[2]
+    assert (state["plastic_strain"] > 0).sum() > 100
+    again = rock.update(0 * strain, 0, state)[1]
+    assert (again == rock.solid.update(strain, 0, state)[1]).all()
+
+
+def test_brittle_rock_ends_in_equilibrium():
+    peak = UnifiedStrength(2e6, 0.5)
+    rock = Softening(Elastic(2e9, 1e9), peak, replace(peak, cohesion=4e5), 0)
+    mesh = radial_strip(graded_radii([1, 30], [80]))
+    ground = TunnelModel(mesh, Ground(rock, 9e6), axisymmetric=True).solve().ground
+    assert ground.rock.state["weakened"].sum() > 20
+    assert ground.out_of_balance() < 1e-5 * 9e6 * np.ptp(mesh.points[:, 1])
 
 
 def grid(count):
