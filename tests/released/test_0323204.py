@@ -17,6 +17,8 @@ STORED = Path(__file__).with_name("0323204")
 SECTIONS = ("drained", "highway", "metro", "road", "softening", "twin")
 # That release took these as means along the wall, or took a heave off. That was wrong.
 CORRECTED = ("largest_wall_displacement", "_closure", "crown_displacement", "sidewall_displacement")
+# Its mesh now refines itself a little otherwise, so this has the band that the release gave it.
+BANDS = {("metro", "sidewall_yield_depth"): 0.046}
 SWEEP = {"limits.wall_displacement": "12 mm,13 mm,12.1 mm,14 mm"}
 
 
@@ -72,7 +74,8 @@ def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, fol
     for method, quantities in stored[name]["methods"].items():
         for quantity, value in quantities.items():
             if not quantity.endswith((*CORRECTED, "invert_displacement")):
-                assert found["methods"][method][quantity] == pytest.approx(value, 1e-3), quantity
+                expected = pytest.approx(value, 1e-3, BANDS.get((name, quantity)))
+                assert found["methods"][method][quantity] == expected, quantity
 
 
 def test_the_programs_of_its_python_page_run_unchanged(examples, follow):
