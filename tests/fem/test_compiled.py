@@ -17,12 +17,14 @@ from fem.materials.unyielding import Unyielding
 from fem.materials.zoned import Zoned
 from fem.rock.continuum import node_unknowns
 from fem.rock.meshed_ground import MeshedGround
-from fem.solver.equilibrium import apply_load
+from fem.solver.equilibrium import UnstableFlowError, apply_load
 from fem.solver.substructures import Substructures
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box
 from meshes.rings import graded_radii, radial_strip
 from verification import load_case, run
+from verification.methods.accuracy.search import _probe_beside
+from verification.methods.accuracy.sensitivity import Budget, Solver
 from verification.methods.modelling.tunnel import ground_of
 
 PROGRAM = """
@@ -88,6 +90,23 @@ def test_the_number_of_threads_changes_no_digit(use_threads, examples):
         result = run(case, "fem_plane_strain").as_json()
         found.append([result[key] for key in ("methods", "bands", "checks")])
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_probe_that_fails_leaves_the_same_budget_on_any_threads(use_threads, count, examples):
+    class Unstable(Solver):
+        def halved(self, level):
+            raise UnstableFlowError
+
+    def later():
+        solve.budget.left -= 40
+        yield "the next level"
+
+    use_threads(count)
+    solve = Unstable(load_case(examples / "road.toml"), False, False, budget=Budget(1, 100, 1))
+    with pytest.raises(UnstableFlowError):
+        _probe_beside(solve, ["a level"], later())
+    assert solve.budget.left == 100
 
 
 @pytest.mark.parametrize("count", [1, 2])

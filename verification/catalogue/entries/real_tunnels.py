@@ -275,15 +275,17 @@ def real_tunnels(evidence: Evidence) -> None:
 
 @entry("built-tunnels", SOURCE, full=True)
 def built_tunnels(evidence: Evidence) -> None:
-    """So do 30 that are dug in parts, with cables, steel sets, linings that yield, slide or
-    harden, and creep.
+    """Of 30 seeded random tunnels that are dug in parts, with cables, steel sets, linings that
+    yield, slide or harden, and creep, 90 % are within the bands that plain ones meet.
     """
     _population(evidence, BuiltTunnel, 30, evidence.target)
 
 
 @entry("weakened-tunnels", SOURCE, full=True)
 def weakened_tunnels(evidence: Evidence) -> None:
-    """So do 12 in rock that softens, in water, or both."""
+    """Of 12 seeded random tunnels in rock that softens, in water, or both, 90 % are within the
+    bands that plain ones meet.
+    """
     _population(evidence, WeakenedTunnel, 12, evidence.target)
 
 

@@ -82,15 +82,8 @@ def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solutio
     case, doubts, later = solve.case, list(doubts), meshes(solve)
     levels, probe = [*islice(later, PROBED_LEVEL)], None
     if len(levels) == PROBED_LEVEL or case.stress.depth:
-        # The probe runs beside the next mesh, so it pays from a purse of its own until both end.
-        apart = replace(solve, budget=copy(solve.budget))
-        before = solve.budget.left if solve.budget else 0.0
-        with aside(partial(_probe, apart, levels[-1])) as probing:
-            levels += islice(later, 1)
-        probe, unsettled = probing.result()
+        probe, unsettled = _probe_beside(solve, levels, later)
         doubts += unsettled
-        if solve.budget and apart.budget:
-            solve.budget.left -= before - apart.budget.left
     for level in later:
         levels[-1].history.forget()  # only the finest mesh is audited
         levels.append(level)
@@ -112,10 +105,34 @@ def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solutio
     return finest
 
 
-def _probe(solve: Solver, level: Level) -> tuple[Level | None, list[str]]:
-    """With half of the smoothing length; and the doubts on whether the ground stands."""
-    probe = solve.halved(level)
-    return probe, doubts_on_standing(solve.case, probe)
+def _probe_beside(
+    solve: Solver, levels: list[Level], later: Iterator[Level]
+) -> tuple[Level | None, list[str]]:
+    """The last level with half of the smoothing length, and the doubts on whether it stands.
+
+    Meanwhile the next level is added. The probe has a purse of its own until both end, and if it
+    fails that level costs nothing, so what is left of the budget does not depend on the threads.
+    """
+    budget, level, failed = solve.budget, levels[-1], list[bool]()
+    apart, before = replace(solve, budget=copy(budget)), budget.left if budget else 0.0
+
+    def probed() -> tuple[Level | None, list[str]]:
+        try:
+            probe = apart.halved(level)
+            return probe, doubts_on_standing(solve.case, probe)
+        except UnstableFlowError:
+            failed.append(True)
+            raise
+
+    try:
+        with aside(probed) as probing:
+            levels += islice(later, 1)
+    finally:
+        if budget and failed:
+            budget.left = before
+    if budget and apart.budget:
+        budget.left -= before - apart.budget.left
+    return probing.result()
 
 
 def _is_plain_circle(case: DeepTunnelCase) -> bool:
