@@ -91,11 +91,17 @@ class Elements:
         """
         changed = np.zeros(len(matrices), dtype=bool)
         if tangent.strides[0] or before.strides[0] or (tangent[0] != before[0]).any():
-            shape = *self.strain_matrix.shape[:3], self.strain_matrix.shape[2]
-            new, old = contiguous(tangent).reshape(shape), contiguous(before).reshape(shape)
+            new, old = map(self._by_element, (tangent, before))
             room = np.empty(self._stacked.shape[1:])
             _stiffness(self.strain_matrix, self.weights, new, old, room, matrices, changed)
         return changed
+
+    def _by_element(self, tangent: Array) -> Array:
+        """(elements, points, c, c), with one element for all if it is the same everywhere."""
+        count, points, components, _ = self.strain_matrix.shape
+        count = count if tangent.strides[0] else 1
+        own = contiguous(tangent[: count * points], (count * points, components, components))
+        return own.reshape(count, points, components, components)
 
 
 @kernel
@@ -144,11 +150,11 @@ def _stiffness(
     """room: (points·c, k), for w·D·B."""
     count, points, components, size = matrix.shape
     for element in range(count):
+        new, old = tangent[min(element, len(tangent) - 1)], before[min(element, len(before) - 1)]
         for point in range(points):
             for row in range(components):
                 for column in range(components):
-                    if tangent[element, point, row, column] != before[element, point, row, column]:
-                        changed[element] = True
+                    changed[element] |= new[point, row, column] != old[point, row, column]
         if not changed[element]:
             continue
         for point in range(points):
@@ -156,7 +162,7 @@ def _stiffness(
                 stressed = room[point * components + row]
                 fill(stressed, 0.0)
                 for column in range(components):
-                    share = weights[element, point] * tangent[element, point, row, column]
+                    share = weights[element, point] * new[point, row, column]
                     add_multiple(stressed, share, matrix[element, point, column])
         for one in range(size):
             fill(matrices[element, one], 0.0)

@@ -14,7 +14,7 @@ PANEL = 8
 
 
 class Fronts(NamedTuple):
-    """A part's stretch of `x` runs from `first_x[part]` to `first_x[part + 1]`.
+    """A part's stretch of `x` begins at `first_x[part]`.
 
     inner: (parts,) how many of its unknowns are inner.
     pivots, loads: for each of `unknowns`, the row that it was swapped with, and room for its force.

@@ -112,7 +112,9 @@ def _planned(tree: Tree, widths: Indices, element: Indices, unknown: Indices) ->
     inner = np.bincount(tree.owners[own[np.diff(own, prepend=-1) != 0]], minlength=parts)
     term_sizes, homes = np.append(widths, sizes - inner), np.append(tree.leaves, tree.parents)
     first_value = _starts(term_sizes**2)
-    first_pushing, first_following = _starts(inner * sizes), _starts(inner * (sizes - inner))
+    # Forces are pushed from the last part to the first, and memory is quickest to read upwards.
+    first_pushing = _starts((inner * sizes)[::-1])
+    first_following = _starts(inner * (sizes - inner))
     first_place = np.append(first[-1] + _starts(widths)[:-1], first[:-1] + inner)
     terms = np.column_stack([first_value[:-1], term_sizes, first_place])
     return fronts.Fronts(
@@ -124,7 +126,7 @@ def _planned(tree: Tree, widths: Indices, element: Indices, unknown: Indices) ->
         first_term=_starts(np.bincount(homes + 1, minlength=parts + 1))[1:],
         terms=terms[np.argsort(homes, kind="stable")],
         places=places,
-        first_pushing=first_pushing,
+        first_pushing=first_pushing[-2::-1].copy(),
         pushing=np.empty(first_pushing[-1]),
         first_following=first_following,
         following=np.empty(first_following[-1]),

@@ -128,10 +128,10 @@ class System:
     def correction(self, tangents: Sequence[Array], residual: Array, apart: bool = False) -> Array:
         """(unknowns,) the displacement that removes a residual force, to first order.
 
-        apart: whether to use a second set of factors, for tangents that are far from the usual.
+        apart: for tangents far from the usual: a second set of factors keeps the first ones whole.
         """
         if not self._tangents:
-            self._tangents.append(_Tangent(self.batches, self.free()))
+            self._tangents, apart = [_Tangent(self.batches, self.free())], False
         if apart and len(self._tangents) == 1:
             tree = self._tangents[0].solver.tree
             self._tangents.append(_Tangent(self.batches, self.free(), tree))
