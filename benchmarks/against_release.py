@@ -1,11 +1,10 @@
-"""Times this checkout against an earlier commit, on one thread and the same mesh.
+"""Times this checkout against commit 0323204: on fixed meshes, and on whole jobs.
 
-python benchmarks/against_release.py [COMMIT]
+python benchmarks/against_release.py [CASE ...]    # the jobs; by default, some examples
 """
 
 import json
-import os
-import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,45 +12,66 @@ import tomllib
 from pathlib import Path
 
 import tomli_w
-from timing import ONE_THREAD, ROOT, compile_source, row, table
+from timing import ONE_THREAD, ROOT, Timing, compile_source, row, table, timed
 
 from meshes import write_mesh
+from meshes.splitting import refine
 from verification import run
 
-METHOD = "fem_plane_strain"
+COMMIT, METHOD = "0323204", "fem_plane_strain"
+JOBS = ["drained", "highway", "horseshoe", "metro", "road", "softening", "twin"]
+BANDS = ["vertical_closure", "horizontal_closure", "bolt_force", "lining_thrust", "lining_moment"]
 
 
-def on_its_finest_mesh(example: str, folder: Path) -> int:
-    """Writes case.toml, and gives the number of cells."""
-    case = tomllib.loads((ROOT / "examples" / example).read_text("utf-8"))
-    mesh = run(case, METHOD).methods[METHOD].mesh.source
-    write_mesh(mesh, folder / "same.msh")
-    case["mesh"] = {"file": "same.msh", "unit": "m", "wall": "wall", "levels": 1}
-    (folder / "case.toml").write_text(tomli_w.dumps(case), "utf-8")
-    return len(mesh.cells)
+def solve(source: Path, case: Path, repeats: int = 1, threads: dict = ONE_THREAD) -> Timing:
+    command = [sys.executable, "-m", "verification", "run", case, "--method", METHOD, "--json"]
+    return timed(command, case.parent, repeats, threads | {"PYTHONPATH": str(source)})
 
 
-def solve(source: Path, folder: Path) -> tuple[float, float]:
-    """The processor time of the whole process in s, and the wall displacement."""
-    command = [sys.executable, "-m", "verification", "run", "case.toml", "--method", METHOD]
-    environment = os.environ | ONE_THREAD | {"PYTHONPATH": str(source)}
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    done = subprocess.run([*command, "--json"], cwd=folder, env=environment, capture_output=True)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    return seconds, json.loads(done.stdout)["methods"][METHOD]["wall_displacement"]
+def fixed_meshes(earlier: Path, folder: Path) -> None:
+    """Processor time on one thread. The mesh is the example's finest, or that split in four."""
+    table(["Example", "Cells", COMMIT, "Now", "Faster by", "Difference"])
+    for example, splits in (("road.toml", 0), ("road.toml", 1), ("horseshoe.toml", 0)):
+        case = tomllib.loads((ROOT / "examples" / example).read_text("utf-8"))
+        mesh = refine(run(case, METHOD).methods[METHOD].mesh.source, splits)
+        write_mesh(mesh, folder / "same.msh")
+        case["mesh"] = {"file": "same.msh", "unit": "m", "wall": "wall", "levels": 1}
+        (folder / "case.toml").write_text(tomli_w.dumps(case), "utf-8")
+        both = [solve(source, folder / "case.toml", 3) for source in (earlier, ROOT)]
+        then, now = (one.processor_seconds for one in both)
+        old, new = (json.loads(one.output)["methods"][METHOD]["wall_displacement"] for one in both)
+        times = f"{then:.1f} s", f"{now:.1f} s", f"{then / now:.1f} times"
+        row(example, f"{len(mesh.cells):,}", *times, f"{abs(new / old - 1):.0e}")
+
+
+def described(timing: Timing) -> str:
+    result = json.loads(timing.output)
+    bands = result["bands"][METHOD]
+    widest = max(bands[name]["mesh"] for name in BANDS if name in bands)
+    design = result["verdict"]["design"]
+    return f"{timing.seconds:.1f} s, {timing.megabytes:.0f} MB, {widest:.1%}, {design}"
+
+
+def whole_jobs(earlier: Path, cases: list[Path]) -> None:
+    """On every core: the time, the memory, the widest mesh band, and the design's word."""
+    table(["Job", COMMIT, "Now", "Faster by"])
+    times = []
+    for case in cases:
+        then, now = (solve(source, case, threads={}) for source in (earlier, ROOT))
+        times.append((then.seconds, now.seconds))
+        row(case.name, described(then), described(now), f"{then.seconds / now.seconds:.1f} times")
+    old, new = map(statistics.median, zip(*times, strict=True))
+    row("Median", f"{old:.1f} s", f"{new:.1f} s", f"{old / new:.1f} times")
 
 
 if __name__ == "__main__":
-    commit = sys.argv[1] if sys.argv[1:] else "0323204"
     compile_source()
     with tempfile.TemporaryDirectory() as scratch:
-        folder, earlier = Path(scratch), Path(scratch, "earlier")
+        earlier = Path(scratch, "earlier")
         subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
-        subprocess.run(["git", "-C", earlier, "checkout", "--quiet", commit], check=True)
+        subprocess.run(["git", "-C", earlier, "checkout", "--quiet", COMMIT], check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", earlier], check=True)
-        table(["Example", "Cells", commit, "Now", "Faster by", "Difference"])
-        for example in ("road.toml", "horseshoe.toml"):
-            cells = on_its_finest_mesh(example, folder)
-            (then, old), (now, new) = solve(earlier, folder), solve(ROOT, folder)
-            times = f"{then:.1f} s", f"{now:.1f} s", f"{then / now:.1f} times"
-            row(example, f"{cells:,}", *times, f"{abs(new / old - 1):.0e}")
+        given = [Path(name).resolve() for name in sys.argv[1:]]
+        if not given:
+            fixed_meshes(earlier, Path(scratch))
+        whole_jobs(earlier, given or [ROOT / "examples" / f"{name}.toml" for name in JOBS])
