@@ -19,6 +19,9 @@ SECTIONS = ("drained", "highway", "metro", "road", "softening", "twin")
 CORRECTED = ("largest_wall_displacement", "_closure", "crown_displacement", "sidewall_displacement")
 # Its mesh now refines itself a little otherwise, so this has the band that the release gave it.
 BANDS = {("metro", "sidewall_yield_depth"): 0.046}
+# The numbers were stored without these. With them numpy's sines differ in the last bit, Netgen
+# makes another mesh of that, and the release itself differs from its numbers by up to 2 %.
+AVX_512 = "X86_V4 AVX512_ICL AVX512_SPR"
 SWEEP = {"limits.wall_displacement": "12 mm,13 mm,12.1 mm,14 mm"}
 
 
@@ -65,7 +68,10 @@ def of_each_command(examples, folder):
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, follow, tmp_path):
+def test_its_examples_give_the_same_keys_and_numbers(
+    name, examples, stored, follow, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NPY_DISABLE_CPU_FEATURES", AVX_512)
     page = tmp_path / "page.md"
     page.write_text(f"```sh\nrockproof run examples/{name}.toml --out out\n```\n", "utf-8")
     follow(page, examples, {name: "[mesh]\nlevels = 1\n"})
