@@ -56,11 +56,12 @@ def aside(work: Callable[[], T]) -> Iterator[Future[T]]:
         except BaseException as error:
             outcome.set_exception(error)
 
-    if thread_count() == 1:
-        outcome.set_result(work())
-    else:
-        threading.Thread(target=run, daemon=True).start()
     try:
+        if thread_count() == 1:
+            outcome.set_result(work())
+        else:
+            # No daemon: a process that ends while a thread is in BLAS frees the memory under it.
+            threading.Thread(target=run).start()
         try:
             yield outcome
         except Exception:

@@ -132,6 +132,27 @@ def test_ctrl_c_stops_the_work_that_was_set_aside(use_threads):
     assert stopped.wait(60)
 
 
+INTERRUPTED_PROGRAM = """
+import atexit, time
+from fem.compiled import threads
+
+def slow():
+    time.sleep(0.3)
+    print("stopped")
+    threads.stop_if_cancelled()
+
+threads.thread_count = lambda: 2
+atexit.register(print, "ended")
+with threads.aside(slow):
+    raise KeyboardInterrupt
+"""
+
+
+def test_the_process_does_not_end_under_work_that_was_set_aside():
+    ended = subprocess.run([sys.executable, "-c", INTERRUPTED_PROGRAM], capture_output=True)
+    assert ended.stdout.split() == [b"stopped", b"ended"]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signal")
 def test_ctrl_c_ends_a_run_with_one_line(examples):
     command = [sys.executable, "-m", "verification", "run", examples / "highway.toml"]
