@@ -139,7 +139,6 @@ from fem.compiled import threads
 def slow():
     time.sleep(0.3)
     print("stopped")
-    threads.stop_if_cancelled()
 
 threads.thread_count = lambda: 2
 atexit.register(print, "ended")
