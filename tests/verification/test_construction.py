@@ -11,7 +11,7 @@ from verification.catalogue.entries.linings import STEEL_SETS
 from verification.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
 from verification.methods.accuracy.auditing import audit
 from verification.methods.accuracy.refining import levels_of, site_of
-from verification.methods.accuracy.sensitivity import Solver
+from verification.methods.accuracy.sensitivity import Budget, Solver
 from verification.methods.readings.utilisation import lining_stresses
 
 BOLTS = BOLTED_CAVERN["bolts"]
@@ -226,3 +226,16 @@ def test_a_grid_has_a_group_for_each_part_and_other_targets_refuse_them():
     }
     with pytest.raises(InputError, match="parts: "):
         export(case, "abaqus")
+
+
+def test_the_budget_grants_the_solves_that_the_ages_of_a_lining_add():
+    def taken_and_granted(days):
+        ages = [{"age": f"{x} d", "stiffness": 0.3 + x / 10, "strength": 1} for x in days]
+        stages = [{"release": 0.6}, {"install": "lining", "duration": "6 d"}]
+        changes = BOX | {"lining": SHOTCRETE | {"hardening": ages}, "stages": stages}
+        case, level = first_level(CAVERN, changes)
+        budget = Budget.of(case)
+        return np.array([level.state.ground.solves, budget.left / budget.most_cells])
+
+    taken, granted = taken_and_granted(range(7)) - taken_and_granted([0, 6])
+    assert 0 < taken <= granted

@@ -20,7 +20,7 @@ from verification.cases.features import F
 from verification.methods import progress
 from verification.methods.accuracy.auditing import History
 from verification.methods.accuracy.levels import add_band
-from verification.methods.modelling.staging import stage_lists, steps_of
+from verification.methods.modelling.staging import stage_lists, steps_of, stops_at_ages
 from verification.methods.modelling.tunnel import model_of
 from verification.methods.readings.tunnel import solution_of
 from verification.methods.solution import WALL, Solution, StandIn
@@ -65,8 +65,9 @@ class Budget:
     def of(cls, case: DeepTunnelCase) -> "Budget":
         default = round(MOST_CELLS * math.sqrt(0.01 / case.solver.tolerance), -3)
         cells = case.solver.most_cells or default
-        # Each further part takes about half as many solves again, and creep as many again.
-        work = (1 + sum(bool(step.dig) for step in steps_of(case))) / 2
+        # Each further part takes about half as many solves again, each stop at a lining's age a
+        # quarter, and creep as many again.
+        work = (1 + sum(bool(step.dig) for step in steps_of(case))) / 2 + stops_at_ages(case) / 4
         work *= 2 if case.creeps else 1
         return cls(
             cells, work * SOLVES_FOR_EACH_CELL * cells, work * RESERVE * max(cells, MOST_CELLS)

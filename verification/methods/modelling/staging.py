@@ -105,6 +105,15 @@ def stage_lists(case: DeepTunnelCase, steps: Sequence[Step]) -> list[list[Stage]
     return lists
 
 
+def stops_at_ages(case: DeepTunnelCase) -> int:
+    """How many releases and waits the ages of linings add to the case's own."""
+    steps = steps_of(case)
+    timed = sum(
+        isinstance(one, Release | Wait) for some in stage_lists(case, steps) for one in some
+    )
+    return timed - len(steps) - sum(bool(step.wait) for step in steps)
+
+
 def released_before(case: DeepTunnelCase) -> dict[str, float]:
     """For each support, the share of the release at which it is installed."""
     shares, released = dict[str, float](), 0.0
