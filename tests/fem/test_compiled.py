@@ -156,7 +156,13 @@ def test_the_process_does_not_end_under_work_that_was_set_aside():
 def test_ctrl_c_ends_a_run_with_one_line(examples):
     command = [sys.executable, "-m", "verification", "run", examples / "highway.toml"]
     environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
-    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+
+    def listen():  # tests that run in the background would pass their deafness on
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, env=environment, stderr=subprocess.PIPE, text=True, preexec_fn=listen
+    ) as process:
         process.stderr.readline()
         time.sleep(0.2)
         process.send_signal(signal.SIGINT)
