@@ -77,9 +77,10 @@ class Kernel:
             if stored[:32] == hashlib.sha256(stored[32:]).digest():
                 return stored[32:]
         _announce()
-        from fem.compiled.compiler import optimised
+        from fem.compiled.compiler import interruptible, optimised
 
-        code: bytes = _machine().emit_object(optimised(self.function, arguments, _machine()))
+        with interruptible():
+            code: bytes = _machine().emit_object(optimised(self.function, arguments, _machine()))
         with suppress(OSError):  # with nowhere to write, each process compiles for itself
             path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:

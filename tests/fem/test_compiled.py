@@ -170,6 +170,26 @@ def test_ctrl_c_ends_a_run_with_one_line(examples):
     assert (process.returncode, error.splitlines()[-1]) == (130, "rockproof: interrupted")
 
 
+DROPPED_PROGRAM = """
+import ctypes, signal, time
+from fem.compiled.compiler import interruptible
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    with interruptible():
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+        for _ in range(3000):
+            time.sleep(0.01)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+def test_ctrl_c_in_a_call_back_from_the_compiler_is_not_lost():
+    ended = subprocess.run([sys.executable, "-c", DROPPED_PROGRAM], capture_output=True, text=True)
+    assert (ended.stdout, ended.stderr) == ("interrupted\n", "")
+
+
 def test_a_point_on_its_strength_is_elastic_whatever_the_round_off():
     rock = Plastic(Elastic(2e9, 1e9), UnifiedStrength(1e6, 0.5))
     strain = np.random.default_rng(2).normal(size=(200, 4)) * 1e-3 + [9e-3, -3e-3, 0, 0]
