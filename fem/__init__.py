@@ -14,7 +14,7 @@ from fem.materials.plastic import Plastic
 from fem.materials.power_law import PowerLaw
 from fem.materials.softening import Softening
 from fem.materials.unified import UnifiedStrength
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from fem.stages import Dig, Install, Release, Wait
 from fem.supports.bolts import Bolts
 from fem.supports.linings import Lining

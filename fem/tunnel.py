@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem.arrays import Array
+from fem.compiled.threads import one_blas_thread
 from fem.ground import Ground
 from fem.materials.beam_section import LAG
 from fem.rock.meshed_ground import MeshedGround
 from fem.rock.seepage import Seepage
 from fem.rock.smoothing import Smoothing
 from fem.rock.weakening import Weakening
-from fem.solver.equilibrium import INNER_TOLERANCE, ConvergenceError, apply_load
+from fem.solver.equilibrium import INNER_TOLERANCE, apply_load
+from fem.solver.system import ConvergenceError
 from fem.solver.time_stepping import TimeStepper
 from fem.stages import Dig, Install, Release, Stage, Wait
 from fem.supports.bolts import Bolts, InstalledBolts
@@ -108,6 +110,7 @@ class Excavation:
             self.perform(stage, after_step)
         return self
 
+    @one_blas_thread()
     def perform(self, stage: Stage, after_step: Observer | None = None) -> None:
         """after_step is called in equilibrium, after each step of load, time or tensioning."""
         observe = after_step or (lambda _: None)

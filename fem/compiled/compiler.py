@@ -1,11 +1,7 @@
 """From a kernel to code that needs neither numba nor Python. Only a first use imports this."""
 
-import _thread
 import re
-import sys
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from typing import Any
@@ -24,24 +20,6 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "cont
 BYTE, INTEGER, WORDS = ir.IntType(8), ir.IntType(32), ir.IntType(64).as_pointer()
 # The words of an array's object that point to its data and its shape, as numpy's C interface says.
 DATA, SHAPE = object.__basicsize__ // 8, object.__basicsize__ // 8 + 2
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """Python drops a Ctrl-C that meets it in a call back from LLVM, so that one is sent again."""
-    usual = sys.unraisablehook
-
-    def send_again(dropped: Any) -> None:
-        if dropped.exc_type is KeyboardInterrupt:
-            threading.Timer(0.01, _thread.interrupt_main).start()
-        else:
-            usual(dropped)
-
-    sys.unraisablehook = send_again
-    try:
-        yield
-    finally:
-        sys.unraisablehook = usual
 
 
 def optimised(

@@ -25,10 +25,11 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.compiled.primitives import ENTRY, PRODUCT
+from fem.compiled.threads import interruptible
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Code = Callable[[bytes], None]
-_loading = threading.Lock()
+_COMPILER = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
 
 
 def kernel(function: Function) -> Function:
@@ -48,13 +49,15 @@ def contiguous(values: Any, shape: tuple[int, ...] | None = None) -> Array:
 class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self.__doc__ = function, function.__doc__
+        # Now, since an upgrade may change the file before the first call.
+        self.source = _source_of(function)
         self._code: dict[Hashable, Code] = {}
 
     def __call__(self, *arguments: Any) -> None:
         words: list[int] = []
         kinds = _pack(arguments, words)
         if kinds not in self._code:
-            with _loading:
+            with _lock(os.getpid()), interruptible():
                 if kinds not in self._code:  # or another thread was first
                     self._code[kinds] = _load(self._machine_code(kinds, arguments))
         self._code[kinds](struct.pack(f"{len(words)}q", *words))
@@ -68,23 +71,21 @@ class Kernel:
 
     def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> bytes:
         """A file begins with the digest of the rest, since a damaged one would end the process."""
-        identity = repr(
-            (self.function.__name__, kinds, _host(), _sources(self.function.__module__))
-        )
+        identity = repr((self.function.__name__, kinds, _host(), self.source))
         path = cache_folder() / hashlib.sha256(identity.encode()).hexdigest()[:32]
         with suppress(OSError):
             stored = path.read_bytes()
             if stored[:32] == hashlib.sha256(stored[32:]).digest():
                 return stored[32:]
         _announce()
-        from fem.compiled.compiler import interruptible, optimised
+        from fem.compiled.compiler import optimised
 
-        with interruptible():
-            code: bytes = _machine().emit_object(optimised(self.function, arguments, _machine()))
+        code: bytes = _machine().emit_object(optimised(self.function, arguments, _machine()))
         with suppress(OSError):  # with nowhere to write, each process compiles for itself
             path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
                 file.write(hashlib.sha256(code).digest() + code)
+            os.chmod(file.name, 0o644)  # others may share the folder
             os.replace(file.name, path)
         return code
 
@@ -113,16 +114,21 @@ def _pack(values: tuple[Any, ...], words: list[int]) -> Hashable:
 
 
 @cache
+def _lock(process: int) -> threading.Lock:
+    """One for each process, since a fork leaves behind the thread that may hold it."""
+    return threading.Lock()
+
+
+@cache
 def _announce() -> None:
     print("rockproof: compiling for this machine, which is needed only once", file=sys.stderr)
 
 
-@cache
-def _sources(module: str) -> str:
-    """A digest of the module, of those whose kernels it uses, and of the compiler."""
-    used = [one.function for one in vars(sys.modules[module]).values() if isinstance(one, Kernel)]
-    files = {Path(inspect.getfile(one)) for one in used} | {*Path(__file__).parent.glob("*.py")}
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()
+def _source_of(function: Callable[..., Any]) -> bytes:
+    """A digest of its module, of the kernels that this imports, and of the compiler."""
+    used = [one.source for one in function.__globals__.values() if isinstance(one, Kernel)]
+    own = Path(inspect.getfile(function)).read_bytes()
+    return hashlib.sha256(b"".join([own, *used, *_COMPILER])).digest()
 
 
 @cache

@@ -1,15 +1,20 @@
 """The cores that one solve may use."""
 
+import _thread
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
-from typing import TypeVar
+from functools import cache, lru_cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 _own = threading.local()
+_limits: list[Any] = []
 
 
 def core_count() -> int:
@@ -18,8 +23,27 @@ def core_count() -> int:
 
 def thread_count() -> int:
     """Every core, unless OMP_NUM_THREADS sets fewer."""
-    given = os.environ.get("OMP_NUM_THREADS", "")
-    return min(int(given), core_count()) or 1 if given.isdecimal() else core_count()
+    given = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return max(min(int(given), core_count()), 1) if given.isdecimal() else core_count()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Our dense blocks are too small to gain from its threads, which also change the last digit.
+
+    The limit is the whole process's, so the last to leave puts back what the first one found.
+    """
+    _limits.append(_libraries(len(sys.modules)).limit(limits=1))
+    try:
+        yield
+    finally:
+        _limits.pop().restore_original_limits()
+
+
+@lru_cache(1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """Finding them takes longer than a formula, so it is done again only after an import."""
+    return ThreadpoolController()
 
 
 def together(tasks: Sequence[Callable[[], object]]) -> None:
@@ -70,6 +94,24 @@ def aside(work: Callable[[], T]) -> Iterator[Future[T]]:
         outcome.result()
     finally:
         cancelled.set()  # as after Ctrl-C
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Python drops a Ctrl-C that meets it in a call back from LLVM, so that one is sent again."""
+    usual = sys.unraisablehook
+
+    def send_again(dropped: Any) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            usual(dropped)
+
+    sys.unraisablehook = send_again
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
 
 
 def stop_if_cancelled() -> None:

@@ -11,7 +11,7 @@ from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
 from fem.limit_analysis.problem import Discrete, LimitProblem
 from fem.limit_analysis.site_problem import SiteProblem
 from fem.limit_analysis.static import StressField, solve_static
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from meshes.triangles import Triangles
 
 # Near zero pressure the width is judged against this share of the overburden.

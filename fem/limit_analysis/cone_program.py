@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Array, Indices
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 
 # The largest violation of any constraint that a field may have, with stresses of order one.
 ADMISSIBLE = 2e-6

@@ -20,7 +20,7 @@ from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
 from fem.limit_analysis.problem import Discrete
 from fem.limit_analysis.static import StressField, solve_static
 from fem.materials.unified import UnifiedStrength
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from meshes.triangles import Triangles
 
 LEAST_FACTOR, GREATEST_FACTOR = 0.02, 500.0

@@ -59,8 +59,8 @@ class HoekBrownStrength(Pointwise):
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         stress, derivative = np.array(trial, float, order="C"), np.zeros((len(trial), 3, 3))
-        room = np.empty((2, 3))
-        _project(self._rocks, self.checked(trial), contiguous(stiffness), room, stress, derivative)
+        stiffness, room = contiguous(stiffness, (3, 3)), np.empty((2, 3))
+        _project(self._rocks, self.checked(trial), stiffness, room, stress, derivative)
         if self.tensile_strength is not None:
             cut = np.flatnonzero(stress[:, 2] < -self.tensile_strength)
             if len(cut):

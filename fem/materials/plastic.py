@@ -59,7 +59,7 @@ class Plastic:
         returned, slopes = strength.project(principal[yields], stiffness[:3, :3])
         returned = contiguous(returned, (len(yields), 3))
         slopes = contiguous(slopes, (len(yields), 3, 3))
-        stress, tangent = np.array(trial, order="C"), np.tile(stiffness, (len(trial), 1, 1))
+        stress, tangent = np.array(trial, float, order="C"), np.tile(stiffness, (len(trial), 1, 1))
         room = np.empty((3, 4, 4))
         _turn_back(yields, returned, slopes, stiffness, room, stress, tangent)
         flow, plastic_strain = (

@@ -21,7 +21,10 @@ class Pointwise:
 
     def checked(self, principal: Array) -> Array:
         """Stresses (points, 3) for a kernel, if the constants are for as many points."""
-        counts = {np.size(value) for value in self._numbers().values()} - {1}
+        numbers = self._numbers().values()
+        if any(np.isnan(value).any() for value in numbers):  # it would never yield
+            raise ArithmeticError("a constant of the strength is not a number")
+        counts = {np.size(value) for value in numbers} - {1}
         return contiguous(principal, (max(counts, default=len(principal)), 3))
 
     def at(self, points: Indices) -> Self:

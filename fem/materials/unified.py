@@ -39,7 +39,7 @@ class UnifiedStrength(Pointwise):
     def _planes(self) -> "_Planes":
         tension = math.inf if self.tensile_strength is None else self.tensile_strength
         constants = self.cohesion, self.friction_angle, self.dilation_angle, self.b, tension
-        cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(*np.atleast_1d(*constants))
+        cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(*map(contiguous, constants))
         apex = cohesion / np.maximum(np.tan(friction), 1e-100)
         count = 2 if b.any() else 1
         rows = count + bool((cut_off < apex).any()) + len(ORDERING)
@@ -62,7 +62,7 @@ class UnifiedStrength(Pointwise):
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         stress, derivative = np.empty(trial.shape), np.zeros((len(trial), 3, 3))
-        scaled, room = contiguous(stiffness / stiffness[0, 0]), np.empty((3, 3, 3))
+        scaled, room = contiguous(stiffness / stiffness[0, 0], (3, 3)), np.empty((3, 3, 3))
         _project(self._planes, self.checked(trial), scaled, room, stress, derivative)
         return stress, derivative
 

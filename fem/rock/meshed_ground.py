@@ -13,8 +13,7 @@ from fem.materials.zoned import Zoned
 from fem.rock.continuum import Shapes, cell_shapes, edge_force, edge_shapes, node_unknowns
 from fem.rock.far_field import DECAY_TERMS, far_shapes
 from fem.rock.locating import OutsideMeshError, search
-from fem.solver.equilibrium import ConvergenceError
-from fem.solver.system import System
+from fem.solver.system import ConvergenceError, System
 from meshes import Mesh
 
 # A load must be this many times the round-off of the forces, or its effect is noise.

@@ -12,7 +12,8 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.rock.meshed_ground import MeshedGround
-from fem.solver.equilibrium import RUNAWAY, CollapseError, ConvergenceError, apply_load, newton
+from fem.solver.equilibrium import RUNAWAY, CollapseError, apply_load, newton
+from fem.solver.system import ConvergenceError
 
 MOST_PASSES = 600
 # A jump counts if it adds this share to the movement.

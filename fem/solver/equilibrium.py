@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.arrays import Array
-from fem.solver.system import System, Trial
+from fem.solver.system import ConvergenceError, System, Trial
 
 # Out-of-balance force over the applied force. What an inner step leaves, the next one removes.
 TOLERANCE = 1e-8
@@ -23,10 +23,6 @@ SHORTEST_STEP = 1e-6
 MOST_RELAXATIONS = 400
 # Rock that has moved this many times as far as before it became unstable is falling.
 RUNAWAY = 100.0
-
-
-class ConvergenceError(ArithmeticError):
-    """No equilibrium was found. The model holds no result."""
 
 
 class CollapseError(ConvergenceError):

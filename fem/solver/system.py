@@ -12,6 +12,15 @@ from fem.materials.interface import Response, State
 from fem.solver.dissection import Tree
 from fem.solver.substructures import Substructures
 
+# Beyond this, a second set of factors would take too much memory.
+MOST_UNKNOWNS_APART = 60_000
+# The share of a movement that round-off may take. Sound models lose under a millionth.
+LARGEST_DRIFT = 1e-4
+
+
+class ConvergenceError(ArithmeticError):
+    """No equilibrium was found. The model holds no result."""
+
 
 class BudgetSpentError(ArithmeticError):
     """The work that was allowed has been done. It says nothing about the ground."""
@@ -132,6 +141,13 @@ class System:
         """
         if not self._tangents:
             self._tangents, apart = [_Tangent(self.batches, self.free())], False
+            if not (self._is_held(tangents) or self._is_held(self.elastic_tangents())):
+                self.forget_stiffness()
+                raise ConvergenceError(
+                    "the stiffness matrix is singular: some of the model is held by nothing, "
+                    "or stiffnesses differ by too many powers of ten"
+                )
+        apart = apart and self.size <= MOST_UNKNOWNS_APART
         if apart and len(self._tangents) == 1:
             tree = self._tangents[0].solver.tree
             self._tangents.append(_Tangent(self.batches, self.free(), tree))
@@ -140,6 +156,16 @@ class System:
         if self.solves > self.most_solves:
             raise BudgetSpentError("no equilibrium was found within the budget of work")
         return self._tangents[apart].solve(tangents, residual)
+
+    def _is_held(self, tangents: Sequence[Array]) -> bool:
+        """Whether the force of a random movement gives that movement back, in the first batch.
+
+        Newton's method cannot tell: under a load that balances itself, a loose body just drifts.
+        """
+        moved = np.random.default_rng(0).random(self.size) * self.free()
+        with np.errstate(all="ignore"):
+            found = self._tangents[0].solve(tangents, self.linear_force(tangents, moved))
+        return bool(np.abs(found - moved)[self.batches[0].unknowns].max() < LARGEST_DRIFT)
 
 
 class _Tangent:

@@ -11,8 +11,8 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.materials.interface import State
-from fem.solver.equilibrium import TOLERANCE, ConvergenceError, newton
-from fem.solver.system import System
+from fem.solver.equilibrium import TOLERANCE, newton
+from fem.solver.system import ConvergenceError, System
 
 MOST_STEPS = 5000
 # The step in which an event happens is at most this share of the time so far.

@@ -9,14 +9,27 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from fem import ConvergenceError, Elastic, Ground, Plastic, Softening, TunnelModel, UnifiedStrength
+from fem import (
+    ConvergenceError,
+    Dig,
+    Elastic,
+    Ground,
+    HoekBrownStrength,
+    Plastic,
+    Release,
+    Softening,
+    TunnelModel,
+    UnifiedStrength,
+)
 from fem.compiled import threads
 from fem.compiled.vectors import copy
 from fem.materials.unyielding import Unyielding
 from fem.materials.zoned import Zoned
 from fem.rock.continuum import node_unknowns
 from fem.rock.meshed_ground import MeshedGround
+from fem.solver import system
 from fem.solver.equilibrium import UnstableFlowError, apply_load
 from fem.solver.substructures import Substructures
 from meshes import Section, quarter_ring, section_mesh
@@ -67,6 +80,14 @@ def test_a_kernel_is_compiled_once_and_again_only_if_it_changes_or_is_damaged(st
     assert start(cache, extra=1).communicate()[0] == "6.0 True\n"
 
 
+def test_a_file_that_changes_after_its_import_does_not_get_the_old_code(start, tmp_path):
+    """As when the package is upgraded under an open notebook."""
+    old, new = (PROGRAM.format(extra=extra) for extra in (5, 0))
+    upgrade = f"open(__file__, 'w').write({new!r})\nvalues ="
+    (tmp_path / "own.py").write_text(old.replace("values =", upgrade))
+    assert [start(tmp_path / "cache").communicate()[0].split()[0] for _ in "12"] == ["14.0", "4.0"]
+
+
 def test_with_nowhere_to_write_it_still_runs(start, tmp_path):
     (tmp_path / "file").touch()
     assert start(tmp_path / "file" / "cache").communicate()[0] == "4.0 True\n"
@@ -81,6 +102,25 @@ def test_a_kernel_refuses_an_array_with_gaps():
 def use_threads(monkeypatch):
     monkeypatch.setattr(threads, "core_count", lambda: 4)
     return lambda count: monkeypatch.setenv("OMP_NUM_THREADS", str(count))
+
+
+@pytest.mark.parametrize(("given", "count"), [("2", 2), (" 1", 1), ("3,1", 3), ("9", 4), ("", 4)])
+def test_the_number_of_threads_is_read_as_openmp_reads_it(use_threads, given, count):
+    use_threads(given)
+    assert threads.thread_count() == count
+
+
+def test_solves_that_overlap_leave_the_threads_of_blas_as_they_were():
+    def counts():
+        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        before, first, second = counts(), threads.one_blas_thread(), threads.one_blas_thread()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert counts() <= {1}
+        assert counts() == before
 
 
 def test_the_number_of_threads_changes_no_digit(use_threads, examples):
@@ -172,7 +212,7 @@ def test_ctrl_c_ends_a_run_with_one_line(examples):
 
 DROPPED_PROGRAM = """
 import ctypes, signal, time
-from fem.compiled.compiler import interruptible
+from fem.compiled.threads import interruptible
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
@@ -238,6 +278,44 @@ def test_a_matrix_that_cannot_be_solved_gives_a_failure_and_no_number(modulus):
         ground.load = ground.load + ground.dig("wall")
         with pytest.raises(ConvergenceError):
             apply_load(ground, 1)
+
+
+@pytest.mark.parametrize("count", [8, 12, 20])
+def test_a_body_that_is_free_to_drift_gives_no_number(count):
+    """Its load balances itself, so Newton's method alone would accept any rigid movement."""
+    mesh = section_mesh(Section("horseshoe", 8, 7.5), 60.0, count, 8)
+    loose = {name: edges for name, edges in mesh.boundaries.items() if name != "outer"}
+    with pytest.raises(ConvergenceError, match="held by nothing"):
+        TunnelModel(replace(mesh, boundaries=loose), Ground(Elastic(2e9, 1e9), 4e6)).solve()
+
+
+def test_rock_that_floats_in_a_far_softer_ring_gives_no_number():
+    mesh = section_mesh(Section("horseshoe", 8, 7.5), 60.0, 20, 8)
+    ring = np.flatnonzero(np.abs(np.linalg.norm(mesh.centres(), axis=1) - 11) < 3)
+    ground = Ground(Elastic(2e9, 1e9), 4e6, zones={"ring": Elastic(2e-3, 1e-3)})
+    with pytest.raises(ConvergenceError, match="powers of ten"):
+        TunnelModel(replace(mesh, zones={"ring": ring}), ground).solve()
+
+
+def test_without_a_second_set_of_factors_the_answer_is_the_same(monkeypatch):
+    mesh = section_mesh(Section("horseshoe", 8, 7.5), 60.0, 12, 8)
+    ground = Ground(Plastic(Elastic(2e9, 1e9), UnifiedStrength(1.2e6, 0.5)), 4e6)
+    model = TunnelModel(mesh, ground, stages=[Dig(), Release(0.7), Release()], smoothing_length=0.2)
+    usual = model.solve().ground.displacement
+    monkeypatch.setattr(system, "MOST_UNKNOWNS_APART", 0)
+    assert (model.solve().ground.displacement == usual).all()
+
+
+def test_a_strength_refuses_a_stiffness_of_another_shape():
+    for strength in (UnifiedStrength(1e6, 0.5), HoekBrownStrength(5e7, 2, 1e-3, 0.5)):
+        with pytest.raises(ValueError, match="shape"):
+            strength.project(np.array([[9e7, 1e6, 0]]), np.eye(2))
+
+
+def test_a_strength_that_is_not_a_number_is_not_taken_for_infinite():
+    rock = Plastic(Elastic(2e9, 1e9), UnifiedStrength(np.nan, 0.5))
+    with pytest.raises(ArithmeticError, match="not a number"):
+        rock.update(np.ones((1, 4)), 0, {"stress": np.zeros((1, 4))})
 
 
 def test_every_benchmark_can_be_imported():

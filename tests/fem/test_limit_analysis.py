@@ -9,7 +9,7 @@ from fem import Layer, UnifiedStrength
 from fem.limit_analysis import cone_program
 from fem.limit_analysis.bracket import NoPressureHoldsError, bracket
 from fem.limit_analysis.problem import LimitProblem
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from meshes import Section
 from verification import load_case, run
 from verification.catalogue.cases import layered

@@ -10,8 +10,9 @@ from fem.rock import recovery
 from fem.rock.continuum import cell_shapes, node_unknowns
 from fem.rock.locating import search, shape_functions
 from fem.rock.meshed_ground import MeshedGround
-from fem.solver.equilibrium import ConvergenceError, apply_load
+from fem.solver.equilibrium import apply_load
 from fem.solver.substructures import Substructures
+from fem.solver.system import ConvergenceError
 from fem.supports.bolt_layout import Pattern, discrete, smeared
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box

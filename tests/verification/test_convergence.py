@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from verification import Solution
 from verification.methods.accuracy.convergence import estimate
 from verification.methods.accuracy.levels import solve_on_levels

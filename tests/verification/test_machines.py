@@ -2,7 +2,9 @@
 
 import csv
 import json
+import multiprocessing
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -95,6 +97,14 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(LookupError, match="61"):
         next(workers.in_parallel(abs, [1], 128))
+
+
+def test_workers_end_in_the_middle_of_a_task_when_no_more_is_wanted():
+    """As after Ctrl-C. Otherwise this takes an hour."""
+    outcomes = workers.in_parallel(time.sleep, [0, 3600, 3600], 2)
+    next(outcomes)
+    outcomes.close()
+    assert not multiprocessing.active_children()
 
 
 def test_a_broken_pint_is_not_called_an_unknown_unit(monkeypatch):

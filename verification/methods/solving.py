@@ -1,15 +1,12 @@
 """Solving a case by each of its methods."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from analytic.problem import OutOfRangeError, UnstableGroundError
+from fem.compiled.threads import one_blas_thread
 from fem.rock.locating import OutsideMeshError
 from fem.solver.equilibrium import CollapseError
 from verification.cases.deep_tunnel import DeepTunnelCase
@@ -64,7 +61,7 @@ def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
         try:
             if name == "reinforced_body" and unbolted and not methods:
                 raise NotApplicableError("without bolts it is the closed form")
-            with one_thread():
+            with one_blas_thread():
                 solution = method(case)
             if not all(np.isfinite(value).all() for value in solution.quantities.values()):
                 raise ArithmeticError("the answer is not a finite number")
@@ -98,17 +95,6 @@ def _wants_safety(answers: Answers) -> bool:
         plane and (plane.gives_way or plane.quantities["wall_displacement"] > FALLING * case.radius)
     )
     return gives_way or bool(case.limits.factor_of_safety)
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """Our dense blocks are too small to gain from threads, which crawl on a busy machine."""
-    return _thread_pools(len(sys.modules)).limit(limits=1)
-
-
-@lru_cache(1)
-def _thread_pools(modules: int) -> ThreadpoolController:
-    """Finding them takes longer than a formula, so it is done again only after an import."""
-    return ThreadpoolController()
 
 
 def check_names(case: Case, methods: Sequence[str]) -> None:

@@ -1,8 +1,9 @@
 """Plug-ins, and processes that work side by side with one thread each."""
 
 import importlib.util
-import multiprocessing
+import multiprocessing.connection
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -62,13 +63,15 @@ def prepare_worker(plugins: Sequence[str]) -> None:
     load_plugins(plugins)
 
 
-def _start_worker(plugins: Sequence[str]) -> None:
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+def _start_worker(plugins: Sequence[str], lifeline: Any) -> None:
+    """lifeline: a pipe that closes when the parent wants no more, or is killed."""
 
-    threading.Thread(target=follow_parent, daemon=True).start()  # so that a kill leaves no orphans
+    def follow_parent() -> None:
+        multiprocessing.connection.wait([lifeline])
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
+    threading.Thread(target=follow_parent, daemon=True).start()
     sys.stdout = sys.stderr  # standard output is the parent's, for its result
     prepare_worker(plugins)
 
@@ -76,8 +79,9 @@ def _start_worker(plugins: Sequence[str]) -> None:
 @contextmanager
 def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
     jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
+    lifeline, own_end = multiprocessing.Pipe(duplex=False)
     pool = ProcessPoolExecutor(
-        jobs, multiprocessing.get_context("spawn"), _start_worker, (plugin_files(),)
+        jobs, multiprocessing.get_context("spawn"), _start_worker, (plugin_files(), lifeline)
     )
     try:
         yield pool
@@ -87,7 +91,9 @@ def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
             "a worker process was killed, perhaps for lack of memory; try fewer --jobs"
         ) from None
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        own_end.close()
+        pool.shutdown(cancel_futures=True)
+        lifeline.close()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fem.solver.equilibrium import ConvergenceError
+from fem.solver.system import ConvergenceError
 from verification.methods import progress
 from verification.methods.accuracy.convergence import Convergence, estimate
 from verification.methods.solution import Gauge, Solution

@@ -9,6 +9,7 @@ import numpy as np
 
 from analytic.problem import OutOfRangeError
 from fem.arrays import Array
+from fem.compiled.threads import one_blas_thread
 from verification.cases.errors import InputError, KeyProblemError, NotApplicableError, UnsolvedError
 from verification.cases.reading import input_error
 from verification.cases.table import Case
@@ -18,7 +19,6 @@ from verification.judging.quantities import title
 from verification.methods import progress
 from verification.methods.predictions.predictor import Prediction, Predictor
 from verification.methods.solution import Solution
-from verification.methods.solving import one_thread
 from verification.workflows.fitting.search import Search, Trial
 from verification.workflows.workers import side_by_side
 
@@ -47,7 +47,7 @@ def confirmed_fit(
     for predictor in quick:
         own = replace(trial, predictor=predictor)
         try:
-            with one_thread(), side_by_side(jobs if predictor.is_slow else 1) as each:
+            with one_blas_thread(), side_by_side(jobs if predictor.is_slow else 1) as each:
                 _check_applies(own, at)
                 search = Search(own, weights, each, jobs if predictor.is_slow else 1)
                 found = _confirmed(search, search.best(at), trial, count)
