@@ -7,9 +7,10 @@ from meshes import Section, section_mesh, write_mesh
 from meshes.openings import Box
 from verification import InputError, load_case
 from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, solve
+from verification.methods.accuracy import refining
 from verification.methods.accuracy.convergence import estimate, of_unrelated_meshes
 from verification.methods.accuracy.refining import levels_of
-from verification.methods.accuracy.sensitivity import Solver
+from verification.methods.accuracy.sensitivity import Budget, Solver
 
 HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
 LINED = {"lining": {"thickness": "0.2 m", "young_modulus": "15 GPa", "poisson_ratio": 0.2}}
@@ -77,6 +78,14 @@ def test_a_spent_budget_is_said_and_names_what_is_short():
     assert found["verdict"]["accuracy"] == "uncertain"
     assert "the lining moment by" in found["verdict"]["reasons"][0]
     assert "budget of 500 cells" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(("useless", "meshes"), [(1, 4), (1e9, 3)])
+def test_a_band_that_says_nothing_gets_a_fourth_mesh_without_budget(monkeypatch, useless, meshes):
+    monkeypatch.setattr(refining, "USELESS", useless)
+    case = load_case(CAVERN, {**HORSESHOE, **LINED, **ELASTIC, "solver": {"tolerance": 1e-4}})
+    levels = refining.refined(Solver(case, False, False, budget=Budget(1e4, 0, 1e6)))
+    assert len([*levels]) == meshes
 
 
 def test_the_smoothing_band_is_the_change_with_half_of_the_length():

@@ -43,6 +43,8 @@ SMOOTHED_SIZE = 0.025
 RIVAL_SHARE = 0.9
 # In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
 SCATTER = 2e-3
+# A band of so many tolerances says nothing. If three meshes leave one, a fourth is paid for.
+USELESS = 10
 
 
 def site_of(case: DeepTunnelCase) -> Site:
@@ -200,7 +202,10 @@ def refined(solve: Solver) -> Iterator[Level]:
             if fixed or widest <= case.solver.tolerance:
                 return
             cells = GROWTH * len(level.mesh.cells)
-            if cells > budget.most_cells or 1.3 * cells * level.state.ground.solves > budget.left:
+            work = 1.3 * cells * level.state.ground.solves
+            if len(solutions) == 3 and widest > USELESS * case.solver.tolerance:
+                budget.left = max(budget.left, work)
+            if cells > budget.most_cells or work > budget.left:
                 break
     except BudgetSpentError:
         if len(solutions) < 2:
