@@ -12,6 +12,7 @@ import tomllib
 from pathlib import Path
 
 import tomli_w
+from hole import Hole
 from timing import ONE_THREAD, ROOT, Timing, compile_source, row, table, timed
 
 from meshes import write_mesh
@@ -44,6 +45,16 @@ def fixed_meshes(earlier: Path, folder: Path) -> None:
         row(example, f"{len(mesh.cells):,}", *times, f"{abs(new / old - 1):.0e}")
 
 
+def holes(earlier: Path, folder: Path) -> None:
+    """Those that Kratos is timed on."""
+    table(["Hole", COMMIT, "Now", "Faster by"])
+    for hole in (Hole(64, 8, 0, 1), Hole(64, 24, 0), Hole(144, 56, 0)):
+        (folder / "hole.toml").write_text(hole.case(), "utf-8")
+        then, now = (solve(source, folder / "hole.toml", 9).seconds for source in (earlier, ROOT))
+        times = f"{then:.2f} s", f"{now:.2f} s", f"{then / now:.2f} times"
+        row(f"{hole.radial_cells} × {hole.ring_cells}", *times)
+
+
 def described(timing: Timing) -> str:
     result = json.loads(timing.output)
     bands = result["bands"][METHOD]
@@ -74,4 +85,5 @@ if __name__ == "__main__":
         given = [Path(name).resolve() for name in sys.argv[1:]]
         if not given:
             fixed_meshes(earlier, Path(scratch))
+            holes(earlier, Path(scratch))
         whole_jobs(earlier, given or [ROOT / "examples" / f"{name}.toml" for name in JOBS])
