@@ -31,13 +31,14 @@ def thread_count() -> int:
 def one_blas_thread() -> Iterator[None]:
     """Our dense blocks are too small to gain from its threads, which also change the last digit.
 
-    The limit is the whole process's, so the last to leave puts back what the first one found.
+    The limit is the whole process's, so the first to enter sets it, and the last to leave lifts it.
     """
-    _limits.append(_libraries(len(sys.modules)).limit(limits=1))
+    _limits.append(None if _limits else _libraries(len(sys.modules)).limit(limits=1))
     try:
         yield
     finally:
-        _limits.pop().restore_original_limits()
+        if limit := _limits.pop():
+            limit.restore_original_limits()
 
 
 @lru_cache(1)
