@@ -75,6 +75,24 @@ def crossings(curve: Curve, axis: int, level: float) -> list[float]:
     ]
 
 
+def touches(curve: Curve, axis: int, level: float, near: float) -> list[float]:
+    """The parameters, between its ends, at which it turns back within `near` of such a line."""
+    along = np.linspace(0, 1, 258)
+    offsets = curve(along)[:, axis] - level
+    if np.ptp(offsets) < near:
+        return []
+    rises = np.diff(offsets) > 0
+    found = [
+        scipy.optimize.minimize_scalar(
+            lambda t, sign=(1 if rises[turn + 1] else -1): sign * point(curve, t)[axis],
+            bounds=along[[turn, turn + 2]],
+        ).x
+        for turn in np.flatnonzero(rises[:-1] != rises[1:])
+        if abs(offsets[turn + 1]) < 3 * near
+    ]
+    return [t for t in found if abs(point(curve, t)[axis] - level) < near]
+
+
 def fillet(before: Curve, after: Curve, radius: float) -> tuple[float, float] | None:
     """The parameters at which a circle in their corner touches each; None if none fits."""
     turn = turn_between(before, after)

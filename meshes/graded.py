@@ -1,13 +1,15 @@
-"""A graded, curved mesh of any site, from Netgen's triangles."""
+"""A graded, curved mesh of any site, from triangles that are paired and split."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
+from meshes.dividing import Sizes, divided
+from meshes.filling import MeshingError, Sides, filled
 from meshes.mesh import OPENING, Array, Indices, Mask, Mesh
-from meshes.site import CUT, INNER, Border, Site
+from meshes.site import CUT, INNER, Site
 from meshes.splitting import LooseCells, tangled_cells, weld, with_edge_middles
 from meshes.triangles import Triangles
 
@@ -16,36 +18,29 @@ LARGEST_TURN = math.radians(24)
 # Two triangles are joined if no angle of the result is further than this from a right angle.
 LARGEST_SKEW = math.radians(42)
 FAN_ANGLE = math.radians(8)
-# A side counts as short below this share of the size that is wanted there.
-SHORT_SIDE = 0.03
-
-
-class MeshingError(ArithmeticError):
-    """The mesher gave no sound mesh."""
-
-
-@dataclass(frozen=True, eq=False)
-class Sizes:
-    """The size in m that cells should have at some points (n, 2); it grows away from them.
-
-    growth: of the size, over the distance.
-    """
-
-    points: Array
-    sizes: Array
-    growth: float
-
-    def at(self, points: Array) -> Array:
-        batches = np.array_split(points, len(points) // 200 + 1)
-        distances = (scipy.spatial.distance.cdist(some, self.points) for some in batches)
-        return np.concatenate([(self.sizes + self.growth * d).min(axis=1) for d in distances])
-
-    def scaled(self, factor: float) -> "Sizes":
-        return Sizes(self.points, factor * self.sizes, factor * self.growth)
+# Beside a short side of a border, others are at most this many times as long.
+LARGEST_JUMP = 2.0
+# The triangles inside grow at this share of the rate that the sizes allow.
+INNER_GROWTH = 0.7
+MOST_MENDS = 8
+EMPTY, ROCK, TO_DIG = 0, 1, 2
 
 
 def graded_mesh(site: Site, sizes: Sizes) -> Mesh:
     """The cells in a filled site's openings are the zone OPENING. Raises MeshingError."""
+    for _ in range(MOST_MENDS):
+        mesh = _quadrilaterals(site, sizes)
+        tangled = tangled_cells(mesh.points[mesh.cells])
+        if not len(tangled):
+            return replace(mesh, centre=tuple(site.centre))
+        # A shorter side bulges less.
+        widths = np.ptp(mesh.points[mesh.cells[tangled]], axis=1).max(axis=1)
+        sizes = sizes.with_more(mesh.centres()[tangled], widths / 3)
+    x, y = mesh.centres()[tangled[0]]
+    raise MeshingError(f"the mesh is tangled near ({x:.4g} m, {y:.4g} m)")
+
+
+def _quadrilaterals(site: Site, sizes: Sizes) -> Mesh:
     coarse = sizes.scaled(2)  # every triangle, or pair of them, is split once
     points, cells, names, dug = _triangulate(site, coarse)
     batches = []
@@ -65,10 +60,7 @@ def graded_mesh(site: Site, sizes: Sizes) -> Mesh:
     mesh = weld(batches)
     wall = mesh.nodes_on("wall")
     mesh.points[wall] = _onto(site, "wall", mesh.points[wall])
-    if len(tangled := tangled_cells(mesh.points[mesh.cells])):
-        x, y = mesh.centres()[tangled[0]]
-        raise MeshingError(f"the mesh is tangled near ({x:.4g} m, {y:.4g} m)")
-    return replace(mesh, centre=tuple(site.centre))
+    return mesh
 
 
 def straight_triangles(site: Site, sizes: Sizes, largest_turn: float) -> Triangles:
@@ -89,71 +81,49 @@ def _onto(site: Site, name: str, points: Array) -> Array:
     return site.nearest(points)
 
 
-def _divided(border: Border, sizes: Sizes, largest_turn: float) -> Array:
-    """Points along it, with both ends, about one size apart."""
-    along = np.linspace(0, 1, 65)
-    while True:  # a long border may pass close by small cells
-        points = border.curve(along)
-        steps, local = np.diff(points, axis=0) @ [1, 1j], sizes.at(points)
-        shares = np.abs(steps) * (1 / local[1:] + 1 / local[:-1]) / 2
-        if shares.max() < 0.3:
-            break
-        along = np.union1d(along, ((along[1:] + along[:-1]) / 2)[shares >= 0.3])
-    turns = np.abs(np.gradient(np.unwrap(np.angle(steps))))
-    count = np.append(0, np.cumsum(np.maximum(shares, turns / largest_turn)))
-    marks = np.linspace(0, count[-1], math.ceil(max(count[-1] - 0.3, 1)) + 1)
-    return border.curve(np.interp(marks, count, along))
-
-
 def _triangulate(
     site: Site, sizes: Sizes, largest_turn: float = LARGEST_TURN
 ) -> tuple[Array, Indices, dict[tuple[int, int], str], Mask]:
     """Points, triangles, the border's name for each directed edge that lies on one, and which
     triangles are in an opening.
     """
-    from netgen import geom2d, meshing  # slow to load, and circles do without it
+    sides, names = _sides(site, sizes, largest_turn)
+    middles, lengths = sides.mean(axis=1), np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
+    short = LARGEST_JUMP * lengths < sizes.at(middles)
+    if short.any():  # as in a tight bend, or where a border passes close by a corner
+        sizes = sizes.with_more(middles[short], LARGEST_JUMP * lengths[short])
+        sides, names = _sides(site, sizes, largest_turn)
+    unit, inside = site.size, replace(sizes, growth=INNER_GROWTH * sizes.growth)
+    ends = (sides.reshape(-1, 2) - site.centre) / unit
+    first = [min(group) for group in scipy.spatial.KDTree(ends).query_ball_point(ends, 1e-6)]
+    used, numbers = np.unique(first, return_inverse=True)
+    numbers = numbers.reshape(-1, 2)
+    kept = numbers[:, 0] != numbers[:, 1]
+    beside = {"wall": (ROCK, TO_DIG if site.filled else EMPTY), INNER: (-1, -1), CUT: (-1, -1)}
+    regions = np.array([beside.get(name, (EMPTY, EMPTY)) for name in names])
+    points, cells, region = filled(
+        ends[used],
+        Sides(numbers[kept], regions[kept]),
+        lambda at: inside.at(at * unit + site.centre) / unit,
+    )
+    edges = {}
+    for (start, end), name in zip(numbers.tolist(), names, strict=True):
+        edges[start, end] = edges[end, start] = name
+    return points * unit + site.centre, cells, edges, region == TO_DIG
 
-    sides, borders = [], []
-    for border in site.borders():
-        points = _divided(border, sizes, largest_turn)
+
+def _sides(site: Site, sizes: Sizes, largest_turn: float) -> tuple[Array, list[str]]:
+    """(n, 2, 2) straight sides along all borders, and the name of each one's border."""
+    borders, sides, names = site.borders(), [], []
+    lines = divided([border.curve for border in borders], sizes, largest_turn)
+    for border, points in zip(borders, lines, strict=True):
         pairs = np.stack([points[:-1], points[1:]], axis=1)
         if border.name == INNER:  # where it grazes a wall, it would leave a sliver
             lengths = np.linalg.norm(pairs[:, 1] - pairs[:, 0], axis=1)
             pairs = pairs[site.distance(pairs.mean(axis=1)) > 0.12 * lengths]
         sides.append(pairs)
-        borders += [border] * len(pairs)
-    unit = site.size
-    ends = (np.vstack(sides).reshape(-1, 2) - site.centre) / unit
-    first = [min(group) for group in scipy.spatial.KDTree(ends).query_ball_point(ends, 1e-6)]
-    used, numbers = np.unique(first, return_inverse=True)
-
-    geometry = geom2d.SplineGeometry()
-    for x, y in ends[used]:
-        geometry.AppendPoint(x, y)
-    for number, (start, end) in enumerate(numbers.reshape(-1, 2).tolist()):
-        left = 1 + borders[number].in_opening
-        right = {INNER: 1, CUT: 2, "wall": 2 * site.filled}.get(borders[number].name, 0)
-        geometry.Append(["line", start, end], leftdomain=left, rightdomain=right, bc=number + 1)
-    settings = meshing.MeshingParameters(grading=min(sizes.growth / 2, 1), segmentsperedge=0.01)
-    for (x, y), size in zip((sizes.points - site.centre) / unit, sizes.sizes / unit, strict=True):
-        settings.RestrictH(x, y, 0, size)
-    # A border that passes close by a corner leaves a side far shorter than its neighbours.
-    lengths = np.linalg.norm(ends[1::2] - ends[::2], axis=1)
-    short = lengths * unit < SHORT_SIDE * sizes.at(ends[::2] * unit + site.centre)
-    for (x, y), length in zip(ends[::2][short], lengths[short], strict=True):
-        settings.RestrictH(x, y, 0, 3 * length)
-    meshing.SetMessageImportance(0)
-    try:
-        mesh = geometry.GenerateMesh(mp=settings)
-    except meshing.NgException as error:
-        raise MeshingError(f"the mesher failed ({error})") from None
-    edges = {}
-    for segment in mesh.Elements1D():
-        start, end = (vertex.nr - 1 for vertex in segment.vertices)
-        edges[start, end] = edges[end, start] = borders[segment.index - 1].name
-    triangles = mesh.Elements2D().NumPy()
-    cells, dug = triangles["nodes"][:, :3].astype(np.intp) - 1, triangles["index"] == 2
-    return np.array(mesh.Coordinates()) * unit + site.centre, cells, edges, dug
+        names += [border.name] * len(pairs)
+    return np.vstack(sides), names
 
 
 def _paired(mesh: Triangles, borders: dict[tuple[int, int], str]) -> list[tuple[Indices, Indices]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -10,24 +11,23 @@ import numpy as np
 
 from meshes import curves
 from meshes.curves import Curve
-from meshes.mesh import Array
+from meshes.mesh import Array, Mask
 from meshes.openings import Box
 from meshes.outlines import Outline
 
 INNER, CUT = "layer border", "cut between parts"
 # Beyond the openings, a border is followed for this many times the thickness of its layers.
 SLENDEREST_LAYER = 10.0
+# Over the size of the openings: a layer's border or a cut that misses a corner, a wall or another
+# such line by less than this meets it.
+NEAR = 1e-4
 
 
 class Border(NamedTuple):
-    """It has the rock on its left, and on its right too if it is INNER or a CUT.
-
-    in_opening: whether that rock is to be dug.
-    """
+    """It has the ground on its left, and on its right too if it is INNER or a CUT."""
 
     curve: Curve
     name: str
-    in_opening: bool = False
 
 
 def middle_of(openings: Sequence[Outline]) -> Array:
@@ -59,11 +59,11 @@ class Site:
     cuts: Sequence[tuple[int, float]] = ()
     filled: bool = False
 
-    @property
+    @cached_property
     def centre(self) -> Array:
         return middle_of(self.openings)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The width or the height of all openings together, whichever is larger."""
         return float(np.ptp(np.vstack([one.points for one in self.openings]), axis=0).max())
@@ -79,27 +79,49 @@ class Site:
     def borders(self) -> list[Border]:
         """They meet only at their ends."""
         walls, straight = [*self._walls()], [*self._straight_lines()]
-        ends = [curves.point(wall.curve, end) for wall in walls for end in (0, 1)]
-        ends += [end for *both, _ in straight for end in both]
+        joints = [curves.point(wall.curve, end) for wall in walls for end in (0, 1)]
         xs = [start[0] for start, end, _ in straight if start[0] == end[0]]
         ys = [start[1] for start, end, _ in straight if start[1] == end[1]]
-        crossings = product(xs, ys) if self.filled else ()
-        joints = np.array([*ends, *(xy for xy in crossings if self._inside(np.array([xy])))])
-        borders = walls + [part for one in straight for part in self._in_rock(*one, joints)]
+        crossings = np.array([*product(xs, ys)] if self.filled else []).reshape(-1, 2)
+        for joint in [
+            *(end for *both, _ in straight for end in both),
+            *crossings[self._inside(crossings)],
+        ]:
+            if np.abs(joints - joint).max(axis=1).min() > 0.9 * NEAR * self.size:
+                joints.append(joint)
+        borders = walls + [
+            part for one in straight for part in self._pieces(*one, np.array(joints))
+        ]
         if isinstance(self.outside, Box):
             return borders
         sweep = math.pi / 2 if self.half else 3 * math.pi / 2
         circle = curves.arc(self.centre, self.outside, -math.pi / 2, sweep)
         return [*borders, Border(circle, "outer")]
 
+    @cached_property
+    def _lines(self) -> list[tuple[int, float]]:
+        """The layers' borders and the cuts. Of two that all but coincide, the first is kept."""
+        box = self.outside
+        lines = [(0, self.centre[0])] if self.half else []
+        if isinstance(box, Box):
+            lines += [(1, box.top), (1, -box.base)]
+        outer = len(lines)
+        for axis, level in [*((1, y) for y in self.levels), *self.cuts]:
+            if all(abs(level - x) > 2.1 * NEAR * self.size for on, x in lines if on == axis):
+                lines.append((axis, level))
+        return lines[outer:]
+
     def _walls(self) -> Iterator[Border]:
-        axis = self.centre[0]
+        middle, near = self.centre[0], NEAR * self.size
         for piece in (piece for opening in self.openings for piece in opening.pieces):
-            cuts = curves.crossings(piece, 0, axis) if self.half else []
-            for line in [*((1, level) for level in self.levels), *self.cuts]:
-                cuts += curves.crossings(piece, *line)
-            for start, end in pairwise(sorted([0, 1, *cuts])):
-                beside = curves.point(piece, (start + end) / 2)[0] > axis
+            stops = [0.0, 1.0, *(curves.crossings(piece, 0, middle) if self.half else [])]
+            for line in self._lines:
+                for stop in curves.touches(piece, *line, near) + curves.crossings(piece, *line):
+                    apart = piece(np.array(stops)) - curves.point(piece, stop)
+                    if np.abs(apart).max(axis=1).min() > 0.9 * near:
+                        stops.append(stop)
+            for start, end in pairwise(sorted(stops)):
+                beside = curves.point(piece, (start + end) / 2)[0] > middle
                 if end - start > 1e-7 and (beside or not self.half):
                     yield Border(curves.part(piece, end, start), "wall")
 
@@ -117,8 +139,9 @@ class Site:
         names = ("fixed" if box.firm else "fixed_y", "fixed_x", "surface", "fixed_x")
         yield from zip(corners, np.roll(corners, -1, axis=0), names, strict=True)
         # Far out, cells are thicker than layers, and each Gauss point takes its own layer's rock.
-        heights = np.array([-box.base, *self.levels, box.top])
-        for level in (level for level in self.levels if -box.base < level < box.top):
+        levels = [y for axis, y in self._lines if axis == 1 and y in self.levels]
+        heights = np.array([-box.base, *levels, box.top])
+        for level in (level for level in levels if -box.base < level < box.top):
             gap = np.sort(np.abs(heights - level))[1]
             reach = min(SLENDEREST_LAYER * gap + self.size, 0.6 * box.side)
             ends = centre[0] + np.array([0 if self.half else -reach, reach])
@@ -127,28 +150,30 @@ class Site:
     def _cuts(self) -> Iterator[tuple[Array, Array, str]]:
         """In an opening, a layer's border is one of them."""
         low, high = self.centre - self.size * np.array([not self.half, 1]), self.centre + self.size
-        lines = sorted([*self.cuts, *((1, y) for y in self.levels)]) if self.filled else []
-        for before, (axis, level) in pairwise([(-1, 0.0), *lines]):
-            repeated = before[0] == axis and level - before[1] < 1e-6 * self.size
-            if low[axis] + 1e-6 * self.size < level < high[axis] and not repeated:
+        for axis, level in self._lines if self.filled else []:
+            if low[axis] < level < high[axis]:
                 on = np.arange(2) == axis
                 yield np.where(on, level, low), np.where(on, level, high), CUT
 
-    def _inside(self, point: Array) -> bool:
-        return any(opening.contains(point)[0] for opening in self.openings)
+    def _inside(self, points: Array) -> Mask:
+        return np.any([opening.contains(points) for opening in self.openings], axis=0)
 
-    def _in_rock(self, start: Array, end: Array, name: str, joints: Array) -> Iterator[Border]:
-        length, near = np.linalg.norm(end - start), 1e-7 * self.size
-        along, across = (
-            ((joints - start) @ [1, 1j] / complex(*(end - start))).view(float).reshape(-1, 2).T
-        )
-        stops = np.sort(
-            along[(np.abs(across) * length < near) & (np.abs(along - 0.5) < 0.5 + 1e-12)]
-        )
-        for first, last in pairwise(stops):
-            piece = curves.part(curves.line(start, end), first, last)
-            middle = piece(np.array([0.4999]))
-            inside = self._inside(middle)
-            wanted = self.filled and name != INNER if inside else name != CUT
-            if (last - first) * length > near and wanted and self.distance(middle)[0] > near:
-                yield Border(piece, name, inside)
+    def _pieces(self, start: Array, end: Array, name: str, joints: Array) -> Iterator[Border]:
+        """Of a straight line, from joint to joint. None runs along a wall."""
+        length, near = np.linalg.norm(end - start), NEAR * self.size
+        relative = (joints - start) @ [1, 1j] / complex(*(end - start)) * length
+        beyond = np.abs(relative.real - length / 2) - length / 2
+        on = np.flatnonzero(np.maximum(beyond, np.abs(relative.imag)) < near)
+        if name not in (INNER, CUT):  # the model's own edge stays straight
+            on, near = on[np.abs(relative.imag[on]) < 1e-6 * self.size], 0.0
+        for first, last in pairwise(joints[on[np.argsort(relative.real[on])]]):
+            if np.linalg.norm(last - first) < 1e-6 * self.size:
+                continue
+            samples = curves.line(first, last)(np.array([0.25, 0.5, 0.75]))
+            distances = self.distance(samples)
+            if self._inside(samples[[distances.argmax()]])[0]:
+                wanted = self.filled and name != INNER
+            else:
+                wanted = name != CUT
+            if wanted and distances.max() > near:
+                yield Border(curves.line(first, last), name)

@@ -11,7 +11,8 @@ from fem.ground import Layer, Water, overburden
 from fem.limit_analysis.pore_pressure import pore_pressure
 from fem.limit_analysis.problem import Discrete, Side
 from fem.materials.unified import UnifiedStrength
-from meshes.graded import Sizes, straight_triangles
+from meshes.dividing import Sizes
+from meshes.graded import straight_triangles
 from meshes.openings import Box
 from meshes.site import Site
 from meshes.triangles import Triangles

@@ -12,7 +12,8 @@ from fem.rock.meshed_ground import MeshedGround
 from fem.rock.wall import Wall
 from fem.rock.yielding import yield_depth
 from meshes import Section, quarter_ring, section_mesh
-from meshes.graded import Sizes, graded_mesh
+from meshes.dividing import Sizes
+from meshes.graded import graded_mesh
 from meshes.rings import graded_radii, rectangular_grid
 from meshes.site import Site
 from meshes.stations import Stations

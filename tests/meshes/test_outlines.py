@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from fem.rock.continuum import cell_shapes
 from meshes import Section
-from meshes.graded import Sizes, graded_mesh
+from meshes.dividing import Sizes
+from meshes.graded import graded_mesh
 from meshes.openings import Box
 from meshes.outlines import Outline
 from meshes.site import Site, is_symmetric

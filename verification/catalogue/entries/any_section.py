@@ -8,7 +8,8 @@ from fem import Elastic, Ground, Layer, Plastic, TunnelModel, UnifiedStrength
 from fem.limit_analysis.bracket import bracket
 from fem.limit_analysis.problem import LimitProblem
 from meshes import Section
-from meshes.graded import Sizes, graded_mesh
+from meshes.dividing import Sizes
+from meshes.graded import graded_mesh
 from meshes.site import Site
 from verification.catalogue.cases import RECOMPUTED, answer, elastic, solve, tunnel
 from verification.catalogue.entry import Evidence, entry

@@ -15,7 +15,9 @@ from fem.rock.refinement import refined_sizes
 from fem.solver.equilibrium import CollapseError
 from fem.solver.system import BudgetSpentError
 from meshes import Mesh
-from meshes.graded import MeshingError, Sizes, graded_mesh
+from meshes.dividing import Sizes
+from meshes.filling import MeshingError
+from meshes.graded import graded_mesh
 from meshes.openings import Box
 from meshes.site import Site, is_symmetric
 from verification.cases.deep_tunnel import DeepTunnelCase
