@@ -29,7 +29,7 @@ SUBJECTS = {
     "stages": "fem/tunnel fem/rock/meshed_ground verification/methods/modelling/staging",
     "supports": "fem/supports/bolts fem/supports/bolt_layout fem/supports/linings meshes/stations "
     "verification/methods/modelling/supports verification/methods/formulas/support_curves",
-    "verdicts": "verification/judging/verdict verification/judging/demands "
+    "verdicts": "verification/judging/verdict verification/methods/demands "
     "verification/judging/rulings verification/methods/readings/recorder "
     "verification/judging/assessment verification/judging/pairing",
 }

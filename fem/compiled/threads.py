@@ -72,6 +72,33 @@ def _pool(process: int) -> ThreadPoolExecutor:
 @contextmanager
 def aside(work: Callable[[], T]) -> Iterator[Future[T]]:
     """Does some work while the block runs. It ends just as if that work had been done first."""
+    if thread_count() == 1:
+        done = Future[T]()
+        done.set_result(work())
+        yield done
+        return
+    with _in_a_thread(work) as outcome:
+        try:
+            yield outcome
+        except Exception:
+            outcome.result()
+            raise
+        outcome.result()
+
+
+@contextmanager
+def in_case_needed(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
+    """Gives a call for the work's result. A free core begins it now; the block's end drops it."""
+    if thread_count() == 1:
+        yield work
+        return
+    with _in_a_thread(work) as outcome:
+        yield outcome.result
+
+
+@contextmanager
+def _in_a_thread(work: Callable[[], T]) -> Iterator[Future[T]]:
+    """Work that has not ended with the block stops at its next call of stop_if_cancelled."""
     outcome, cancelled = Future[T](), threading.Event()
 
     def run() -> None:
@@ -81,20 +108,12 @@ def aside(work: Callable[[], T]) -> Iterator[Future[T]]:
         except BaseException as error:
             outcome.set_exception(error)
 
+    # No daemon: a process that ends while a thread is in BLAS frees the memory under it.
+    threading.Thread(target=run).start()
     try:
-        if thread_count() == 1:
-            outcome.set_result(work())
-        else:
-            # No daemon: a process that ends while a thread is in BLAS frees the memory under it.
-            threading.Thread(target=run).start()
-        try:
-            yield outcome
-        except Exception:
-            outcome.result()
-            raise
-        outcome.result()
+        yield outcome
     finally:
-        cancelled.set()  # as after Ctrl-C
+        cancelled.set()
 
 
 @contextmanager

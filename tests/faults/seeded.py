@@ -317,7 +317,7 @@ FAULTS = [
     ),
     Fault(
         "a limit broken by a tenth is met",
-        "verification/judging/demands.py",
+        "verification/methods/demands.py",
         "max(given, ",
         "max(1.1 * given, ",
         "verdict-capacities",

@@ -37,7 +37,7 @@ from meshes.openings import Box
 from meshes.rings import graded_radii, radial_strip
 from verification import load_case, run
 from verification.methods.accuracy.search import _probe_beside
-from verification.methods.accuracy.sensitivity import Budget, Solver
+from verification.methods.accuracy.solver import Budget, Solver
 from verification.methods.modelling.tunnel import ground_of
 
 PROGRAM = """

@@ -11,7 +11,7 @@ from verification.catalogue.entries.linings import STEEL_SETS
 from verification.catalogue.entries.staged_creep import SALT, STANDARD_SOLID
 from verification.methods.accuracy.auditing import audit
 from verification.methods.accuracy.refining import levels_of, site_of
-from verification.methods.accuracy.sensitivity import Budget, Solver
+from verification.methods.accuracy.solver import Budget, Solver
 from verification.methods.readings.utilisation import lining_stresses
 
 BOLTS = BOLTED_CAVERN["bolts"]

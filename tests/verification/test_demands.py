@@ -11,9 +11,9 @@ from meshes import quarter_ring, write_mesh
 from verification import InputError, Solution, design, fit, load_case, sweep
 from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, solve, tunnel
 from verification.judging.assessment import Assessment
-from verification.judging.demands import demands_of, not_checked
 from verification.judging.verdict import verdict_of
 from verification.methods.accuracy.convergence import Convergence
+from verification.methods.demands import demands_of, not_checked
 from verification.methods.formulas.creep import _worst
 from verification.methods.solution import SETTLEMENT, WALL, Peak
 

@@ -10,7 +10,7 @@ from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, solve
 from verification.methods.accuracy import refining
 from verification.methods.accuracy.convergence import estimate, of_unrelated_meshes
 from verification.methods.accuracy.refining import levels_of
-from verification.methods.accuracy.sensitivity import Budget, Solver
+from verification.methods.accuracy.solver import Budget, Solver
 
 HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
 LINED = {"lining": {"thickness": "0.2 m", "young_modulus": "15 GPa", "poisson_ratio": 0.2}}

@@ -9,7 +9,8 @@ import numpy as np
 
 from verification.catalogue.cases import ONE_MESH, solve
 from verification.judging.assessment import Assessment, Check
-from verification.judging.quantities import unit_of, words
+from verification.judging.quantities import unit_of
+from verification.methods.quantities import words
 from verification.report.document import Block, Table, Text
 
 

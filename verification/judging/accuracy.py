@@ -10,9 +10,9 @@ from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import solving_alike
-from verification.judging.quantities import percent, sentence_case, shown_time, title, words
+from verification.judging.quantities import percent, sentence_case, shown_time, title
 from verification.judging.safety import doubts_on
-from verification.methods.quantities import headline
+from verification.methods.quantities import headline, words
 from verification.methods.registry import SAFETY, is_elements
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
 
@@ -26,8 +26,8 @@ PARTS = {
     "mesh": "a finer mesh could change {}",
     "extent": "a model twice as large changes {}",
     "smoothing": (
-        "the rock model itself does not fix the answer, since the rock slips along thin bands: "
-        "half of their assumed width changes {}"
+        "the rock slips along shear bands, and the values do not settle as these grow thinner. "
+        "Their width, which solver.smoothing_length would fix, could change {}"
     ),
 }
 

@@ -12,8 +12,9 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import InputError
 from verification.judging.assessment import Check
 from verification.judging.diagnosis import Mistake, diagnose
-from verification.judging.quantities import title, words
+from verification.judging.quantities import title
 from verification.methods.predictions.reference import Reference
+from verification.methods.quantities import words
 from verification.readers.choices import LARGE_SHARE, ROWS
 from verification.readers.observations import Series
 from verification.readers.reading import Reading

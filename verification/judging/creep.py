@@ -11,7 +11,8 @@ from verification.cases.rocks.power_law import PowerLawModel
 from verification.judging.assessment import Assessment, Check
 from verification.judging.deep_tunnel import SMALL_STRAIN
 from verification.judging.pairing import add_gaps, same_equations
-from verification.judging.quantities import shown, shown_time, title, words
+from verification.judging.quantities import shown, shown_time, title
+from verification.methods.quantities import words
 from verification.methods.solution import Solution
 
 TOLERANCE, OWN_MESH_TOLERANCE = 1e-3, 5e-3

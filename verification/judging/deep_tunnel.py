@@ -8,9 +8,9 @@ import numpy as np
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.judging.assessment import Assessment, Check
 from verification.judging.pairing import add_gaps, fullest, same_equations
-from verification.judging.quantities import percent, shown, words
+from verification.judging.quantities import percent, shown
 from verification.methods.modelling.meshing import refines_itself
-from verification.methods.quantities import name_at
+from verification.methods.quantities import name_at, words
 from verification.methods.solution import SETTLEMENT, Solution, StandIn
 
 SMALL_STRAIN = 0.05

@@ -12,10 +12,11 @@ from verification.cases.text import listed
 from verification.cases.unknowns import Unknown
 from verification.judging.assessment import Check
 from verification.judging.forecast import Crossing, Forecast
-from verification.judging.quantities import percent, words
+from verification.judging.quantities import percent
 from verification.judging.uncertainty import ASSUMED_SCATTER, Uncertainty, trend_in
 from verification.judging.verdict import Verdict
 from verification.methods.predictions.predictor import Predictor
+from verification.methods.quantities import words
 from verification.readers.measurements import Against, Measurements
 
 # The root mean square of the residuals, over that of the readings, beyond which a fit is poor.

@@ -10,10 +10,9 @@ from fem.arrays import Array
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.table import Case
-from verification.judging.demands import demands_of
-from verification.judging.quantities import shown, shown_time, time_unit, words
-from verification.judging.rulings import AT_STRENGTH
-from verification.methods.quantities import name_for
+from verification.judging.quantities import shown, shown_time, time_unit
+from verification.methods.demands import AT_STRENGTH, demands_of
+from verification.methods.quantities import name_for, words
 from verification.readers.measurements import Against, Measurements
 
 POINTS = 120

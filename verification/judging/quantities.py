@@ -4,7 +4,7 @@ import math
 
 from verification.cases.units import TIME
 from verification.methods.accuracy.convergence import Convergence
-from verification.methods.quantities import quantity
+from verification.methods.quantities import quantity, words
 
 TITLES = {
     "closed_form": "the closed form",
@@ -60,11 +60,6 @@ def column(method: str) -> str:
 def about(method: str, text: str) -> str:
     """Such as "The exact solution: it needs a circle."."""
     return f"{sentence_case(title(method))}: {text.removesuffix('.')}."
-
-
-def words(name: str) -> str:
-    kind = quantity(name)
-    return kind.title if kind.title and kind.name == name else name.replace("_", " ")
 
 
 def label(name: str) -> str:

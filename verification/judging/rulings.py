@@ -11,9 +11,16 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.judging.assessment import Assessment
-from verification.judging.demands import STANDING, Demand, demands_of
 from verification.judging.quantities import banded, shown, shown_time, title
 from verification.methods.accuracy.convergence import Convergence
+from verification.methods.demands import (
+    AT_STRENGTH,
+    STANDING,
+    Demand,
+    demands_of,
+    is_on_plateau,
+    use_of,
+)
 from verification.methods.quantities import NO_LOAD, SAFETY_BOUNDS, TunnelCase, scale_of
 from verification.methods.registry import ADDED, is_elements
 from verification.methods.solution import FACTOR, WALL, Gauge, Peak, StandIn
@@ -21,8 +28,6 @@ from verification.methods.solving import methods_of
 
 Outcome = Literal["broken", "too close", "not judged", "met", "idle"]
 WORST_FIRST = get_args(Outcome)
-# A force that has reached this share of a strength is on its plateau.
-AT_STRENGTH = 0.999
 # A coarse mesh is too strong. Near collapse its movement has a band wider than this.
 SETTLED = 0.1
 IDLE_USE = 0.01
@@ -180,21 +185,23 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
             # The jack's force, before the rock gives; but a later one may be as high as its band.
             later = abs(peak.value) + (band.band_of(peak.value) if band else 0)
             peak, band = Peak(bolts.pretension, ends=(max(later, bolts.pretension),)), None
-    value = abs(peak.value)
-    width = (band.band_of(value) if band else 0.0) + found.spread * value
-    ends = min((value, *peak.ends)) - width, max((value, *peak.ends)) + width
-    use, (low, high) = demand.use_at(value), sorted(map(demand.use_at, ends))
-    strength = _plateau(found, gauge)
-    if gives_way := bool(strength and AT_STRENGTH <= value / strength <= 2 - AT_STRENGTH):
-        use = max(use, 1.0) if demand.is_strength else use
+    use, low, high = use_of(demand, peak, band, found.spread)
+    strength, value = _plateau(found, gauge), abs(peak.value)
+    thin = band.shortest if band else ()
+    gives_way = bool(strength) and any(is_on_plateau(x, strength) for x in ([value], thin[-1:]))
+    if gives_way and demand.is_strength:
+        use = max(use, 1.0)
         # On its plateau a value has no band, if the mesh before has reached the plateau too.
-        if demand.is_strength and not (band and band.values[-2] < AT_STRENGTH * strength):
+        ends = [(band.values[-2] if band else value, value), thin or (0.0,)]
+        if any(min(values) >= AT_STRENGTH * strength for values in ends):
             low = 1.0
     high, figures = max(use, high), _figures(demand, gauge, peak, band)
     ruling = Ruling(demand, "met", method, use, low, high, peak, figures, gives_way=gives_way)
     if low >= 1:
         return replace(ruling, outcome="broken")
     reason = " More margin would decide it, or a narrower band, as from a smaller tolerance."
+    if band and band.smoothing > band.index:
+        reason = " More margin would decide it, or the rock's own solver.smoothing_length."
     return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
 
 
@@ -233,4 +240,7 @@ def _figures(demand: Demand, gauge: Gauge, peak: Peak, band: Convergence | None)
         own = "a factor of {} to {}".format(*map(shown, SAFETY_BOUNDS, peak.ends))
     elif name == "surface_settlement" and peak.ends:
         own += f", or {shown(name, peak.ends[0], 3)} by Peck's curve,"
+    elif band and band.thin is not None and band.smoothing > band.index:
+        usual, thin = (shown(name, x, 3) for x in (abs(peak.value), band.thin))
+        own = f"{usual}, or {thin} with thin shear bands,"
     return f"{own} against {shown(name, demand.limit)}"

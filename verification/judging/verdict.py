@@ -8,11 +8,11 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.text import listed
 from verification.judging.accuracy import Accuracy, accuracy_of, failed_checks
 from verification.judging.assessment import Assessment
-from verification.judging.demands import STANDING, not_checked
 from verification.judging.pairing import fullest, solving_alike
 from verification.judging.quantities import title
 from verification.judging.rulings import Ruling, rulings_of
 from verification.judging.safety import doubts_on
+from verification.methods.demands import STANDING, not_checked
 from verification.methods.registry import SAFETY
 
 

@@ -129,6 +129,11 @@ def quantity(name: str) -> Quantity:
     return max(kinds, key=lambda one: len(one.name), default=unknown)
 
 
+def words(name: str) -> str:
+    kind = quantity(name)
+    return kind.title if kind.title and kind.name == name else name.replace("_", " ")
+
+
 def scale_of(case: TunnelCase, name: str, values: Mapping[str, Any]) -> float:
     """values: of one solution. A stage's or a support's own value is set against the largest."""
     single = {key: abs(value) for key, value in values.items() if not isinstance(value, list)}

@@ -13,8 +13,8 @@ from verification.cases.patterns import Pattern, patterns_of
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.judging.bolt_design import Candidate, Choice
-from verification.judging.demands import demands_of
 from verification.methods import progress
+from verification.methods.demands import demands_of
 from verification.report.pages import bolt_design as page
 from verification.workflows.outcome import Outcome
 from verification.workflows.pattern_search import PatternSearch

@@ -26,7 +26,9 @@ class Convergence:
         "scattered" or "two meshes". Only a converging one has an order and an extrapolated value.
     index: the error band of the finest value, relative to that value or to `scale` if larger.
     extent, smoothing: likewise, the change when the model's boundary is twice as far away, and
-        when the smoothing length is halved.
+        what thinner shear bands can change.
+    thin: the value with thin shear bands, where it has no limit.
+    shortest: on the last two meshes with the shortest physical length, if that was solved.
     """
 
     values: tuple[float, ...]
@@ -37,6 +39,8 @@ class Convergence:
     scale: float = 0.0
     extent: float = 0.0
     smoothing: float = 0.0
+    thin: float | None = None
+    shortest: tuple[float, ...] = ()
 
     @property
     def parts(self) -> dict[str, float]:
@@ -45,6 +49,10 @@ class Convergence:
     def band_of(self, value: float) -> float:
         """All three parts together, in the value's own unit."""
         return sum(self.parts.values()) * max(abs(value), self.scale)
+
+    def size_of(self, value: float) -> float:
+        """What the parts are shares of."""
+        return max(abs(value), self.scale) or 1.0
 
 
 def of_unrelated_meshes(values: Sequence[float], scale: float, refinement: float) -> Convergence:

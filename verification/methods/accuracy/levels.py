@@ -70,6 +70,5 @@ def add_band(
     own, old, new = finest.values, before.values, after.values
     for key in own.keys() & old.keys() & new.keys():
         if band := finest.bands_like(key).get(key):
-            size = max(abs(own[key]), band.scale) or 1
-            change: Any = {part: factor * abs(new[key] - old[key]) / size}
+            change: Any = {part: factor * abs(new[key] - old[key]) / band.size_of(own[key])}
             finest.bands_like(key)[key] = replace(band, **change)

@@ -23,7 +23,8 @@ from meshes.site import Site, is_symmetric
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods.accuracy.convergence import Convergence, of_unrelated_meshes
 from verification.methods.accuracy.levels import with_bands
-from verification.methods.accuracy.sensitivity import Level, Solver
+from verification.methods.accuracy.solver import Level, Solver
+from verification.methods.demands import undecided
 from verification.methods.modelling.meshing import outside_of
 from verification.methods.modelling.rings import LARGEST_PLASTIC_ZONE
 from verification.methods.modelling.staging import steps_of
@@ -45,8 +46,6 @@ SMOOTHED_SIZE = 0.025
 RIVAL_SHARE = 0.9
 # In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
 SCATTER = 2e-3
-# A band of so many tolerances says nothing. If three meshes leave one, a fourth is paid for.
-USELESS = 10
 
 
 def site_of(case: DeepTunnelCase) -> Site:
@@ -92,10 +91,10 @@ def _first_sizes(case: DeepTunnelCase, site: Site) -> Sizes:
 
 
 def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
-    ground, used = level.state.ground, level.errors > 0
+    used = level.errors > 0
     sizes = np.sqrt(level.state.ground.shapes.areas.sum(axis=1))[used]
     centres, sizes = level.mesh.centres()[used], refined_sizes(sizes, level.errors[used], GROWTH)
-    if level.state.smoothing and ground.rock.plastic_strain.any():
+    if level.state.smoothing and level.yields:
         sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)
     points, finest = zip(*_goals(case, level), strict=True)
     return Sizes(np.vstack([centres, *points]), np.append(sizes, finest), GRADING)
@@ -186,32 +185,37 @@ def _band(least: float, values: Sequence[float], scale: float) -> Convergence:
 
 
 def refined(solve: Solver) -> Iterator[Level]:
-    """Until the headline values meet the tolerance, or the budget is spent."""
+    """Until the headline values meet the tolerance and no limit lies within a band, or the budget
+    is spent. A limit within a band is granted the budget once more.
+    """
     case, budget, solutions = solve.case, solve.budget, list[Solution]()
     assert budget
     fixed, wanted = "levels" in case.mesh.model_fields_set, {*headline(case), *without_limit(case)}
+    grant, widest = budget.left, math.inf
     try:
         for level in levels_of(case, solve):
             solutions.append(level.solution)
             counted = solutions[-case.mesh.levels :] if fixed else solutions
-            yields = level.state.ground.rock.plastic_strain.any()
-            least = min(SCATTER, case.solver.tolerance / 2) if yields else 0.0
+            least = min(SCATTER, case.solver.tolerance / 2) if level.yields else 0.0
             bands = with_bands(counted, band_of=partial(_band, least)).convergence
-            yield level
             widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
-            if len(solutions) < max(3, case.mesh.levels):
+            yield level
+            fewest = solve.fewest_meshes if level.yields else 3
+            if len(solutions) < max(fewest, case.mesh.levels):
                 continue
-            if fixed or widest <= case.solver.tolerance:
+            is_open = undecided(case, level.solution)
+            if fixed or (widest <= case.solver.tolerance and not is_open):
                 return
+            if is_open:
+                budget.left, grant = budget.left + grant, 0.0
             cells = GROWTH * len(level.mesh.cells)
-            work = 1.3 * cells * level.state.ground.solves
-            if len(solutions) == 3 and widest > USELESS * case.solver.tolerance:
-                budget.left = max(budget.left, work)
-            if cells > budget.most_cells or work > budget.left:
+            if cells > budget.most_cells or 1.3 * cells * level.state.ground.solves > budget.left:
                 break
     except BudgetSpentError:
         if len(solutions) < 2:
             raise
+    if widest <= case.solver.tolerance:
+        return
     solutions[-1].warnings.append(
         f"refinement ended short of the tolerance, at its budget of {budget.most_cells:,.0f} "
         "cells or the work that they take; solver.most_cells sets a larger one"

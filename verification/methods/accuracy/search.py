@@ -1,46 +1,33 @@
-"""Solving on ever finer meshes with the least smoothing, and checking the finest."""
+"""The search for a plane solution: its smoothing, its meshes, and the checks of the finest."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from copy import copy
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from analytic.problem import OutOfRangeError
-from fem.compiled.threads import aside
+from fem.compiled.threads import aside, in_case_needed
 from fem.solver.equilibrium import UnstableFlowError
 from meshes import Mesh
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.methods import progress
+from verification.methods.accuracy import shear_bands
 from verification.methods.accuracy.auditing import audit
 from verification.methods.accuracy.elastic_twin import twin_error
+from verification.methods.accuracy.extent import add_extent_band
 from verification.methods.accuracy.levels import on_levels, with_bands
-from verification.methods.accuracy.sensitivity import (
-    UNSTABLE,
-    Level,
-    Solver,
-    add_extent_band,
-    add_smoothing_band,
-    doubts_on_standing,
-    note_smoothing,
-    note_stated_length,
-)
+from verification.methods.accuracy.solver import Level, Meshes, Solver
+from verification.methods.accuracy.standing import doubts_on_standing
 from verification.methods.solution import Solution, StandIn
 
-# In radii: the smoothing lengths that are tried, until the flow is stable even with half of one.
+# In radii: the smoothing lengths that are tried, until the flow is stable.
 SMOOTHING_LENGTHS = (0.01, 0.02, 0.04)
 # Softening rock would break up round a circle. This holds it to the radial field, and leaves that
 # field itself untouched.
 KEEPS_SYMMETRY = 0.5
-# The mesh on which half of the length is tried first, while that is cheap.
-PROBED_LEVEL = 2
 FEWEST_STEPS = 8
-
-# Solves a case on ever finer meshes. The last level's solution has its mesh bands.
-Meshes = Callable[[Solver], Iterator[Level]]
 
 
 def halving(mesh_at: Callable[[float], Mesh], count: int) -> Meshes:
@@ -52,87 +39,86 @@ def halving(mesh_at: Callable[[float], Mesh], count: int) -> Meshes:
     return meshes
 
 
-def least_smoothed(solve: Solver, meshes: Meshes, regular: bool) -> Solution:
+def searched(solve: Solver, meshes: Meshes, regular: bool = False) -> Solution:
     """regular: whether the meshes are rings or rays, on which shear bands seldom form."""
-    case, given = solve.case, solve.case.solver.smoothing_length
+    case = solve.case
     rocks = [*case.zones.values(), *(layer.material for layer in case.column)]
-    if solve.axisymmetric or (given is None and not any(rock.may_localise() for rock in rocks)):
-        return solved(solve, meshes)
+    if solve.axisymmetric:
+        return _checked(solve, solve.on(meshes))
+    if (stated := case.solver.smoothing_length) is not None:
+        solution = _with_length(solve, meshes, stated)
+        shear_bands.note_stated_length(case, solution)
+        return solution
+    if not any(rock.may_localise() for rock in rocks):
+        return _checked(solve, solve.on(meshes))
+    if case.softens and solve.in_rings and not case.discrete_bolts:
+        solution = _with_length(solve, meshes, KEEPS_SYMMETRY * case.radius)
+        shear_bands.note_length(solution)
+        return solution
+    if regular and not case.softens:
+        with suppress(UnstableFlowError):
+            return _checked(solve, replace(solve, may_relax=False).on(meshes))
     # At a free wall, the friction angle of Hoek-Brown rock is 60° or more.
     curved = case.softens or any(isinstance(rock, HoekBrownModel) for rock in rocks)
     shares = SMOOTHING_LENGTHS[1:] if curved else SMOOTHING_LENGTHS
-    lengths = [share * case.radius for share in shares]
-    if case.softens and solve.in_rings and not case.discrete_bolts:
-        lengths = [KEEPS_SYMMETRY * case.radius]
-    usual = lengths[0]
-    if given is not None:
-        lengths = [given]
-    elif regular and not case.softens:
-        lengths = [0.0, *lengths]
-    for length in lengths:
-        with suppress(UnstableFlowError):
-            tried = replace(solve, smoothing_length=length, may_relax=length == lengths[-1])
-            solution = solved(tried, meshes, [UNSTABLE] if given is None and length > usual else [])
-            break
-    note_stated_length(case, solution, usual)
+    if min(case.mesh.levels, solve.fewest_meshes) > 1:
+        return _over_all_lengths(solve, meshes, shares)
+    solution = _checked(*_least_stable(solve, meshes, shares))
+    shear_bands.note_length(solution)
     return solution
 
 
-def solved(solve: Solver, meshes: Meshes, doubts: Sequence[str] = ()) -> Solution:
-    case, doubts, later = solve.case, list(doubts), meshes(solve)
-    levels, probe = [*islice(later, PROBED_LEVEL)], None
-    if len(levels) == PROBED_LEVEL or case.stress.depth:
-        probe, unsettled = _probe_beside(solve, levels, later)
-        doubts += unsettled
-    for level in later:
-        levels[-1].history.forget()  # only the finest mesh is audited
-        levels.append(level)
-    finest = levels[-1].solution
-    finest.doubts += doubts
+def _with_length(solve: Solver, meshes: Meshes, length: float) -> Solution:
+    solve = solve.with_length(length)
+    return _checked(solve, solve.on(meshes))
+
+
+def _over_all_lengths(solve: Solver, meshes: Meshes, shares: Sequence[float]) -> Solution:
+    """The limit as the length goes to zero; or else a stable answer, with its range."""
+    with in_case_needed(partial(_least_stable, solve, meshes, shares)) as stable:
+        thin = shear_bands.thin_end(solve, meshes)
+        if not thin.is_limit:
+            doubts = thin.doubts_on_standing()
+            solve, levels = stable()
+    if thin.is_limit:
+        solution = _checked(thin.solve, thin.levels)
+        shear_bands.note_limit(solution)
+        return solution
+    solution = _checked(solve, levels, doubts)
+    shear_bands.add_range(levels, thin, meshes)
+    return solution
+
+
+def _least_stable(
+    solve: Solver, meshes: Meshes, shares: Sequence[float]
+) -> tuple[Solver, list[Level]]:
+    """With the last of the lengths, the rock may be unstable on the way."""
+    for share in shares[:-1]:
+        with suppress(UnstableFlowError):
+            tried = replace(solve.with_length(share * solve.case.radius), may_relax=False)
+            return tried, tried.on(meshes)
+    tried = solve.with_length(shares[-1] * solve.case.radius)
+    return tried, tried.on(meshes)
+
+
+def _checked(solve: Solver, levels: Sequence[Level], doubts: list[str] | None = None) -> Solution:
+    """The finest level's solution. doubts: on whether it stands, if that has been tested."""
+    case, finest = solve.case, levels[-1].solution
     finest.coarser = levels[-2].solution if len(levels) > 1 else None
     with aside(partial(_second_opinion, solve, levels[-1])) as residuals:
+        if doubts is None:
+            doubts = doubts_on_standing(solve, levels)
         if finest.convergence:
-            if probe:
-                add_smoothing_band(solve, levels, probe)
             add_extent_band(solve, levels)
     finest.residuals = residuals.result()
+    finest.doubts += doubts
     if (case.solver.steps or math.inf) < FEWEST_STEPS:
         text = "its steps are too few to be refined with the mesh"
         finest.stand_ins.append(StandIn("unknown", text, "remove solver.steps"))
     finest.gives_way = bool(finest.doubts) and not case.lining
-    if levels[-1].state.ground.rock.plastic_strain.any():
-        note_smoothing(finest, solve.smoothing_length)
+    if levels[-1].yields and solve.smoothing_length:
+        finest.details["smoothing_length"] = solve.smoothing_length
     return finest
-
-
-def _probe_beside(
-    solve: Solver, levels: list[Level], later: Iterator[Level]
-) -> tuple[Level | None, list[str]]:
-    """The last level with half of the smoothing length, and the doubts on whether it stands.
-
-    Meanwhile the next level is added. The probe has a purse of its own until both end, and if it
-    fails that level costs nothing, so what is left of the budget does not depend on the threads.
-    """
-    budget, level, failed = solve.budget, levels[-1], list[bool]()
-    apart, before = replace(solve, budget=copy(budget)), budget.left if budget else 0.0
-
-    def probed() -> tuple[Level | None, list[str]]:
-        try:
-            probe = apart.halved(level)
-            return probe, doubts_on_standing(solve.case, probe)
-        except UnstableFlowError:
-            failed.append(True)
-            raise
-
-    try:
-        with aside(probed) as probing:
-            levels += islice(later, 1)
-    finally:
-        if budget and failed:
-            budget.left = before
-    if budget and apart.budget:
-        budget.left -= before - apart.budget.left
-    return probing.result()
 
 
 def _is_plain_circle(case: DeepTunnelCase) -> bool:

@@ -17,8 +17,9 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.stages import Step
 from verification.methods import progress
-from verification.methods.accuracy.levels import add_band, on_levels, with_bands
-from verification.methods.accuracy.sensitivity import note_smoothing, note_stated_length
+from verification.methods.accuracy.levels import on_levels, with_bands
+from verification.methods.accuracy.shear_bands import add_estimate, note_length, note_stated_length
+from verification.methods.accuracy.standing import THINNEST
 from verification.methods.modelling.meshing import expected_front, strip_mesh
 from verification.methods.modelling.rings import RELAXED, field_of
 from verification.methods.modelling.staging import steps_after
@@ -72,11 +73,15 @@ def _on_levels(case: DeepTunnelCase, length: float, may_relax: bool) -> Solution
     """length: of the smoothing. Its band is found on the mesh before the finest."""
     levels = on_levels(lambda at: (at, _drive(case, at, length, may_relax)), case.mesh.levels)
     finest = with_bands([solution for _, solution in levels], case.mesh.levels)
+    if length:
+        finest.details["smoothing_length"] = length
+    if case.solver.smoothing_length is not None:
+        note_stated_length(case, finest)
+        return finest
     if length and finest.convergence:
         fineness, level = levels[-2]
-        add_band(finest, "smoothing", level, _drive(case, fineness, length / 2, True))
-    note_smoothing(finest, length)
-    note_stated_length(case, finest, SMOOTHING_LENGTH * case.radius)
+        add_estimate(finest, [(level, _drive(case, fineness, THINNEST * case.radius, True))])
+    note_length(finest)
     return finest
 
 

@@ -8,8 +8,8 @@ from meshes.splitting import refine
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.methods.accuracy.refining import levels_of, refined
-from verification.methods.accuracy.search import SMOOTHING_LENGTHS, halving, least_smoothed, solved
-from verification.methods.accuracy.sensitivity import Budget, Solver
+from verification.methods.accuracy.search import SMOOTHING_LENGTHS, halving, searched
+from verification.methods.accuracy.solver import Budget, Solver
 from verification.methods.modelling import meshing
 from verification.methods.modelling.own_mesh import own_levels, own_mesh
 from verification.methods.quantities import headline
@@ -22,7 +22,7 @@ def fem_axisymmetric(case: DeepTunnelCase, logged: bool = False) -> Solution:
     if case.zones:
         raise NotApplicableError("its zones are those of a plane mesh file")
     meshes = halving(partial(meshing.strip_mesh, case), case.mesh.levels)
-    return solved(Solver(case, True, True, logged=logged), meshes)
+    return searched(Solver(case, True, True, logged=logged), meshes)
 
 
 def fem_plane_strain(case: DeepTunnelCase, logged: bool = False) -> Solution:
@@ -32,16 +32,14 @@ def fem_plane_strain(case: DeepTunnelCase, logged: bool = False) -> Solution:
         return _on_own_mesh(case, logged)
     if not meshing.refines_itself(case):
         meshes = halving(partial(meshing.plane_mesh, case), case.mesh.levels)
-        solution = least_smoothed(Solver(case, False, case.is_radial, logged=logged), meshes, True)
+        solution = searched(Solver(case, False, case.is_radial, logged=logged), meshes, True)
         bands = [
             band.index for name, band in solution.convergence.items() if name in headline(case)
         ]
         plates = case.discrete_bolts and not case.mesh.model_fields_set
         if not plates or max(bands, default=0) <= case.solver.tolerance:
             return solution  # rings cannot be made finer at a plate alone
-    return least_smoothed(
-        Solver(case, False, False, budget=Budget.of(case), logged=logged), refined, False
-    )
+    return searched(Solver(case, False, False, budget=Budget.of(case), logged=logged), refined)
 
 
 def rough_solution(case: DeepTunnelCase, logged: bool = False) -> Solution:
@@ -64,8 +62,9 @@ def _on_own_mesh(case: DeepTunnelCase, logged: bool) -> Solution:
     def split(fineness: float) -> Mesh:
         return refine(mesh, round(math.log2(fineness)) + levels - 1)
 
-    solution = least_smoothed(
-        Solver(case, axisymmetric, False, logged=logged), halving(split, levels), False
+    solution = searched(
+        Solver(case, axisymmetric, False, logged=logged, fewest_meshes=levels),
+        halving(split, levels),
     )
     found = " and ".join(key for key in ("wall", "outer") if getattr(case.mesh, key) is None)
     solution.assumptions.append(

@@ -6,7 +6,8 @@ import numpy as np
 
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.judging.comparison import Difference, Differences
-from verification.judging.quantities import column, label, sentence_case, time_unit, unit_of, words
+from verification.judging.quantities import column, label, sentence_case, time_unit, unit_of
+from verification.methods.quantities import words
 from verification.readers.observations import Series
 from verification.report.document import Block, Heading
 from verification.report.figures.plots import COLOURS, picture

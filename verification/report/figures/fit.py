@@ -6,7 +6,8 @@ import numpy as np
 
 from fem.arrays import Array
 from verification.judging.fit import Findings, Match
-from verification.judging.quantities import label, time_unit, unit_of, words
+from verification.judging.quantities import label, time_unit, unit_of
+from verification.methods.quantities import words
 from verification.readers.measurements import Against, Measurements
 from verification.report.document import Block
 from verification.report.figures.plots import COLOURS, legend_above, picture

@@ -7,9 +7,10 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from fem.arrays import Array
 from verification.cases.plan import Plan, as_plotted
-from verification.judging.quantities import column, label, title, unit_of, words
+from verification.judging.quantities import column, label, title, unit_of
 from verification.judging.study import Study
 from verification.judging.validity import BANDS
+from verification.methods.quantities import words
 from verification.report.document import Block
 from verification.report.figures.plots import COLOURS, legend_above, picture
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from verification.cases.text import listed
 from verification.judging.bolt_design import Choice
-from verification.judging.quantities import about, label, number, percent, words
+from verification.judging.quantities import about, label, number, percent
 from verification.judging.verdict import verdict_of
+from verification.methods.quantities import words
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text, plain

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from verification.judging.comparison import Differences
-from verification.judging.quantities import percent, sentence_case, shown, shown_time, title, words
+from verification.judging.quantities import percent, sentence_case, shown, shown_time, title
+from verification.methods.quantities import words
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text, plain

@@ -21,8 +21,8 @@ from verification.judging.quantities import (
     shown,
     shown_time,
     title,
-    words,
 )
+from verification.methods.quantities import words
 from verification.readers.measurements import Against
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page

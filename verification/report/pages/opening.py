@@ -19,11 +19,10 @@ from verification.judging.quantities import (
     sentence_case,
     shown_time,
     title,
-    words,
 )
 from verification.judging.rulings import Ruling
 from verification.judging.verdict import Verdict, leading_method, verdict_of
-from verification.methods.quantities import headline
+from verification.methods.quantities import headline, words
 from verification.methods.registry import is_elements
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.pages import common, construction

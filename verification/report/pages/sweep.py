@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from verification.judging.quantities import about, column, percent, title, words
+from verification.judging.quantities import about, column, percent, title
 from verification.judging.study import Study
 from verification.judging.validity import BANDS, Validity
+from verification.methods.quantities import words
 from verification.report.document import Block, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text

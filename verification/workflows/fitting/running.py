@@ -18,15 +18,16 @@ from verification.cases.reading import load_case
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.table import Case
 from verification.cases.unknowns import Unknown, table_of, unknowns_of
-from verification.judging.demands import demands_of
 from verification.judging.fit import Findings, judge_fit
 from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
 from verification.judging.judge import judge
-from verification.judging.quantities import shown_time, unit_of, words
+from verification.judging.quantities import shown_time, unit_of
 from verification.judging.verdict import Verdict, verdict_of
 from verification.methods import progress
+from verification.methods.demands import demands_of
 from verification.methods.predictions import specimens, tunnels
 from verification.methods.predictions.predictor import Predictor
+from verification.methods.quantities import words
 from verification.methods.solution import Solution, StandIn
 from verification.methods.solving import Answers, solve
 from verification.readers.choices import Choices

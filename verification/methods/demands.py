@@ -1,17 +1,21 @@
 """What a design must meet. It follows from the case alone, before any solve."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.cases.table import Case
-from verification.judging.quantities import words
-from verification.methods.quantities import TunnelCase
+from verification.methods.accuracy.convergence import Convergence
+from verification.methods.quantities import TunnelCase, words
 from verification.methods.readings.utilisation import member_name
-from verification.methods.solution import FACTOR, NEEDED, Gauge
+from verification.methods.solution import FACTOR, NEEDED, Gauge, Peak, Solution
+
+# A force that has reached this share of a strength is on its plateau.
+AT_STRENGTH = 0.999
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,50 @@ def demands_of(case: Case) -> list[Demand]:
 
 def not_checked(case: Case) -> list[str]:
     return [one.title for one in _all_of(case) if math.isinf(one.limit)]
+
+
+class Use(NamedTuple):
+    """1 at the limit. low and high take in every band."""
+
+    value: float
+    low: float
+    high: float
+
+
+def use_of(demand: Demand, peak: Peak, band: Convergence | None, spread: float = 0.0) -> Use:
+    """By the worse end of the physical widths of shear bands. spread: a further relative band."""
+    value = abs(peak.value)
+
+    def within(width: float, *figures: float) -> Use:
+        width += spread * value
+        low, high = sorted(map(demand.use_at, (min(figures) - width, max(figures) + width)))
+        return Use(demand.use_at(figures[0]), low, high)
+
+    whole = within(band.band_of(value) if band else 0.0, value, *peak.ends)
+    if not band or band.thin is None:
+        return whole
+    own = replace(band, smoothing=0.0).band_of(value)
+    ends = [within(own, value, *peak.ends)]
+    if band.shortest:
+        before, last = band.shortest
+        ends.append(within(own + abs(last - before), last))
+    return Use(max(one.value for one in ends), max(one.low for one in ends), whole.high)
+
+
+def is_on_plateau(values: Sequence[float], strength: float) -> bool:
+    return bool(values) and all(AT_STRENGTH <= x / strength <= 2 - AT_STRENGTH for x in values)
+
+
+def undecided(case: TunnelCase, solution: Solution) -> bool:
+    """Whether some demand's limit lies within a band, so that more work could decide it."""
+    for demand in demands_of(case):
+        for gauge in solution.peak_bands.keys() & demand.gauges:
+            band = solution.peak_bands[gauge]
+            use = use_of(demand, solution.peaks[gauge], band)
+            yields = any(is_on_plateau(x, demand.limit) for x in (band.values[-2:], band.shortest))
+            if use.low < 1 <= use.high and not (demand.is_strength and yields):
+                return True
+    return False
 
 
 def _all_of(case: Case) -> Iterator[Demand]:

@@ -1,0 +1,40 @@
+"""What the model's extent does to the answer."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from meshes.stretching import twice_as_far
+from verification.cases.features import F
+from verification.methods.accuracy.levels import add_band
+from verification.methods.accuracy.solver import Level, Solver
+from verification.methods.solution import WALL
+
+# A mesh whose movement is further than this share from the finest's says nothing of the extent.
+ALIKE = 0.1
+
+
+def add_extent_band(solve: Solver, levels: Sequence[Level]) -> None:
+    """The coarsest sound mesh is stretched, so that its own error cancels."""
+    finest = levels[-1].solution
+    moves = np.array([one.solution.peaks[WALL].value for one in levels])
+    level = levels[int(np.argmax(np.abs(moves - moves[-1]) <= ALIKE * abs(moves[-1])))]
+    case, mesh = solve.case, level.mesh
+    if case.mesh.outer_boundary == "traction":
+        matters = F.CUT_OFF not in case.features and not solve.axisymmetric
+    else:  # infinite elements are exact only for a radial field, or from far away
+        matters = bool(case.stress.depth or (case.mesh.outer_radius and not case.is_radial))
+    if not matters:
+        return
+    offsets = mesh.points - mesh.centre
+    reach = np.linalg.norm(offsets[mesh.nodes_on("wall")], axis=1).max() + case.ring_thickness
+    side, base, below = offsets[:, 0].max(), -offsets[:, 1].min(), None
+    if case.is_bottomless:
+        lowest = sum(layer.thickness for layer in case.layers) - case.axis_depth
+        below = min(max(base / 8, reach, lowest), base / 1.2)
+    kept = min(max(side / 8, reach, 2.5 * case.axis_depth), max(side / 1.5, reach))
+    moved = replace(solve, may_relax=True).again(level, twice_as_far(mesh, kept, below))
+    # A box of the user's may be so near that its error only halves as it doubles.
+    factor = 2.0 if case.mesh.outer_radius or case.mesh.file else 1.0
+    add_band(finest, "extent", level.solution, moved.solution, factor)

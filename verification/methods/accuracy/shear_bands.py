@@ -1,0 +1,167 @@
+"""What the width of shear bands does to the answer: its limit as they grow thin, or its range."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from fem import ConvergenceError
+from fem.solver.equilibrium import CollapseError
+from fem.solver.system import BudgetSpentError
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.methods import progress
+from verification.methods.accuracy.convergence import Convergence
+from verification.methods.accuracy.solver import Level, Meshes, Solver
+from verification.methods.accuracy.standing import NOT_SETTLED, THINNEST, doubts_without_smoothing
+from verification.methods.demands import undecided
+from verification.methods.quantities import PLACES, headline
+from verification.methods.solution import Gauge, Solution, StandIn
+
+# In radii: the lengths that are physical. A band is some ten lengths wide. With less, it is thinner
+# than the blocks that make rock a continuum; with more, it is as wide as the tunnel.
+SHORTEST, LONGEST = 0.0025, 0.1
+# The widest mesh band of values that have a limit.
+SETTLED = 0.01
+# Three meshes can agree just before bands break out.
+MESHES_FOR_A_LIMIT = 4
+# Coarse meshes show only the start of what thin bands do. Twice that holds the solves at the
+# shortest length: benchmarks/README.md has the measure.
+SAFETY = 2.0
+# Sums over the wall, which settle first if anything does.
+CLOSURES = ("wall_displacement", "vertical_closure", "horizontal_closure")
+# Chance decides where a band breaks out, so each of these groups shares its largest change.
+MOVEMENTS = (*CLOSURES, "largest_wall_displacement", *(f"{x}_displacement" for x in PLACES))
+GROUPS = ((*MOVEMENTS, "volume_loss"), tuple(f"{x}_yield_depth" for x in PLACES))
+UNSTABLE = (
+    "With thin shear bands the rock gives way suddenly, so the rock model itself "
+    "does not fix the answer: the movement can be much larger."
+)
+
+
+@dataclass(frozen=True)
+class ThinEnd:
+    """The meshes that were solved with the thinnest bands, and whether their values settled."""
+
+    solve: Solver
+    levels: list[Level]
+    is_limit: bool
+
+    def doubts_on_standing(self) -> list[str]:
+        """It uses up the second level's state. Raises CollapseError."""
+        if not self.solve.case.stress.depth:
+            return []
+        return doubts_without_smoothing(self.levels[:2][-1]) if self.levels else [NOT_SETTLED]
+
+
+def thin_end(solve: Solver, meshes: Meshes) -> ThinEnd:
+    """Bands shrink with the cells, so meshes that converge show the limit of no length."""
+    case, levels = solve.case, list[Level]()
+    thin = replace(solve.with_length(THINNEST * case.radius), fewest_meshes=MESHES_FOR_A_LIMIT)
+    for level in _while_solved(thin.each_of(meshes)):
+        levels.append(level)
+        leading = CLOSURES if len(levels) < MESHES_FOR_A_LIMIT else headline(case)
+        if len(levels) >= 3 and not _have_settled(levels, leading):
+            break
+    is_limit = len(levels) >= 3 and _have_settled(levels, headline(case))
+    return ThinEnd(thin, levels, is_limit)
+
+
+def _while_solved(levels: Iterator[Level]) -> Iterator[Level]:
+    """Thin bands may defeat the solver where the ground stands. A collapse is still raised."""
+    try:
+        yield from levels
+    except CollapseError:
+        raise
+    except (ConvergenceError, BudgetSpentError):
+        return
+
+
+def _have_settled(levels: Sequence[Level], names: Iterable[str]) -> bool:
+    bands = levels[-1].solution.convergence
+    if any(level.state.relaxed for level in levels):
+        return False
+    return all(bands[name].index <= SETTLED for name in names if name in bands)
+
+
+def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
+    """Gives the finest of some stable levels its smoothing bands, down to the shortest length."""
+    solution, case = levels[-1].solution, thin.solve.case
+    note_length(solution)
+    if not (solution.convergence and levels[-1].yields):
+        return
+    if len(thin.levels) < min(len(levels), 3):
+        solution.doubts.append(UNSTABLE)
+        solution.gives_way = not case.lining
+    # Meshes of the same rank are compared, so that most of their own error cancels.
+    stable = [levels[min(rank, len(levels) - 1)] for rank in range(len(thin.levels))]
+    pairs = [(a.solution, b.solution) for a, b in zip(stable, thin.levels, strict=True)]
+    add_estimate(solution, pairs[1:][-2:] or pairs)
+    if undecided(case, solution):
+        _add_shortest(solution, thin.solve.with_length(SHORTEST * case.radius), meshes)
+
+
+def add_estimate(solution: Solution, pairs: Sequence[tuple[Solution, Solution]]) -> None:
+    """pairs: of solutions on like meshes, with the solution's own length and with the thinnest."""
+    bands, values = solution.convergence | solution.peak_bands, solution.values
+    changes = {}
+    for key, band in bands.items():
+        known = [
+            (a.values[key], b.values[key]) for a, b in pairs if key in a.values and key in b.values
+        ]
+        if known:
+            solution.bands_like(key)[key] = replace(band, thin=known[-1][1])
+            changes[key] = max(abs(b - a) for a, b in known) / band.size_of(values[key])
+    for key, change in changes.items():
+        name = key.quantity if isinstance(key, Gauge) else key
+        alike = [changes.get(other, 0.0) for group in GROUPS if name in group for other in group]
+        band = solution.bands_like(key)[key]
+        solution.bands_like(key)[key] = replace(band, smoothing=SAFETY * max([change, *alike]))
+
+
+def _add_shortest(solution: Solution, solve: Solver, meshes: Meshes) -> None:
+    """Where a decision hangs on the estimate, the end of the range is itself solved."""
+    progress.note("solving with the shortest smoothing length")
+    case, estimates = solve.case, solution.convergence | solution.peak_bands
+    for count, level in enumerate(_while_solved(solve.each_of(meshes)), start=1):
+        if count < 3:
+            continue
+        for key, band in estimates.items():
+            if own := level.solution.bands_like(key).get(key):
+                solution.bands_like(key)[key] = _down_to(band, own, count >= MESHES_FOR_A_LIMIT)
+        if not undecided(case, solution):
+            return
+
+
+def _down_to(estimate: Convergence, shortest: Convergence, may_narrow: bool) -> Convergence:
+    """The band that reaches the value with the shortest length, and that value's own band."""
+    value, thin = estimate.values[-1], shortest.values[-1]
+    change = abs(thin - value) / estimate.size_of(value)
+    width = change + shortest.band_of(thin) / estimate.size_of(value)
+    if change < estimate.smoothing:  # the estimate is borne out
+        width = min(width, estimate.smoothing) if may_narrow else estimate.smoothing
+    return replace(estimate, smoothing=width, thin=thin, shortest=shortest.values[-2:])
+
+
+def note_limit(solution: Solution) -> None:
+    if "smoothing_length" in solution.details:
+        solution.assumptions.append(
+            "This rock can form shear bands. The values are their limit as the bands grow thin."
+        )
+
+
+def note_length(solution: Solution) -> None:
+    if length := solution.details.get("smoothing_length"):
+        solution.assumptions.append(
+            "Rock that softens, or dilates less than its friction, can form shear bands. They are "
+            f"given a width by a smoothing length of {length:.3g} m."
+        )
+
+
+def note_stated_length(case: DeepTunnelCase, solution: Solution) -> None:
+    if not (length := solution.details.get("smoothing_length")):
+        return
+    solution.warnings.append(
+        f"the stated smoothing length of {length:.3g} m is part of this rock model, so no error "
+        "band covers other widths of shear bands"
+    )
+    if length > 1.001 * LONGEST * case.radius:
+        text = "its shear bands are as wide as the tunnel, which stiffens the rock"
+        solution.stand_ins.append(StandIn("unknown", text, "remove solver.smoothing_length"))
