@@ -25,7 +25,7 @@ from fem.rock.meshed_ground import MeshedGround
 SLOPES = np.array([[-3, -1, 4], [1, 3, -4], [-1, 1, 0]])
 # An end is a foot if the rock ahead of it faces it within this angle.
 STEEPEST_FOOTING = math.radians(60)
-FOOTING_POINTS = 24
+FOOTING_POINTS = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,9 @@ class Contact:
         return Elements(unknowns, rows, weights, nodes, film, {"stress": rest})
 
     def _add_footing(self, node: int, edges: Indices, depth: float) -> None:
-        """It presses evenly on a strip of the floor as wide as the lining is deep."""
+        """It presses on a strip of the floor as wide as the lining is deep, as a parabola. A step
+        in the pressure would shear the rock without limit at its edge.
+        """
         ground, points = self._ground, self._ground.mesh.points
         (own, side), bare = np.argwhere(edges[:, :2] == node)[0], ground.bare_edges()
         (floor,) = bare[bare[:, 1 - side] == node]
@@ -119,6 +121,7 @@ class Contact:
         if (facing := down @ into_rock(along)) < math.cos(STEEPEST_FOOTING):
             return
         offsets, weights = np.polynomial.legendre.leggauss(FOOTING_POINTS)
+        weights = 1.5 * (1 - offsets**2) * weights
         strip = points[node] + np.outer((offsets + 1) / 2 * depth / facing, onward * along)
         cells, local = ground.locate(strip + 1e-3 * depth * down)
         shares = -shape_functions(local)[0] * weights[:, None] / 2

@@ -12,6 +12,7 @@ from verification.judging.assessment import Assessment
 from verification.judging.pairing import solving_alike
 from verification.judging.quantities import percent, sentence_case, shown_time, title
 from verification.judging.safety import doubts_on
+from verification.methods.accuracy.shear_bands import GROUPS
 from verification.methods.quantities import headline, words
 from verification.methods.registry import SAFETY, is_elements
 from verification.methods.solution import CASE_EQUATIONS, FINITE_BOUNDARY
@@ -41,14 +42,16 @@ def wide_bands(found: Assessment, method: str) -> list[str]:
         name: solution.convergence[name] for name in headline(case) if name in solution.convergence
     }
     for part, meaning in PARTS.items():
-        wide = []
+        wide: dict[str, float] = {}
         for name, band in leading.items():
             if band.parts[part] > case.solver.tolerance:
                 time = solution.details.get("least_converged_time", {}).get(name)
-                when = "" if time is None else f" at {shown_time(time)}"
-                wide.append(f"the {words(name)}{when} by {percent(band.parts[part])}")
+                subject = words(name) if time is None else f"{words(name)} at {shown_time(time)}"
+                if part == "smoothing":
+                    subject = GROUPS.get(name, subject)
+                wide[subject] = max(wide.get(subject, 0.0), band.parts[part])
         if wide:
-            phrases.append(meaning.format(listed(wide)))
+            phrases.append(meaning.format(listed([f"the {x} by {percent(wide[x])}" for x in wide])))
     return phrases
 
 

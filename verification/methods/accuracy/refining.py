@@ -75,7 +75,7 @@ def _first_sizes(case: DeepTunnelCase, site: Site) -> Sizes:
     walls = np.vstack([one.points[:: max(1, len(one.points) // 200)] for one in site.openings])
     points, sizes = [walls, _corners(case)], [WALL_SIZE * radius, CORNER_SIZE * radius]
     if case.is_divided and case.linings:  # a footing is only as wide as its lining is deep
-        sizes[1] = min(sizes[1], min(one.depth for one in case.linings) / 3)
+        sizes[1] = min(sizes[1], min(one.depth for one in case.linings) / 10)
     if isinstance(site.outside, Box):  # the settlement trough
         points.append(
             np.column_stack(
@@ -131,6 +131,11 @@ def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
         yield places[name], depth / 3 * shrink
     for corner in _corners(case):
         yield corner, depth / 5 * shrink**2
+    # The rock flows round a foot, and the nearest bolt's force follows that flow.
+    for footing in level.state.contact.footings:
+        yield footing.places[0], depth / 60 * shrink**2
+        for point in footing.places[1::8]:
+            yield point, depth / 12 * shrink
 
 
 def _mesh(site: Site, sizes: Sizes, cells: float | None) -> tuple[Mesh, Sizes]:

@@ -29,7 +29,8 @@ SAFETY = 2.0
 CLOSURES = ("wall_displacement", "vertical_closure", "horizontal_closure")
 # Chance decides where a band breaks out, so each of these groups shares its largest change.
 MOVEMENTS = (*CLOSURES, "largest_wall_displacement", *(f"{x}_displacement" for x in PLACES))
-GROUPS = ((*MOVEMENTS, "volume_loss"), tuple(f"{x}_yield_depth" for x in PLACES))
+GROUPS = dict.fromkeys((*MOVEMENTS, "volume_loss"), "movements")
+GROUPS |= {f"{x}_yield_depth": "depths of yield" for x in PLACES}
 UNSTABLE = (
     "With thin shear bands the rock gives way suddenly, so the rock model itself "
     "does not fix the answer: the movement can be much larger."
@@ -87,6 +88,8 @@ def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
     note_length(solution)
     if not (solution.convergence and levels[-1].yields):
         return
+    solution.details["shortest_smoothing_length"] = shortest = SHORTEST * case.radius
+    solution.assumptions.append(f"The error bands hold for lengths down to {shortest:.2g} m.")
     if len(thin.levels) < min(len(levels), 3):
         solution.doubts.append(UNSTABLE)
         solution.gives_way = not case.lining
@@ -95,7 +98,7 @@ def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
     pairs = [(a.solution, b.solution) for a, b in zip(stable, thin.levels, strict=True)]
     add_estimate(solution, pairs[1:][-2:] or pairs)
     if undecided(case, solution):
-        _add_shortest(solution, thin.solve.with_length(SHORTEST * case.radius), meshes)
+        _add_shortest(solution, thin.solve.with_length(shortest), meshes)
 
 
 def add_estimate(solution: Solution, pairs: Sequence[tuple[Solution, Solution]]) -> None:
@@ -110,8 +113,8 @@ def add_estimate(solution: Solution, pairs: Sequence[tuple[Solution, Solution]])
             solution.bands_like(key)[key] = replace(band, thin=known[-1][1])
             changes[key] = max(abs(b - a) for a, b in known) / band.size_of(values[key])
     for key, change in changes.items():
-        name = key.quantity if isinstance(key, Gauge) else key
-        alike = [changes.get(other, 0.0) for group in GROUPS if name in group for other in group]
+        group = GROUPS.get(key.quantity if isinstance(key, Gauge) else key)
+        alike = [changes.get(name, 0.0) for name in GROUPS if GROUPS[name] == group]
         band = solution.bands_like(key)[key]
         solution.bands_like(key)[key] = replace(band, smoothing=SAFETY * max([change, *alike]))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fem.arrays import Array
 from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
 from verification.judging.assessment import Assessment, Check
@@ -96,8 +97,28 @@ def summary(result: Assessment) -> list[Block]:
     blocks: list[Block] = [common.heading(result.case), *verdict_blocks(verdict_of(result))]
     if result.methods or result.findings:
         blocks += [Heading("Results"), *bullets(result.findings)]
-        blocks += [*values_tables(result, headline(result.case)), *construction.tables(result)]
+        blocks += [*values_tables(result, headline(result.case)), *ranges(result)]
+        blocks += construction.tables(result)
     return [*blocks, *evidence(result), *warnings(result), *left_out(result)]
+
+
+def ranges(result: Assessment) -> list[Block]:
+    """Of the headline values that the width of shear bands moves by more than the tolerance."""
+    case, blocks = result.case, list[Block]()
+    if not isinstance(case, DeepTunnelCase):
+        return []
+    for method, solution in result.methods.items():
+        rows = [
+            [label(name), number(name, solution.quantities[name], 3), number(name, band.thin, 3)]
+            for name in headline(case)
+            if (band := solution.convergence.get(name))
+            and band.thin is not None
+            and abs(band.thin - band.values[-1]) > case.solver.tolerance * band.size_of(band.thin)
+        ]
+        if rows:
+            text = f"In {title(method)}, these depend on the width of the rock's shear bands:"
+            blocks += [Text(text), Table(["", "As above", "With thin bands"], rows)]
+    return blocks
 
 
 def key_numbers(result: Assessment) -> list[Block]:

@@ -107,7 +107,11 @@ def report(result: Assessment, command: str) -> list[Block]:
     ]
     blocks += [*construction.tables(result), *common.inputs(case), Bullets([SIGNS, *notes])]
     blocks += [Heading("Results by method"), *opening.values_tables(result, headline(case))]
-    blocks += [*_figures_of(case).curves(result), *opening.evidence(result)]
+    blocks += [
+        *opening.ranges(result),
+        *_figures_of(case).curves(result),
+        *opening.evidence(result),
+    ]
     leading = headline(result.case)
     others = dict.fromkeys(
         name
@@ -141,8 +145,8 @@ def convergence(result: Assessment) -> list[Block]:
         Heading("Convergence"),
         Text(
             "Each mesh is finer than the one before, and so are its steps. The mesh band is the "
-            "grid convergence index or more. The other two are the changes when the model is "
-            "twice as large, and when the smoothing length is halved. A displacement's band is a "
+            "grid convergence index or more. The other two are the change when the model is "
+            "twice as large, and what thinner shear bands can change. A displacement's band is a "
             "share of the largest displacement, and that of a depth of yield a share of the "
             "diameter. A history is shown at its least converged time."
         ),
