@@ -131,7 +131,7 @@ def stand_ins_of(found: Assessment, method: str) -> list[StandIn]:
     stand_ins = [*solution.stand_ins, *found.stand_ins]
     for doubt in solution.doubts:
         text = doubt[0].lower() + doubt[1:].removesuffix(".")
-        stand_ins.append(StandIn("unknown", text, "support the rock more, or sooner"))
+        stand_ins.append(StandIn("unsafe", text, "support the rock more, or sooner"))
     if method in ADDED[case.kind]:
         stand_ins.append(UNDECLARED)
     if any(x.method in (method, "") or x.reference == method for x in found.checks if not x.passed):

@@ -41,8 +41,9 @@ WALL_SIZE, CORNER_SIZE, FIRST_GRADING = 0.14, 0.04, 0.35
 GRADING = 0.5
 # On the second mesh, in radii: where a depth of yield is read.
 FRONT_SIZE = 0.03
-# And the least in smoothed rock, where far finer cells would only slow Newton's method.
-SMOOTHED_SIZE = 0.025
+# And the least in smoothed rock, where far finer cells would only slow Newton's method. A short
+# length takes cells of so many lengths, unless it is beyond the reach of any mesh.
+SMOOTHED_SIZE, LENGTHS_IN_A_CELL, FINEST_SMOOTHED_SIZE = 0.025, 2.5, 0.005
 RIVAL_SHARE = 0.9
 # In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
 SCATTER = 2e-3
@@ -95,7 +96,9 @@ def _next_sizes(case: DeepTunnelCase, level: Level) -> Sizes:
     sizes = np.sqrt(level.state.ground.shapes.areas.sum(axis=1))[used]
     centres, sizes = level.mesh.centres()[used], refined_sizes(sizes, level.errors[used], GROWTH)
     if level.state.smoothing and level.yields:
-        sizes = sizes.clip(SMOOTHED_SIZE * case.radius * FIRST_FINENESS / level.fineness)
+        least = LENGTHS_IN_A_CELL * level.state.model.smoothing_length / case.radius
+        least = least if FINEST_SMOOTHED_SIZE <= least < SMOOTHED_SIZE else SMOOTHED_SIZE
+        sizes = sizes.clip(least * case.radius * FIRST_FINENESS / level.fineness)
     points, finest = zip(*_goals(case, level), strict=True)
     return Sizes(np.vstack([centres, *points]), np.append(sizes, finest), GRADING)
 

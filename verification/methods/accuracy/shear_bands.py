@@ -22,9 +22,9 @@ SHORTEST, LONGEST = 0.0025, 0.1
 SETTLED = 0.01
 # Three meshes can agree just before bands break out.
 MESHES_FOR_A_LIMIT = 4
-# Coarse meshes show only the start of what thin bands do. Twice that holds the solves at the
-# shortest length: benchmarks/README.md has the measure.
-SAFETY = 2.0
+# Factors on the change that three meshes show: where the flow stayed stable, and where bands broke
+# out, of which coarse meshes show only the start. benchmarks/README.md has how often they hold.
+SAFETY, UNSTABLE_SAFETY = 1.25, 2.0
 # Sums over the wall, which settle first if anything does.
 CLOSURES = ("wall_displacement", "vertical_closure", "horizontal_closure")
 # Chance decides where a band breaks out, so each of these groups shares its largest change.
@@ -56,6 +56,8 @@ def thin_end(solve: Solver, meshes: Meshes) -> ThinEnd:
     """Bands shrink with the cells, so meshes that converge show the limit of no length."""
     case, levels = solve.case, list[Level]()
     thin = replace(solve.with_length(THINNEST * case.radius), fewest_meshes=MESHES_FOR_A_LIMIT)
+    if thin.budget:  # unstable flow takes several times the solves
+        thin.budget.left *= 2
     for level in _while_solved(thin.each_of(meshes)):
         levels.append(level)
         leading = CLOSURES if len(levels) < MESHES_FOR_A_LIMIT else headline(case)
@@ -96,12 +98,15 @@ def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
     # Meshes of the same rank are compared, so that most of their own error cancels.
     stable = [levels[min(rank, len(levels) - 1)] for rank in range(len(thin.levels))]
     pairs = [(a.solution, b.solution) for a, b in zip(stable, thin.levels, strict=True)]
-    add_estimate(solution, pairs[1:][-2:] or pairs)
+    is_stable = len(pairs) >= 3 and not any(level.state.relaxed for level in thin.levels)
+    add_estimate(solution, pairs[1:][-2:] or pairs, SAFETY if is_stable else UNSTABLE_SAFETY)
     if undecided(case, solution):
         _add_shortest(solution, thin.solve.with_length(shortest), meshes)
 
 
-def add_estimate(solution: Solution, pairs: Sequence[tuple[Solution, Solution]]) -> None:
+def add_estimate(
+    solution: Solution, pairs: Sequence[tuple[Solution, Solution]], factor: float = UNSTABLE_SAFETY
+) -> None:
     """pairs: of solutions on like meshes, with the solution's own length and with the thinnest."""
     bands, values = solution.convergence | solution.peak_bands, solution.values
     changes = {}
@@ -116,7 +121,7 @@ def add_estimate(solution: Solution, pairs: Sequence[tuple[Solution, Solution]])
         group = GROUPS.get(key.quantity if isinstance(key, Gauge) else key)
         alike = [changes.get(name, 0.0) for name in GROUPS if GROUPS[name] == group]
         band = solution.bands_like(key)[key]
-        solution.bands_like(key)[key] = replace(band, smoothing=SAFETY * max([change, *alike]))
+        solution.bands_like(key)[key] = replace(band, smoothing=factor * max([change, *alike]))
 
 
 def _add_shortest(solution: Solution, solve: Solver, meshes: Meshes) -> None:

@@ -11,7 +11,7 @@ from verification.methods.accuracy.solver import Level, Solver
 
 # In radii: a smoothing length far below any cell, so that bands are as thin as a mesh can form.
 THINNEST = 5e-4
-SOLVES_TO_SETTLE = 200
+SOLVES_TO_SETTLE = 400
 NOT_SETTLED = "It is not settled whether the ground stands on its own strength."
 
 
