@@ -25,7 +25,8 @@ BANDS = ["vertical_closure", "horizontal_closure", "bolt_force", "lining_thrust"
 
 
 def solve(source: Path, case: Path, repeats: int = 1, threads: dict = ONE_THREAD) -> Timing:
-    command = [sys.executable, "-m", "verification", "run", case, "--method", METHOD, "--json"]
+    python = sys.executable if source == ROOT else source / ".venv" / "bin" / "python"
+    command = [python, "-m", "verification", "run", case, "--method", METHOD, "--json"]
     return timed(command, case.parent, repeats, threads | {"PYTHONPATH": str(source)})
 
 
@@ -82,6 +83,8 @@ if __name__ == "__main__":
         subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
         subprocess.run(["git", "-C", earlier, "checkout", "--quiet", COMMIT], check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", earlier], check=True)
+        subprocess.run([sys.executable, "-m", "venv", earlier / ".venv"], check=True)
+        subprocess.run([earlier / ".venv/bin/pip", "install", "-q", "-e", earlier], check=True)
         given = [Path(name).resolve() for name in sys.argv[1:]]
         if not given:
             fixed_meshes(earlier, Path(scratch))

@@ -30,14 +30,12 @@ from fem.materials.zoned import Zoned
 from fem.rock.continuum import node_unknowns
 from fem.rock.meshed_ground import MeshedGround
 from fem.solver import system
-from fem.solver.equilibrium import UnstableFlowError, apply_load
+from fem.solver.equilibrium import apply_load
 from fem.solver.substructures import Substructures
 from meshes import Section, quarter_ring, section_mesh
 from meshes.openings import Box
 from meshes.rings import graded_radii, radial_strip
 from verification import load_case, run
-from verification.methods.accuracy.search import _probe_beside
-from verification.methods.accuracy.solver import Budget, Solver
 from verification.methods.modelling.tunnel import ground_of
 
 PROGRAM = """
@@ -133,20 +131,12 @@ def test_the_number_of_threads_changes_no_digit(use_threads, examples):
 
 
 @pytest.mark.parametrize("count", [1, 2])
-def test_a_probe_that_fails_leaves_the_same_budget_on_any_threads(use_threads, count, examples):
-    class Unstable(Solver):
-        def halved(self, level):
-            raise UnstableFlowError
-
-    def later():
-        solve.budget.left -= 40
-        yield "the next level"
-
+def test_work_begun_in_case_it_is_needed_fails_only_if_it_is(use_threads, count):
     use_threads(count)
-    solve = Unstable(load_case(examples / "road.toml"), False, False, budget=Budget(1, 100, 1))
-    with pytest.raises(UnstableFlowError):
-        _probe_beside(solve, ["a level"], later())
-    assert solve.budget.left == 100
+    with threads.in_case_needed(lambda: 1 / 0):
+        pass
+    with threads.in_case_needed(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
+        result()
 
 
 @pytest.mark.parametrize("count", [1, 2])

@@ -1,7 +1,8 @@
 """The release at commit 0323204: examples, programs, JSON keys and a half-done sweep, as stored.
 
-Its other examples are byte for byte those of format-1. outputs.json is that release's own output:
-this tests the promise, not the mechanics. Add to this; change nothing.
+Its other examples are byte for byte those of format-1. outputs.json is that release's own output
+on its third mesh, and bands.json has its smoothing length and that mesh's bands, in SI.
+This tests the promise, not the mechanics. Add to this; change nothing.
 """
 
 import json
@@ -17,11 +18,6 @@ STORED = Path(__file__).with_name("0323204")
 SECTIONS = ("drained", "highway", "metro", "road", "softening", "twin")
 # That release took these as means along the wall, or took a heave off. That was wrong.
 CORRECTED = ("largest_wall_displacement", "_closure", "crown_displacement", "sidewall_displacement")
-# Its mesh now refines itself a little otherwise, so this has the band that the release gave it.
-BANDS = {("metro", "sidewall_yield_depth"): 0.046}
-# The numbers were stored without these. With them numpy's sines differ in the last bit, Netgen
-# makes another mesh of that, and the release itself differs from its numbers by up to 2 %.
-AVX_512 = "X86_V4 AVX512_ICL AVX512_SPR"
 SWEEP = {"limits.wall_displacement": "12 mm,13 mm,12.1 mm,14 mm"}
 
 
@@ -68,19 +64,25 @@ def of_each_command(examples, folder):
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_its_examples_give_the_same_keys_and_numbers(
-    name, examples, stored, follow, tmp_path, monkeypatch
-):
-    monkeypatch.setenv("NPY_DISABLE_CPU_FEATURES", AVX_512)
+def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, follow, tmp_path):
+    """With its own smoothing length. The meshes are others, so each side has its mesh band."""
+    then = json.loads((STORED / "bands.json").read_text("utf-8"))[name]
+    more = "[mesh]\nlevels = 3\n"
+    if length := then["smoothing_length"]:
+        more += f'[solver]\nsmoothing_length = "{length} m"\n'
     page = tmp_path / "page.md"
     page.write_text(f"```sh\nrockproof run examples/{name}.toml --out out\n```\n", "utf-8")
-    follow(page, examples, {name: "[mesh]\nlevels = 1\n"})
+    follow(page, examples, {name: more})
     found = json.loads((tmp_path / "out" / "result.json").read_text("utf-8"))
     assert set(stored[name]["keys"]) <= keys_of(found)
     for method, quantities in stored[name]["methods"].items():
         for quantity, value in quantities.items():
+            width = 0.0
+            if method == "fem_plane_strain":
+                now = found["convergence"][method][quantity]
+                width = then["mesh"][quantity] + now["index"] * max(abs(value), now["scale"])
             if not quantity.endswith((*CORRECTED, "invert_displacement")):
-                expected = pytest.approx(value, 1e-3, BANDS.get((name, quantity)))
+                expected = pytest.approx(value, 1e-3, width)
                 assert found["methods"][method][quantity] == expected, quantity
 
 

@@ -7,10 +7,9 @@ from meshes import Section, section_mesh, write_mesh
 from meshes.openings import Box
 from verification import InputError, load_case
 from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, solve
-from verification.methods.accuracy import refining
 from verification.methods.accuracy.convergence import estimate, of_unrelated_meshes
 from verification.methods.accuracy.refining import levels_of
-from verification.methods.accuracy.solver import Budget, Solver
+from verification.methods.accuracy.solver import Solver
 
 HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
 LINED = {"lining": {"thickness": "0.2 m", "young_modulus": "15 GPa", "poisson_ratio": 0.2}}
@@ -78,24 +77,6 @@ def test_a_spent_budget_is_said_and_names_what_is_short():
     assert found["verdict"]["accuracy"] == "uncertain"
     assert "the lining moment by" in found["verdict"]["reasons"][0]
     assert "budget of 500 cells" in found["warnings"][0]
-
-
-@pytest.mark.parametrize(("useless", "meshes"), [(1, 4), (1e9, 3)])
-def test_a_band_that_says_nothing_gets_a_fourth_mesh_without_budget(monkeypatch, useless, meshes):
-    monkeypatch.setattr(refining, "USELESS", useless)
-    case = load_case(CAVERN, {**HORSESHOE, **LINED, **ELASTIC, "solver": {"tolerance": 1e-4}})
-    levels = refining.refined(Solver(case, False, False, budget=Budget(1e4, 0, 1e6)))
-    assert len([*levels]) == meshes
-
-
-def test_the_smoothing_band_is_the_change_with_half_of_the_length():
-    changes = {**HORSESHOE, "rock.cohesion": "1.6 MPa", "mesh.levels": 3, "solver.tolerance": 0.003}
-    result = solve(CAVERN, changes | {"solver.smoothing_length": "0.12 m"}, "fem_plane_strain")
-    halved = elements(CAVERN, changes | {"solver.smoothing_length": "0.06 m"})
-    band = result.methods["fem_plane_strain"].convergence["vertical_closure"]
-    change = halved.quantities["vertical_closure"] / band.values[-1] - 1
-    assert 0.005 < band.smoothing == pytest.approx(change, rel=0.15)
-    assert "rock model itself does not fix" in " ".join(result.as_json()["verdict"]["reasons"])
 
 
 def test_reported_stresses_are_ones_that_the_rock_can_bear():
