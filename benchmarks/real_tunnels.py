@@ -14,15 +14,13 @@ from hole import ROCKPROOF
 from timing import compile_source, timed
 
 from verification import load_case, run
-from verification.catalogue.entries.real_tunnels import (
-    BANDS,
-    BuiltTunnel,
-    RealTunnel,
-    WeakenedTunnel,
-)
+from verification.catalogue.entries.real_tunnels import bands_for
+from verification.catalogue.jobs import DesignedJob
+from verification.catalogue.populations import BuiltTunnel, RealTunnel, WeakenedTunnel
 from verification.methods.quantities import headline
 
 METHOD = "fem_plane_strain"
+DRAWS = {"plain": RealTunnel, "jobs": DesignedJob, "built": BuiltTunnel, "weakened": WeakenedTunnel}
 
 
 def solve(case: dict) -> tuple[float, float, dict]:
@@ -34,19 +32,27 @@ def solve(case: dict) -> tuple[float, float, dict]:
     return timing.seconds, timing.megabytes, json.loads(timing.output)
 
 
-def within(result: dict) -> bool:
+def within(result: dict, widest: dict[str, float]) -> bool:
     bands = result["bands"].get(METHOD, {})
-    return bool(bands) and all(bands[k]["mesh"] <= most for k, most in BANDS.items() if k in bands)
+    return bool(bands) and all(bands[k]["mesh"] <= most for k, most in widest.items() if k in bands)
 
 
-def held(usual: dict, tighter: dict) -> list[bool]:
-    """For each headline value, whether it moved by less than its mesh band."""
-    if not (usual["methods"] and tighter["methods"]):
+def tighter(usual: dict) -> dict:
+    """The case with a third of the tolerance, and a quarter of the smoothing length."""
+    solver: dict = {"tolerance": 0.01 / 3}
+    if length := usual["details"].get(METHOD, {}).get("smoothing_length"):
+        solver["smoothing_length"] = f"{length / 4} m"
+    return usual["case"] | {"solver": solver}
+
+
+def held(usual: dict, again: dict) -> list[bool]:
+    """For each headline value, whether it moved by less than its whole band."""
+    if not (usual["methods"] and again["methods"]):
         return []
-    bands, better = usual["convergence"][METHOD], tighter["methods"][METHOD]
+    bands, better = usual["convergence"][METHOD], again["methods"][METHOD]
     return [
         abs(better[name] - band["values"][-1])
-        <= band["index"] * max(abs(band["values"][-1]), band["scale"])
+        <= sum(usual["bands"][METHOD][name].values()) * max(abs(band["values"][-1]), band["scale"])
         for name in headline(load_case(usual["case"]))
         if (band := bands.get(name))
     ]
@@ -56,12 +62,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--built", action="store_true", help="in parts, with real supports")
-    parser.add_argument("--weakened", action="store_true", help="with softening or water")
-    parser.add_argument("--tighter", action="store_true", help="solve again to a third of 1 %%")
+    parser.add_argument("--draw", choices=DRAWS, default="plain")
+    parser.add_argument("--tighter", action="store_true", help="test the bands by better solves")
     parser.add_argument("--profile", action="store_true", help="say where the time goes instead")
     options = parser.parse_args()
-    draw = BuiltTunnel if options.built else WeakenedTunnel if options.weakened else RealTunnel
+    draw = DRAWS[options.draw]
     cases = [draw(number, options.seed).case for number in range(options.count)]
     if options.profile:
         with cProfile.Profile() as profile:
@@ -73,18 +78,21 @@ def main() -> None:
     with ThreadPoolExecutor(2) as pool:
         seconds, megabytes, results = zip(*pool.map(solve, cases), strict=True)
         print(
-            f"{sum(map(within, results))} of {len(cases)} within their bands; median "
+            f"{sum(within(one, bands_for(draw)) for one in results)} of {len(cases)} within their "
+            "bands; median "
             f"{statistics.median(seconds):.0f} s, slowest {max(seconds):.0f} s, "
             f"{max(megabytes):.0f} MB",
             flush=True,
         )
         if options.tighter:
-            again = pool.map(solve, [case | {"solver": {"tolerance": 0.01 / 3}} for case in cases])
-            found = [
-                x for one, (*_, other) in zip(results, again, strict=True) for x in held(one, other)
-            ]
+            again = [result for *_, result in pool.map(solve, map(tighter, results))]
+            pairs = [*zip(results, again, strict=True)]
+            found = [inside for pair in pairs for inside in held(*pair)]
+            words = [tuple(one["verdict"]["design"] for one in pair) for pair in pairs]
             print(
-                f"{sum(found)} of {len(found)} headline values moved by less than their mesh band"
+                f"{sum(found)} of {len(found)} headline values stayed inside their bands; "
+                f"{words.count(('holds', 'fails'))} designs went from holds to fails, and "
+                f"{sum(not one['methods'] for one in again)} gave no answer"
             )
 
 

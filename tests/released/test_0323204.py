@@ -18,6 +18,8 @@ STORED = Path(__file__).with_name("0323204")
 SECTIONS = ("drained", "highway", "metro", "road", "softening", "twin")
 # That release took these as means along the wall, or took a heave off. That was wrong.
 CORRECTED = ("largest_wall_displacement", "_closure", "crown_displacement", "sidewall_displacement")
+# Its footings pressed with a step at their edge, where its meshes did not converge.
+AT_FOOTINGS = {"highway": "lining_thrust"}
 SWEEP = {"limits.wall_displacement": "12 mm,13 mm,12.1 mm,14 mm"}
 
 
@@ -81,7 +83,9 @@ def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, fol
             if method == "fem_plane_strain":
                 now = found["convergence"][method][quantity]
                 width = then["mesh"][quantity] + now["index"] * max(abs(value), now["scale"])
-            if not quantity.endswith((*CORRECTED, "invert_displacement")):
+            if not quantity.endswith(
+                (*CORRECTED, "invert_displacement", AT_FOOTINGS.get(name, "none"))
+            ):
                 expected = pytest.approx(value, 1e-3, width)
                 assert found["methods"][method][quantity] == expected, quantity
 
