@@ -83,9 +83,8 @@ def test_its_examples_give_the_same_keys_and_numbers(name, examples, stored, fol
             if method == "fem_plane_strain":
                 now = found["convergence"][method][quantity]
                 width = then["mesh"][quantity] + now["index"] * max(abs(value), now["scale"])
-            if not quantity.endswith(
-                (*CORRECTED, "invert_displacement", AT_FOOTINGS.get(name, "none"))
-            ):
+            corrected = quantity.endswith((*CORRECTED, "invert_displacement"))
+            if not (corrected or quantity.endswith(AT_FOOTINGS.get(name, ()))):
                 expected = pytest.approx(value, 1e-3, width)
                 assert found["methods"][method][quantity] == expected, quantity
 
