@@ -176,8 +176,12 @@ def _absorbed_by_rock(record: Record, steps: Sequence[Snapshot], in_situ: float)
                     start[own], end[own], after.time - before.time, kelvin[own]
                 )
                 strain[own] += creep
+        reached = after.stress
+        if after.unloaded:
+            reached = reached.copy()
+            reached[after.unloaded[0]] = after.unloaded[1]
         flows = (
-            record.column.overstress(record.places, after.stress, after.weakened)
+            record.column.overstress(record.places, reached, after.weakened)
             > -AT_STRENGTH * in_situ
         )
         strain[flows] = shortening(record.gradient(after.displacement - before.displacement))[flows]

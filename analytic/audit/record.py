@@ -69,6 +69,8 @@ class Snapshot(NamedTuple):
 
     stress: at four points in each cell. skew: the stress that works on the displacement's curl.
     pore: the change of pore pressure there. weakened: the share of the way to the residual.
+    unloaded: where unstable rock flowed and then unloaded within the step, the points, and the
+        stresses at which they flowed.
     """
 
     time: float
@@ -79,6 +81,7 @@ class Snapshot(NamedTuple):
     skew: Array
     pore: Array | float = 0.0
     weakened: Array | float = 0.0
+    unloaded: tuple[NDArray[np.intp], Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from fem.materials.zoned import Zoned
 from fem.rock.continuum import Shapes, cell_shapes, edge_force, edge_shapes, node_unknowns
 from fem.rock.far_field import DECAY_TERMS, far_shapes
 from fem.rock.locating import OutsideMeshError, search
-from fem.solver.system import ConvergenceError, System
+from fem.solver.system import ConvergenceError, System, Trial
 from meshes import Mesh
 
 # A load must be this many times the round-off of the forces, or its effect is noise.
@@ -33,6 +33,7 @@ class MeshedGround(System):
     until it is dug.
 
     gaps: (nodes, 2) unknowns for the movement of a lining against the wall; −1 where it has none.
+    yield_stress: (points, 4) the stress at which each point of the rock last flowed.
     """
 
     def __init__(self, mesh: Mesh, ground: Ground, axisymmetric: bool = False) -> None:
@@ -59,9 +60,17 @@ class MeshedGround(System):
         self.add_unknowns(fixed.size, fixed.ravel())
         self.shapes = cell_shapes(mesh)
         self.rock = self._fill(self.shapes, node_unknowns(mesh.cells))
+        self.yield_stress = self.rock.state["stress"]
         self.far_rock = self._surround() if infinite else None
         if ground.zones:
             self._assign_zones()
+
+    def accept(self, trial: Trial) -> None:
+        before = self.rock.plastic_strain
+        super().accept(trial)
+        if (flows := self.rock.plastic_strain > before).any():
+            stress = self.rock.state["stress"]
+            self.yield_stress = np.where(flows[:, None], stress, self.yield_stress)
 
     def _fill(self, shapes: Shapes, unknowns: Indices) -> Elements:
         positions = shapes.positions.reshape(-1, 2)

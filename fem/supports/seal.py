@@ -1,7 +1,8 @@
 """A watertight lining: the water presses on it, and the rock can press on it but not hold it.
 
 Bonded to stiff rock, a lining would hang on that rock and feel little of the water. So it gets its
-own movement, and can come away from the wall. Along the wall it is bonded, as any closed lining is.
+own movement, and can come away from the wall. Where it has, the rock cannot shear it either: at a
+corner, shear on one face would be a pull on the other.
 """
 
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from fem.arrays import Array
 from fem.elements import Elements
 from fem.ground import Water
 from fem.materials.interface import Response, State
+from fem.materials.uniaxial import RESIDUAL_TANGENT
 from fem.rock.continuum import edge_shapes, node_unknowns
 from fem.rock.meshed_ground import MeshedGround
 from fem.supports.contact import SLOPES, into_rock, unit
@@ -20,18 +22,25 @@ from fem.supports.linings import Lining
 
 # The joint is as stiff as a layer of the rock that is this share of the radius thick.
 THICKNESS = 1e-3
+# The most shear over the pressure. A rough wall holds a lining that it presses on, as a bond would.
+FRICTION = 2.0
 
 
 @dataclass(frozen=True)
 class _Joint:
-    """Its components are across the wall and along it."""
+    """Its components are across the wall and along it. Friction takes the pressure of the step
+    before, so that each step is well posed.
+    """
 
     stiffness: float
 
     def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
-        closure = state.get("closure", 0) + strain_increment
-        moduli = self.stiffness * ((closure >= 0) | [False, True])
-        stress = moduli * closure
+        closure = state.get("closure", 0) + strain_increment[:, 0]
+        most = FRICTION * state["stress"][:, 0] if "closure" in state else np.inf
+        sticking = state["stress"][:, 1] + self.stiffness * strain_increment[:, 1]
+        stress = np.column_stack([self.stiffness * closure.clip(0), sticking.clip(-most, most)])
+        along = np.where(np.abs(sticking) < most, 1.0, RESIDUAL_TANGENT)
+        moduli = self.stiffness * np.column_stack([closure >= 0, along])
         return stress, moduli[:, :, None] * np.eye(2), {"stress": stress, "closure": closure}
 
 

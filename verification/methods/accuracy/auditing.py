@@ -39,6 +39,7 @@ class History:
     smoothing: list[tuple[Array, ...]] = field(default_factory=list)
     far_rock: list[tuple[Array, ...]] = field(default_factory=list)
     contacts: dict[Elements, list[tuple[Array, ...]]] = field(default_factory=dict)
+    plastic_strain: Array | float = 0.0
 
     def add(self, state: Excavation) -> None:
         ground, skew = state.ground, np.zeros(1)
@@ -70,7 +71,9 @@ class History:
         pore: Array | float = 0.0
         if state.seepage:
             pore = state.seepage.change_at_points(state.applied if state.draining else 1)
-        rock = ground.rock.state
+        rock, flowed = ground.rock.state, ground.rock.plastic_strain > self.plastic_strain
+        unloaded = np.flatnonzero(flowed & (ground.yield_stress != rock["stress"]).any(axis=1))
+        self.plastic_strain = ground.rock.plastic_strain
         self.steps.append(
             Snapshot(
                 *moment,
@@ -79,12 +82,12 @@ class History:
                 skew,
                 pore,
                 rock.get("weakened", 0.0),
+                (unloaded, ground.yield_stress[unloaded]) if len(unloaded) else None,
             )
         )
 
     def forget(self) -> None:
-        for steps in vars(self).values():
-            steps.clear()
+        vars(self).update(vars(History()))
 
 
 def _stratum(rock: RockModel, thickness: float = math.inf) -> Stratum:
