@@ -1,0 +1,85 @@
+"""The limit as shear bands grow thin, the range where there is none, and what each decides."""
+
+import pytest
+
+from verification import load_case, run
+from verification.catalogue.cases import CAVERN, ELASTIC, solve
+from verification.methods.accuracy.convergence import Convergence
+from verification.methods.accuracy.refining import refined
+from verification.methods.accuracy.solver import Budget, Solver
+from verification.methods.demands import Demand, use_of
+from verification.methods.solution import WALL, Peak
+
+METHOD = "fem_plane_strain"
+HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
+# With no dilation, bands break out of its walls.
+BANDED = {**HORSESHOE, "rock.cohesion": "1.3 MPa", "rock.friction_angle": "35 deg"}
+
+
+def with_length(length, changes=BANDED):
+    return solve(CAVERN, changes | {"solver.smoothing_length": f"{length} m"}, METHOD)
+
+
+@pytest.fixture(scope="module")
+def banded():
+    return solve(CAVERN, BANDED, METHOD)
+
+
+def test_where_there_is_a_limit_no_smoothing_is_left_in_the_answer(examples):
+    """The reference has no smoothing at all, which this rock's dilation just allows."""
+    lengths = {}, {"solver.smoothing_length": "0 m"}, {"solver.smoothing_length": "5 cm"}
+    results = [run(load_case(examples / "road.toml", one), METHOD) for one in lengths]
+    bands = [one.methods[METHOD].convergence["lining_moment"] for one in results]
+    own, true, stiff = (band.values[-1] for band in bands)
+    assert results[0].as_json()["verdict"]["accuracy"] == "supported"
+    assert abs(own - true) <= bands[0].band_of(own) + bands[1].band_of(true) < 0.02 * true
+    assert stiff < 0.95 * true
+
+
+def test_where_there_is_none_the_band_holds_the_shortest_length(banded):
+    own = banded.methods[METHOD]
+    result = with_length(own.details["shortest_smoothing_length"])
+    thin = result.methods[METHOD]
+    assert result.passed  # though its rock flows and unloads within single steps
+    for name in ("wall_displacement", "vertical_closure", "horizontal_closure"):
+        value, band = own.quantities[name], own.convergence[name]
+        assert band.index * value < abs(thin.quantities[name] - value) < band.band_of(value), name
+    assert "solver.smoothing_length" in " ".join(banded.as_json()["verdict"]["reasons"])
+    assert "With thin bands" in repr(banded)
+
+
+def test_a_limit_that_only_thin_bands_pass_does_not_hold(banded):
+    limit = {"limits.wall_displacement": f"{1.01 * banded.methods[METHOD].peaks[WALL].value} m"}
+    found = solve(CAVERN, BANDED | limit, METHOD)
+    stated = with_length(found.methods[METHOD].details["smoothing_length"], BANDED | limit)
+    assert found.methods[METHOD].peak_bands[WALL].shortest
+    assert [one.as_json()["verdict"]["design"] for one in (found, stated)] == ["fails", "holds"]
+    assert "part of this rock model" in " ".join(stated.warnings)
+    assert stated.methods[METHOD].convergence["wall_displacement"].smoothing == 0
+
+
+@pytest.mark.parametrize(
+    ("ends", "use"),
+    [
+        ({}, (0.8, 0.392, 1.208)),
+        ({"thin": 11.0}, (0.8, 0.792, 1.208)),
+        ({"thin": 11.0, "shortest": (10.8, 11.0)}, (1.1, 1.072, 1.208)),
+        ({"thin": 7.0, "shortest": (7.1, 7.0)}, (0.8, 0.792, 1.208)),
+    ],
+    ids=["no range", "an estimate", "a worse end", "a better end"],
+)
+def test_only_a_solved_end_of_the_range_can_break_a_demand(ends, use):
+    """By hand: 8 ± 0.08 ± 4 against 10. A solved end adds the change between its two meshes."""
+    band = Convergence((7.9, 8.0), "two meshes", 0.01, smoothing=0.5, **ends)
+    assert use_of(Demand("", "", (WALL,), 10.0), Peak(8.0), band) == pytest.approx(use)
+
+
+def test_a_limit_within_a_mesh_band_gets_more_meshes():
+    def levels(limits):
+        case = load_case(CAVERN, {**HORSESHOE, **ELASTIC, **limits})
+        return [*refined(Solver(case, False, False, budget=Budget(5000, 1e6, 1e6)))]
+
+    usual = levels({})
+    value = usual[-1].solution.peaks[WALL].value
+    near, far = (levels({"limits.wall_displacement": f"{x * value} m"}) for x in (1, 1.1))
+    assert len(near) > len(far) == len(usual)
