@@ -38,9 +38,9 @@ class _Joint:
         closure = state.get("closure", 0) + strain_increment[:, 0]
         most = FRICTION * state["stress"][:, 0] if "closure" in state else np.inf
         sticking = state["stress"][:, 1] + self.stiffness * strain_increment[:, 1]
-        stress = np.column_stack([self.stiffness * closure.clip(0), sticking.clip(-most, most)])
         along = np.where(np.abs(sticking) < most, 1.0, RESIDUAL_TANGENT)
         moduli = self.stiffness * np.column_stack([closure >= 0, along])
+        stress = np.column_stack([moduli[:, 0] * closure, sticking.clip(-most, most)])
         return stress, moduli[:, :, None] * np.eye(2), {"stress": stress, "closure": closure}
 
 

@@ -58,8 +58,8 @@ FAULTS = [
     Fault(
         "a watertight lining bonded to the rock",
         "fem/supports/seal.py",
-        "(closure >= 0) |",
-        "(closure >= -1) |",
+        "[closure >= 0,",
+        "[closure >= -1,",
         "water-watertight",
     ),
     Fault(

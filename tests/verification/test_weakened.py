@@ -5,7 +5,7 @@ import pytest
 
 from fem.rock.seepage import Seepage
 from verification import InputError, export, load_case
-from verification.catalogue.cases import SOFT_OVER_HARD, answer, solve
+from verification.catalogue.cases import CAVERN, ELASTIC, SOFT_OVER_HARD, answer, solve
 from verification.catalogue.entries.softening import BRITTLE_HOEK_BROWN, SOFTENING
 from verification.catalogue.entries.water import SEEPAGE, under_a_table
 
@@ -127,3 +127,12 @@ def test_a_watertight_support_must_carry_the_water_too():
     changes = {"water": {"table_depth": "0 m", "watertight": True}, "support.pressure": "110 kPa"}
     result = solve(SOFT_OVER_HARD, changes | {"bounds.width": 0.9}, "fem_kinematic", "fem_static")
     assert result.as_json()["verdict"]["design"] == "fails"
+
+
+def test_the_rock_does_not_hold_a_watertight_lining_by_its_corners():
+    """A free square frame of side a under a pressure p has a thrust of p·a/2."""
+    changes = {**ELASTIC, "water": {"pressure": "0.2 MPa", "watertight": True}, "mesh.levels": 1}
+    changes |= {"tunnel": {"shape": "rectangle", "span": "4 m", "height": "4 m"}}
+    changes |= {"lining": RING, "stages": [{"release": 1}, {"install": "lining"}]}
+    found = solve(CAVERN, changes, "fem_plane_strain").methods["fem_plane_strain"]
+    assert found.quantities["lining_thrust"] == pytest.approx(0.2e6 * 4 / 2, rel=0.01)
