@@ -1,14 +1,18 @@
 """The limit as shear bands grow thin, the range where there is none, and what each decides."""
 
+from itertools import islice
+
 import pytest
 
+from fem.solver.system import BudgetSpentError
 from verification import load_case, run
-from verification.catalogue.cases import CAVERN, ELASTIC, solve
+from verification.catalogue.cases import CAVERN, ELASTIC, coulomb, elastic, solve
 from verification.methods.accuracy.convergence import Convergence
 from verification.methods.accuracy.refining import refined
+from verification.methods.accuracy.shear_bands import thin_end
 from verification.methods.accuracy.solver import Budget, Solver
-from verification.methods.demands import Demand, use_of
-from verification.methods.solution import WALL, Peak
+from verification.methods.demands import Demand, use_of, with_banded_ends
+from verification.methods.solution import SETTLEMENT, WALL, Peak, Solution
 
 METHOD = "fem_plane_strain"
 HORSESHOE = {"tunnel": {"shape": "horseshoe", "span": "6 m", "height": "5.5 m"}}
@@ -45,7 +49,7 @@ def test_where_there_is_none_the_band_holds_the_shortest_length(banded):
         value, band = own.quantities[name], own.convergence[name]
         assert band.index * value < abs(thin.quantities[name] - value) < band.band_of(value), name
     assert "solver.smoothing_length" in " ".join(banded.as_json()["verdict"]["reasons"])
-    assert "With thin bands" in repr(banded)
+    assert "depend on the width of the shear bands" in repr(banded)
 
 
 def test_a_limit_that_only_thin_bands_pass_does_not_hold(banded):
@@ -83,3 +87,36 @@ def test_a_limit_within_a_mesh_band_gets_more_meshes():
     value = usual[-1].solution.peaks[WALL].value
     near, far = (levels({"limits.wall_displacement": f"{x * value} m"}) for x in (1, 1.1))
     assert len(near) > len(far) == len(usual)
+
+
+SHALLOW = {"kind": "deep-tunnel", **HORSESHOE}
+SHALLOW |= {"stress": {"depth": "40 m", "base_depth": "70 m", "horizontal_ratio": 0.7}}
+SHALLOW |= {"rock": elastic("300 MPa", 0.3, unit_weight="24 kN/m3", **coulomb("150 kPa", 32))}
+
+
+def test_a_fourth_mesh_that_is_not_solved_shows_no_limit(examples):
+    def three(solve):
+        yield from islice(refined(solve), 3)
+        raise BudgetSpentError
+
+    solve = Solver(case := load_case(examples / "road.toml"), False, False, budget=Budget.of(case))
+    found = thin_end(solve, three)
+    assert (len(found.levels), found.is_limit) == (3, False)
+
+
+def test_on_given_cells_a_stated_length_holds_up_no_roof():
+    """Our limit analysis gives this roof a factor of safety of 0.93 to 0.96."""
+    changes = {"tunnel": {"shape": "rectangle", "span": "8 m", "height": "4 m"}}
+    changes |= {"stress.depth": "8 m", "stress.base_depth": "20 m", "rock.unit_weight": "20 kN/m3"}
+    changes |= {"rock.cohesion": "77 kPa", "rock.friction_angle": "0 deg"}
+    changes |= {"mesh": {"radial_cells": 24, "ring_cells": 16}, "limits.wall_displacement": "0.2 m"}
+    found = solve(SHALLOW, changes | {"solver.smoothing_length": "0.3 m"}, METHOD)
+    assert "met" not in [one["outcome"] for one in found.as_json()["verdict"]["demands"]]
+
+
+def test_pecks_figure_is_judged_with_its_own_band():
+    """By hand: 9.5 mm and 5 % against 9.6 mm."""
+    solution = Solution({}, peaks={SETTLEMENT: Peak(2e-3, ends=(9.5e-3,))})
+    solution.convergence["peck_settlement"] = Convergence((), "converging", 0.05)
+    demand, peak = Demand("", "", (SETTLEMENT,), 9.6e-3), with_banded_ends(solution, SETTLEMENT)
+    assert use_of(demand, peak, None).high == pytest.approx(1.05 * 9.5 / 9.6)

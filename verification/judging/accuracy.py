@@ -27,7 +27,8 @@ PARTS = {
     "mesh": "a finer mesh could change {}",
     "extent": "a model twice as large changes {}",
     "smoothing": (
-        "the rock slips along shear bands, and the values do not settle as these grow thinner. "
+        "the rock can slip along shear bands, and the values were not seen to settle as these "
+        "grow thinner. "
         "Their width, which solver.smoothing_length would fix, could change {}"
     ),
 }

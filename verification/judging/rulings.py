@@ -20,6 +20,7 @@ from verification.methods.demands import (
     demands_of,
     is_on_plateau,
     use_of,
+    with_banded_ends,
 )
 from verification.methods.quantities import NO_LOAD, SAFETY_BOUNDS, TunnelCase, scale_of
 from verification.methods.registry import ADDED, is_elements
@@ -131,7 +132,9 @@ def stand_ins_of(found: Assessment, method: str) -> list[StandIn]:
     stand_ins = [*solution.stand_ins, *found.stand_ins]
     for doubt in solution.doubts:
         text = doubt[0].lower() + doubt[1:].removesuffix(".")
-        stand_ins.append(StandIn("unsafe", text, "support the rock more, or sooner"))
+        stand_ins.append(
+            StandIn("unsafe", text, "support the rock more, or raise solver.most_cells")
+        )
     if method in ADDED[case.kind]:
         stand_ins.append(UNDECLARED)
     if any(x.method in (method, "") or x.reference == method for x in found.checks if not x.passed):
@@ -175,7 +178,7 @@ def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
 
 def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> Ruling:
     case, solution = found.case, found.methods[method]
-    peak, band = solution.peaks[gauge], solution.peak_bands.get(gauge)
+    peak, band = with_banded_ends(solution, gauge), solution.peak_bands.get(gauge)
     if isinstance(case, DeepTunnelCase | CreepCase) and _is_idle(case, demand, gauge, peak):
         return Ruling(demand, "idle", method, 0.0, 0.0, 0.0, figures="it carries nothing")
     if isinstance(case, CreepCase) or (isinstance(case, DeepTunnelCase) and case.is_radial):
@@ -200,7 +203,7 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
     if low >= 1:
         return replace(ruling, outcome="broken")
     reason = " More margin would decide it, or a narrower band, as from a smaller tolerance."
-    if band and band.smoothing > band.index:
+    if band and band.smoothing > band.index and not peak.ends:
         reason = " More margin would decide it, or the rock's own solver.smoothing_length."
     return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
 
@@ -240,7 +243,7 @@ def _figures(demand: Demand, gauge: Gauge, peak: Peak, band: Convergence | None)
         own = "a factor of {} to {}".format(*map(shown, SAFETY_BOUNDS, peak.ends))
     elif name == "surface_settlement" and peak.ends:
         own += f", or {shown(name, peak.ends[0], 3)} by Peck's curve,"
-    elif band and band.thin is not None and band.smoothing > band.index:
-        usual, thin = (shown(name, x, 3) for x in (abs(peak.value), band.thin))
+    elif band and band.thin is not None and abs(band.thin - abs(peak.value)) > 0.01 * band.thin:
+        usual, thin = (shown(name, x) for x in (abs(peak.value), band.thin))
         own = f"{usual}, or {thin} with thin shear bands,"
     return f"{own} against {shown(name, demand.limit)}"

@@ -12,7 +12,7 @@ from verification.cases.table import Case
 from verification.methods.accuracy.convergence import Convergence
 from verification.methods.quantities import TunnelCase, words
 from verification.methods.readings.utilisation import member_name
-from verification.methods.solution import FACTOR, NEEDED, Gauge, Peak, Solution
+from verification.methods.solution import FACTOR, NEEDED, SETTLEMENT, Gauge, Peak, Solution
 
 # A force that has reached this share of a strength is on its plateau.
 AT_STRENGTH = 0.999
@@ -78,6 +78,15 @@ def use_of(demand: Demand, peak: Peak, band: Convergence | None, spread: float =
     return Use(max(one.value for one in ends), max(one.low for one in ends), whole.high)
 
 
+def with_banded_ends(solution: Solution, gauge: Gauge) -> Peak:
+    """Peck's figure has a band of its own. The first of the ends stays the figure itself."""
+    peak, band = solution.peaks[gauge], solution.convergence.get("peck_settlement")
+    if not (gauge == SETTLEMENT and peak.ends and band):
+        return peak
+    peck = peak.ends[0]
+    return replace(peak, ends=(peck, peck - band.band_of(peck), peck + band.band_of(peck)))
+
+
 def is_on_plateau(values: Sequence[float], strength: float) -> bool:
     return bool(values) and all(AT_STRENGTH <= x / strength <= 2 - AT_STRENGTH for x in values)
 
@@ -87,7 +96,10 @@ def undecided(case: TunnelCase, solution: Solution) -> bool:
     for demand in demands_of(case):
         for gauge in solution.peak_bands.keys() & demand.gauges:
             band = solution.peak_bands[gauge]
-            use = use_of(demand, solution.peaks[gauge], band)
+            bare = use_of(demand, solution.peaks[gauge], None)
+            if bare.low < 1 < bare.high:  # between our figure and Peck's, which no work can join
+                continue
+            use = use_of(demand, with_banded_ends(solution, gauge), band)
             yields = any(is_on_plateau(x, demand.limit) for x in (band.values[-2:], band.shortest))
             if use.low < 1 <= use.high and not (demand.is_strength and yields):
                 return True

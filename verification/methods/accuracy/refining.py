@@ -120,6 +120,8 @@ def _goals(case: DeepTunnelCase, level: Level) -> Iterator[tuple[Array, float]]:
             for head in bolts.layout.heads[forces >= RIVAL_SHARE * most]:
                 yield head, bolts.description.plate_width / 3 * shrink**1.5
     if not case.linings:
+        for corner in _corners(case):  # the elastic twin needs these, where yield has hidden them
+            yield corner, CORNER_SIZE / 2 * case.radius * shrink**2
         return
     depth = min(table.depth for table in case.linings)
     for number, table in enumerate(case.linings, start=1):

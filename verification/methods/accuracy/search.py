@@ -43,15 +43,17 @@ def searched(solve: Solver, meshes: Meshes, regular: bool = False) -> Solution:
     """regular: whether the meshes are rings or rays, on which shear bands seldom form."""
     case = solve.case
     rocks = [*case.zones.values(), *(layer.material for layer in case.column)]
+    is_radial_field = solve.in_rings and not case.discrete_bolts
     if solve.axisymmetric:
         return _checked(solve, solve.on(meshes))
     if (stated := case.solver.smoothing_length) is not None:
         solution = _with_length(solve, meshes, stated)
-        shear_bands.note_stated_length(case, solution)
+        if not is_radial_field:
+            shear_bands.note_stated_length(case, solution)
         return solution
     if not any(rock.may_localise() for rock in rocks):
         return _checked(solve, solve.on(meshes))
-    if case.softens and solve.in_rings and not case.discrete_bolts:
+    if case.softens and is_radial_field:
         solution = _with_length(solve, meshes, KEEPS_SYMMETRY * case.radius)
         shear_bands.note_length(solution)
         return solution

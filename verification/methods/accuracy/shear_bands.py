@@ -9,7 +9,7 @@ from fem.solver.system import BudgetSpentError
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.methods import progress
 from verification.methods.accuracy.convergence import Convergence
-from verification.methods.accuracy.solver import Level, Meshes, Solver
+from verification.methods.accuracy.solver import MOST_CELLS, Level, Meshes, Solver
 from verification.methods.accuracy.standing import NOT_SETTLED, THINNEST, doubts_without_smoothing
 from verification.methods.demands import undecided
 from verification.methods.quantities import PLACES, headline
@@ -31,9 +31,9 @@ CLOSURES = ("wall_displacement", "vertical_closure", "horizontal_closure")
 MOVEMENTS = (*CLOSURES, "largest_wall_displacement", *(f"{x}_displacement" for x in PLACES))
 GROUPS = dict.fromkeys((*MOVEMENTS, "volume_loss"), "movements")
 GROUPS |= {f"{x}_yield_depth": "depths of yield" for x in PLACES}
-UNSTABLE = (
-    "With thin shear bands the rock gives way suddenly, so the rock model itself "
-    "does not fix the answer: the movement can be much larger."
+NOT_SOLVED = (
+    "Thin shear bands could not be solved within the budget of work, so no error band covers "
+    "them: the movement can be much larger."
 )
 
 
@@ -46,24 +46,27 @@ class ThinEnd:
     is_limit: bool
 
     def doubts_on_standing(self) -> list[str]:
-        """It uses up the second level's state. Raises CollapseError."""
+        """It uses up the state of the second graded mesh, or of the finest of any others."""
         if not self.solve.case.stress.depth:
             return []
-        return doubts_without_smoothing(self.levels[:2][-1]) if self.levels else [NOT_SETTLED]
+        levels = self.levels[:2] if self.solve.budget else self.levels
+        return doubts_without_smoothing(levels[-1]) if levels else [NOT_SETTLED]
 
 
 def thin_end(solve: Solver, meshes: Meshes) -> ThinEnd:
     """Bands shrink with the cells, so meshes that converge show the limit of no length."""
     case, levels = solve.case, list[Level]()
     thin = replace(solve.with_length(THINNEST * case.radius), fewest_meshes=MESHES_FOR_A_LIMIT)
-    if thin.budget:  # unstable flow takes several times the solves
-        thin.budget.left *= 2
+    if thin.budget:  # unstable flow takes more solves, and a small budget must not hide it
+        thin.budget.left *= 2 * max(MOST_CELLS / thin.budget.most_cells, 1)
     for level in _while_solved(thin.each_of(meshes)):
         levels.append(level)
         leading = CLOSURES if len(levels) < MESHES_FOR_A_LIMIT else headline(case)
         if len(levels) >= 3 and not _have_settled(levels, leading):
             break
-    is_limit = len(levels) >= 3 and _have_settled(levels, headline(case))
+    # Other meshes are split in four, so three of them span more than four graded ones.
+    fewest = MESHES_FOR_A_LIMIT if thin.budget and any(one.yields for one in levels) else 3
+    is_limit = len(levels) >= fewest and _have_settled(levels, headline(case))
     return ThinEnd(thin, levels, is_limit)
 
 
@@ -90,18 +93,24 @@ def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
     note_length(solution)
     if not (solution.convergence and levels[-1].yields):
         return
-    solution.details["shortest_smoothing_length"] = shortest = SHORTEST * case.radius
-    solution.assumptions.append(f"The error bands hold for lengths down to {shortest:.2g} m.")
+    shortest = SHORTEST * case.radius
     if len(thin.levels) < min(len(levels), 3):
-        solution.doubts.append(UNSTABLE)
+        solution.doubts.append(NOT_SOLVED)
         solution.gives_way = not case.lining
-    # Meshes of the same rank are compared, so that most of their own error cancels.
-    stable = [levels[min(rank, len(levels) - 1)] for rank in range(len(thin.levels))]
-    pairs = [(a.solution, b.solution) for a, b in zip(stable, thin.levels, strict=True)]
+    else:
+        solution.details["shortest_smoothing_length"] = shortest
+        solution.assumptions.append(f"The error bands are for lengths down to {shortest:.2g} m.")
+    # Like meshes are compared, so that most of their own error cancels.
+    pairs = [(_nearest(levels, one.fineness).solution, one.solution) for one in thin.levels]
     is_stable = len(pairs) >= 3 and not any(level.state.relaxed for level in thin.levels)
     add_estimate(solution, pairs[1:][-2:] or pairs, SAFETY if is_stable else UNSTABLE_SAFETY)
-    if undecided(case, solution):
+    solution.details["thin_smoothing_length"] = thin.solve.smoothing_length
+    if undecided(case, solution) and NOT_SOLVED not in solution.doubts:
         _add_shortest(solution, thin.solve.with_length(shortest), meshes)
+
+
+def _nearest(levels: Sequence[Level], fineness: float) -> Level:
+    return min(levels, key=lambda level: abs(level.fineness - fineness))
 
 
 def add_estimate(
@@ -115,7 +124,9 @@ def add_estimate(
             (a.values[key], b.values[key]) for a, b in pairs if key in a.values and key in b.values
         ]
         if known:
-            solution.bands_like(key)[key] = replace(band, thin=known[-1][1])
+            solution.bands_like(key)[key] = replace(
+                band, thin=values[key] + known[-1][1] - known[-1][0]
+            )
             changes[key] = max(abs(b - a) for a, b in known) / band.size_of(values[key])
     for key, change in changes.items():
         group = GROUPS.get(key.quantity if isinstance(key, Gauge) else key)
@@ -129,8 +140,9 @@ def _add_shortest(solution: Solution, solve: Solver, meshes: Meshes) -> None:
     progress.note("solving with the shortest smoothing length")
     case, estimates = solve.case, solution.convergence | solution.peak_bands
     for count, level in enumerate(_while_solved(solve.each_of(meshes)), start=1):
-        if count < 3:
+        if solve.budget and count < 3:
             continue
+        solution.details["thin_smoothing_length"] = solve.smoothing_length
         for key, band in estimates.items():
             if own := level.solution.bands_like(key).get(key):
                 solution.bands_like(key)[key] = _down_to(band, own, count >= MESHES_FOR_A_LIMIT)

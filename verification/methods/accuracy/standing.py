@@ -16,11 +16,15 @@ NOT_SETTLED = "It is not settled whether the ground stands on its own strength."
 
 
 def doubts_on_standing(solve: Solver, levels: Sequence[Level]) -> list[str]:
-    """The second mesh is solved again with the thinnest bands. Raises CollapseError."""
+    """Solves again with the thinnest bands. Raises CollapseError.
+
+    A coarse mesh is too strong, so it takes the finest; or the third, of those that refine
+    themselves where the rock slips.
+    """
     if not (solve.case.stress.depth and solve.smoothing_length and levels[-1].yields):
         return []
     thin = replace(solve.with_length(THINNEST * solve.case.radius), may_relax=True)
-    level = levels[:2][-1]
+    level = levels[:3][-1] if solve.budget else levels[-1]
     try:
         return doubts_without_smoothing(thin.again(level, level.mesh))
     except CollapseError:

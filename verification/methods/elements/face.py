@@ -10,6 +10,7 @@ from analytic.convergence_confinement.face_profiles import panet, vlachopoulos_d
 from fem import Dig, Excavation, Install, Release, Stepping, TunnelModel
 from fem.rock import recovery
 from fem.solver.equilibrium import UnstableFlowError
+from fem.solver.system import ConvergenceError
 from fem.stages import Stage
 from meshes import Mesh
 from meshes.rings import graded_radii, heading_grid
@@ -18,7 +19,12 @@ from verification.cases.errors import NotApplicableError
 from verification.cases.stages import Step
 from verification.methods import progress
 from verification.methods.accuracy.levels import on_levels, with_bands
-from verification.methods.accuracy.shear_bands import add_estimate, note_length, note_stated_length
+from verification.methods.accuracy.shear_bands import (
+    NOT_SOLVED,
+    add_estimate,
+    note_length,
+    note_stated_length,
+)
 from verification.methods.accuracy.standing import THINNEST
 from verification.methods.modelling.meshing import expected_front, strip_mesh
 from verification.methods.modelling.rings import RELAXED, field_of
@@ -80,7 +86,11 @@ def _on_levels(case: DeepTunnelCase, length: float, may_relax: bool) -> Solution
         return finest
     if length and finest.convergence:
         fineness, level = levels[-2]
-        add_estimate(finest, [(level, _drive(case, fineness, THINNEST * case.radius, True))])
+        finest.details["thin_smoothing_length"] = thinnest = THINNEST * case.radius
+        try:
+            add_estimate(finest, [(level, _drive(case, fineness, thinnest, True))])
+        except ConvergenceError:
+            finest.doubts.append(NOT_SOLVED)
     note_length(finest)
     return finest
 

@@ -47,6 +47,8 @@ def rough_solution(case: DeepTunnelCase, logged: bool = False) -> Solution:
     regular = not (case.mesh.file or meshing.refines_itself(case))
     smoothed = not regular and any(rock.may_localise() for rock in case.rocks.values())
     length = SMOOTHING_LENGTHS[1] * case.radius if smoothed else 0.0
+    if case.solver.smoothing_length is not None:
+        length = case.solver.smoothing_length
     solve = Solver(case, False, regular and case.is_radial, length, logged=logged)
     if case.mesh.file:
         return solve(own_mesh(case).mesh, 0.5).solution

@@ -109,15 +109,17 @@ def ranges(result: Assessment) -> list[Block]:
         return []
     for method, solution in result.methods.items():
         rows = [
-            [label(name), number(name, solution.quantities[name], 3), number(name, band.thin, 3)]
+            [label(name), number(name, solution.quantities[name], 4), number(name, band.thin, 4)]
             for name in headline(case)
             if (band := solution.convergence.get(name))
             and band.thin is not None
             and abs(band.thin - band.values[-1]) > case.solver.tolerance * band.size_of(band.thin)
         ]
         if rows:
-            text = f"In {title(method)}, these depend on the width of the rock's shear bands:"
-            blocks += [Text(text), Table(["", "As above", "With thin bands"], rows)]
+            text = f"In {title(method)}, these depend on the width of the shear bands:"
+            lengths = (solution.details[f"{x}smoothing_length"] for x in ("", "thin_"))
+            header = ["Smoothing length", *(f"{1e3 * length:.3g} mm" for length in lengths)]
+            blocks += [Text(text), Table(header, rows)]
     return blocks
 
 
