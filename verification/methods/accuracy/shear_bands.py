@@ -124,9 +124,8 @@ def add_estimate(
             (a.values[key], b.values[key]) for a, b in pairs if key in a.values and key in b.values
         ]
         if known:
-            solution.bands_like(key)[key] = replace(
-                band, thin=values[key] + known[-1][1] - known[-1][0]
-            )
+            usual, thin = known[-1]
+            solution.bands_like(key)[key] = replace(band, thin=values[key] + thin - usual)
             changes[key] = max(abs(b - a) for a, b in known) / band.size_of(values[key])
     for key, change in changes.items():
         group = GROUPS.get(key.quantity if isinstance(key, Gauge) else key)
@@ -155,8 +154,11 @@ def _down_to(estimate: Convergence, shortest: Convergence, may_narrow: bool) -> 
     value, thin = estimate.values[-1], shortest.values[-1]
     change = abs(thin - value) / estimate.size_of(value)
     width = change + shortest.band_of(thin) / estimate.size_of(value)
-    if change < estimate.smoothing:  # the estimate is borne out
-        width = min(width, estimate.smoothing) if may_narrow else estimate.smoothing
+    step = abs(thin - shortest.values[-2]) / estimate.size_of(value)
+    if change + step < estimate.smoothing:  # the estimate is borne out, with a mesh to spare
+        width = min(width, estimate.smoothing)
+    if not may_narrow:
+        width = max(width, estimate.smoothing)
     return replace(estimate, smoothing=width, thin=thin, shortest=shortest.values[-2:])
 
 
