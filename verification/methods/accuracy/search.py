@@ -19,7 +19,7 @@ from verification.methods.accuracy.elastic_twin import twin_error
 from verification.methods.accuracy.extent import add_extent_band
 from verification.methods.accuracy.levels import on_levels, with_bands
 from verification.methods.accuracy.solver import Level, Meshes, Solver
-from verification.methods.accuracy.standing import doubts_on_standing
+from verification.methods.accuracy.standing import doubts_on_standing, look_for_a_fall
 from verification.methods.solution import Solution, StandIn
 
 # In radii: the smoothing lengths that are tried, until the flow is stable.
@@ -110,6 +110,8 @@ def _checked(solve: Solver, levels: Sequence[Level], doubts: list[str] | None = 
     with aside(partial(_second_opinion, solve, levels[-1])) as residuals:
         if doubts is None:
             doubts = doubts_on_standing(solve, levels)
+        if doubts:
+            look_for_a_fall(solve, levels)
         if finest.convergence:
             add_extent_band(solve, levels)
     finest.residuals = residuals.result()

@@ -11,6 +11,8 @@ from verification.methods.accuracy.solver import Level, Solver
 
 # In radii: a smoothing length far below any cell, so that bands are as thin as a mesh can form.
 THINNEST = 5e-4
+# And one with which flow is mostly stable.
+STEADY = 0.005
 SOLVES_TO_SETTLE = 400
 NOT_SETTLED = "It is not settled whether the ground stands on its own strength."
 
@@ -23,10 +25,21 @@ def doubts_on_standing(solve: Solver, levels: Sequence[Level]) -> list[str]:
     """
     if not (solve.case.stress.depth and solve.smoothing_length and levels[-1].yields):
         return []
-    thin = replace(solve.with_length(THINNEST * solve.case.radius), may_relax=True)
-    level = levels[:3][-1] if solve.budget else levels[-1]
+    return _doubts_with(THINNEST, solve, levels[:3][-1] if solve.budget else levels[-1])
+
+
+def look_for_a_fall(solve: Solver, levels: Sequence[Level]) -> None:
+    """Where thin bands leave a doubt. With wider ones a roof falls steadily: that raises
+    CollapseError. If it comes to rest, the doubt still stands.
+    """
+    _doubts_with(STEADY, solve, levels[:2][-1])
+
+
+def _doubts_with(share: float, solve: Solver, level: Level) -> list[str]:
+    """share: the smoothing length, in radii."""
+    other = replace(solve.with_length(share * solve.case.radius), may_relax=True)
     try:
-        return doubts_without_smoothing(thin.again(level, level.mesh))
+        return doubts_without_smoothing(other.again(level, level.mesh))
     except CollapseError:
         raise
     except (ConvergenceError, BudgetSpentError):
