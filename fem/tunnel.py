@@ -22,6 +22,7 @@ from fem.supports.bolts import Bolts, InstalledBolts
 from fem.supports.contact import Contact
 from fem.supports.linings import BeamLining, Lining, SolidLining
 from fem.supports.seal import Seal
+from fem.supports.weight import Weight
 from meshes import Mesh
 
 Observer = Callable[["Excavation"], None]
@@ -95,6 +96,7 @@ class Excavation:
         self.weakening, water = Weakening(self.ground), model.ground.water
         self.seepage = Seepage(self.ground, water) if water and not water.watertight else None
         self.seal: Seal | None = None
+        self.weights: list[Weight] = []
         self.draining = False
         self.bolts: dict[str, InstalledBolts] = {}
         self.linings: dict[str, BeamLining | SolidLining] = {}
@@ -157,7 +159,7 @@ class Excavation:
             self.draining = False
 
     def _apply(self, steps: int, observe: Observer) -> None:
-        """What is out of balance, at once: the load of water, or of pretension."""
+        """What is out of balance, at once: the load of water, weight or pretension."""
 
         def after_step(done: float) -> None:
             self._note_applied(done)
@@ -170,6 +172,8 @@ class Excavation:
 
     def _note_applied(self, share: float) -> None:
         self.applied = share
+        for weight in self.weights:
+            weight.applied = max(weight.applied, share)
         if self.seal and self.seal.is_flooded:
             self.seal.applied = max(self.seal.applied, share)
 
@@ -277,7 +281,9 @@ class Excavation:
                 depth = max(member.depth for member in support.members)
                 self.contact.prepare(self.model.mesh.boundaries[support.wall], depth)
             self.linings[name] = support.install(self.ground)
-            if self.released > 1 - 1e-9 and self._flood():
+            if support.weight:
+                self.weights.append(Weight(self.ground, support))
+            if (self.released > 1 - 1e-9 and self._flood()) or support.weight:
                 self._apply(math.ceil(self.model.stepping.steps / 4), observe)
             return
         self.bolts[name] = support.install(self.ground)

@@ -17,7 +17,6 @@ from meshes.triangles import Triangles
 LARGEST_TURN = math.radians(24)
 # Two triangles are joined if no angle of the result is further than this from a right angle.
 LARGEST_SKEW = math.radians(42)
-FAN_ANGLE = math.radians(8)
 # Beside a short side of a border, others are at most this many times as long.
 LARGEST_JUMP = 2.0
 # The triangles inside grow at this share of the rate that the sizes allow.
@@ -63,15 +62,6 @@ def _quadrilaterals(site: Site, sizes: Sizes) -> Mesh:
     return mesh
 
 
-def straight_triangles(site: Site, sizes: Sizes, largest_turn: float) -> Triangles:
-    """For limit analysis. Refinement adds a fan of edges in each corner of the wall."""
-    points, cells, _, _ = _triangulate(site, sizes, largest_turn)
-    fans, corners = np.full(len(points), np.inf), np.vstack([one.corners for one in site.openings])
-    distance, nearest = scipy.spatial.KDTree(points).query(corners)
-    fans[nearest[distance < 1e-6 * site.size]] = FAN_ANGLE
-    return Triangles(points, cells, fans)
-
-
 def _onto(site: Site, name: str, points: Array) -> Array:
     if not len(points):
         return points
@@ -82,17 +72,17 @@ def _onto(site: Site, name: str, points: Array) -> Array:
 
 
 def _triangulate(
-    site: Site, sizes: Sizes, largest_turn: float = LARGEST_TURN
+    site: Site, sizes: Sizes
 ) -> tuple[Array, Indices, dict[tuple[int, int], str], Mask]:
     """Points, triangles, the border's name for each directed edge that lies on one, and which
     triangles are in an opening.
     """
-    sides, names = _sides(site, sizes, largest_turn)
+    sides, names = _sides(site, sizes)
     middles, lengths = sides.mean(axis=1), np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
     short = LARGEST_JUMP * lengths < sizes.at(middles)
     if short.any():  # as in a tight bend, or where a border passes close by a corner
         sizes = sizes.with_more(middles[short], LARGEST_JUMP * lengths[short])
-        sides, names = _sides(site, sizes, largest_turn)
+        sides, names = _sides(site, sizes)
     unit, inside = site.size, replace(sizes, growth=INNER_GROWTH * sizes.growth)
     ends = (sides.reshape(-1, 2) - site.centre) / unit
     first = [min(group) for group in scipy.spatial.KDTree(ends).query_ball_point(ends, 1e-6)]
@@ -112,10 +102,10 @@ def _triangulate(
     return points * unit + site.centre, cells, edges, region == TO_DIG
 
 
-def _sides(site: Site, sizes: Sizes, largest_turn: float) -> tuple[Array, list[str]]:
+def _sides(site: Site, sizes: Sizes) -> tuple[Array, list[str]]:
     """(n, 2, 2) straight sides along all borders, and the name of each one's border."""
     borders, sides, names = site.borders(), [], []
-    lines = divided([border.curve for border in borders], sizes, largest_turn)
+    lines = divided([border.curve for border in borders], sizes, LARGEST_TURN)
     for border, points in zip(borders, lines, strict=True):
         pairs = np.stack([points[:-1], points[1:]], axis=1)
         if border.name == INNER:  # where it grazes a wall, it would leave a sliver

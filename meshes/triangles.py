@@ -1,6 +1,7 @@
 """Straight-sided triangles, and their refinement by cutting edges."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +15,13 @@ class Triangles:
 
     fan_angles: for the first points, the widest angle that refinement leaves there. Stress can
         turn sharply at a corner only if many edges meet in it.
+    lines: paths along edges, each as its points in order. Refinement adds its own to them.
     """
 
     points: Array
     cells: Indices
     fan_angles: Array
+    lines: Mapping[Hashable, Indices] = field(default_factory=dict)
 
     @cached_property
     def _numbered_edges(self) -> tuple[Indices, Indices]:
@@ -35,6 +38,20 @@ class Triangles:
     def sides(self) -> Indices:
         """(triangles, 3) the edge of each side."""
         return self._numbered_edges[1]
+
+    def edges_between(self, starts: Indices, ends: Indices) -> Indices:
+        """The edge that joins each pair of points, in either direction."""
+        keys = np.minimum(starts, ends) * len(self.points) + np.maximum(starts, ends)
+        return np.searchsorted(self._edge_keys, keys)
+
+    @cached_property
+    def _edge_keys(self) -> Indices:
+        return self.edges @ [len(self.points), 1]
+
+    @cached_property
+    def on_border(self) -> Mask:
+        """(triangles, 3) the sides that no other triangle has."""
+        return np.bincount(self.sides.ravel())[self.sides] == 1
 
     @cached_property
     def side_vectors(self) -> Array:
@@ -60,6 +77,14 @@ class Triangles:
         while not cut[longest[touched := cut[self.sides].any(axis=1)]].all():
             cut[longest[touched]] = True
         return self.split(np.flatnonzero(cut), self.points[self.edges[cut]].mean(axis=1))
+
+    def starred(self, chosen: Mask) -> "Triangles":
+        """Each chosen triangle becomes three, which meet in its centre."""
+        cells = self.cells[chosen]
+        centres = np.repeat(len(self.points) + np.arange(len(cells)), 3)
+        thirds = np.column_stack([cells.ravel(), np.roll(cells, -1, axis=1).ravel(), centres])
+        points = np.vstack([self.points, self.points[cells].mean(axis=1)])
+        return replace(self, points=points, cells=np.vstack([self.cells[~chosen], thirds]))
 
     def _faces_fan(self, points: Array, cells: Indices) -> Mask:
         """(cells, 3) the sides that a fan's centre sees under too wide an angle."""
@@ -90,4 +115,9 @@ class Triangles:
             pending = np.vstack(
                 [pending[~busy], np.hstack([[none, none, before], [none, after, none]]).T]
             )
-        return Triangles(points, cells, self.fan_angles)
+        lines = {}
+        for name, line in self.lines.items():
+            middles = on_edge[self.edges_between(line[:-1], line[1:])]
+            after = np.flatnonzero(middles >= 0)
+            lines[name] = np.insert(line, after + 1, middles[after])
+        return Triangles(points, cells, self.fan_angles, lines)

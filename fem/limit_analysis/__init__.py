@@ -1,1 +1,1 @@
-"""Finite-element limit analysis of Mohr-Coulomb ground, as second-order cone programs."""
+"""Finite-element limit analysis of ground and its support, as second-order cone programs."""

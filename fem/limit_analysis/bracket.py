@@ -5,19 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Array
 from fem.limit_analysis.cone_program import UnboundedError
-from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
-from fem.limit_analysis.problem import Discrete, LimitProblem
-from fem.limit_analysis.site_problem import SiteProblem
-from fem.limit_analysis.static import StressField, solve_static
+from fem.limit_analysis.least_pressure import Pressure, kinematic_pressure, static_pressure
+from fem.limit_analysis.problem import LimitProblem
+from fem.limit_analysis.refinement import MOST_ENLARGEMENTS, refined
 from fem.solver.system import ConvergenceError
 from meshes.triangles import Triangles
 
 # Near zero pressure the width is judged against this share of the overburden.
 OVERBURDEN_SHARE = 0.1
-MOST_ENLARGEMENTS = 3
-Problem = LimitProblem | SiteProblem
+# The share of all flow at the edge of the model that enlarges it.
+AT_THE_EDGE = 1e-3
 
 
 class NoPressureHoldsError(ArithmeticError):
@@ -34,8 +32,8 @@ class Bracket:
 
     problem: LimitProblem
     mesh: Triangles
-    mechanism: Mechanism
-    field: StressField
+    mechanism: Pressure
+    field: Pressure
     history: list[tuple[int, float, float]]
     reaches_edge: bool
 
@@ -61,13 +59,15 @@ def bracket(
         progress(f"{len(mesh.cells)} triangles" + (f", width {best.width:.1%}" if best else ""))
         discrete = problem.discretise(mesh)
         try:
-            mechanism = _mechanism(discrete)
-            at_edge = reaches_edge(problem, mesh, mechanism)
+            mechanism = kinematic_pressure(discrete)
+            at_edge = mechanism.answer.flow_at_edge > AT_THE_EDGE
             if at_edge and enlargements < MOST_ENLARGEMENTS:
                 problem = problem.enlarged()
                 mesh, enlargements, history, best = problem.first_mesh(), enlargements + 1, [], None
                 continue
-            field = solve_static(discrete)
+            field = static_pressure(discrete)
+        except UnboundedError:
+            raise NoPressureHoldsError("no pressure at this wall ratio holds the ground") from None
         except ConvergenceError:
             if best:  # the coarser mesh's bounds still hold
                 return best
@@ -81,46 +81,10 @@ def bracket(
         best = Bracket(problem, mesh, mechanism, field, history, at_edge)
         if best.width <= width:
             break
-        mesh = refined(mesh, discrete, mechanism, field)
+        mesh = refined(field.answer, mechanism.answer)
     if best is None:
         raise ConvergenceError(
             "the cone solver found no admissible stress field, so there is no safe bound; try a "
             "wall ratio nearer to 1"
         )
     return best
-
-
-def refined(
-    mesh: Triangles, problem: Discrete, mechanism: Mechanism, field: StressField
-) -> Triangles:
-    gaps = _gaps(problem, mechanism, field)
-    order = np.argsort(-gaps)
-    count = np.searchsorted(np.cumsum(gaps[order]), 0.6 * gaps.sum()) + 1
-    return mesh.refined(order[: max(count, len(order) // 16)])
-
-
-def _mechanism(discrete: Discrete) -> Mechanism:
-    try:
-        return solve_kinematic(discrete)
-    except UnboundedError:
-        raise NoPressureHoldsError("no pressure at this wall ratio holds the ground") from None
-
-
-def _gaps(problem: Discrete, mechanism: Mechanism, field: StressField) -> Array:
-    """(triangles,) where the two solutions disagree: each one's flow against the other's stress.
-
-    The first sum is the bracket's width. The second finds spots that hold the static field back
-    although the mechanism does not pass through them.
-    """
-    circles = field.stress.copy()
-    circles[:, :, 0] *= np.sin(problem.friction)[:, None]
-    circles[:, :, 0] += (problem.cohesion * np.cos(problem.friction))[:, None]
-    slack = np.einsum("tic,ij,tjc->t", circles, (np.eye(3) + 1) / 12, mechanism.rates)
-    return slack * problem.mesh.areas + np.einsum("tic,tic->t", field.flow, mechanism.circles)
-
-
-def reaches_edge(problem: Problem, mesh: Triangles, mechanism: Mechanism) -> bool:
-    """Whether more than a thousandth of all flow is in triangles on the far side or the base."""
-    at_edge = problem.at_edge(mesh.points[mesh.cells]).any(axis=1)
-    flow = mechanism.rates[:, :, 0].mean(axis=1) * mesh.areas
-    return bool(flow[at_edge].sum() > 1e-3 * flow.sum())

@@ -1,10 +1,10 @@
-"""Building and solving a program with equalities and three-dimensional cones."""
+"""Solving a program with equalities and three-dimensional cones."""
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Array, Indices
+from fem.arrays import Array
 from fem.solver.system import ConvergenceError
 
 # The largest violation of any constraint that a field may have, with stresses of order one.
@@ -13,16 +13,6 @@ ADMISSIBLE = 2e-6
 
 class UnboundedError(ConvergenceError):
     """An admissible direction exists along which the cost falls without end."""
-
-
-def rows(columns: Indices, values: Array, size: int) -> sparse.csr_array:
-    """A sparse matrix with a row for each leading entry of columns and values (..., k)."""
-    columns, values = np.broadcast_arrays(columns, values)
-    row = np.arange(columns.size) // columns.shape[-1]
-    shape = (columns.size // columns.shape[-1], size)
-    matrix = sparse.csr_array((values.ravel(), (row, columns.ravel())), shape=shape)
-    matrix.eliminate_zeros()
-    return matrix
 
 
 def minimise(

@@ -1,243 +1,150 @@
-"""A bracket on the factor by which c and tan φ can be divided before the ground collapses.
+"""A bracket on the factor by which the ground's shear strength can be divided before it collapses.
 
-At one factor, each theorem gives a pressure on the wall. The ground stands if the static pressure
-is no more than the support's, and falls if the kinematic one is more. The mesh is refined near the
-factor at which they cross, and each bound is then proved by a solve of its own.
+Each state of a construction has a bracket and a mesh of its own. The one whose lower bound is
+least is refined, until that bound is near the least upper one.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-import numpy as np
-import scipy
-
-from fem.ground import Layer
-from fem.limit_analysis.bracket import MOST_ENLARGEMENTS, Problem, reaches_edge, refined
-from fem.limit_analysis.cone_program import UnboundedError
-from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
-from fem.limit_analysis.problem import Discrete
-from fem.limit_analysis.static import StressField, solve_static
-from fem.materials.unified import UnifiedStrength
-from fem.solver.system import ConvergenceError
+from fem.compiled.threads import together
+from fem.limit_analysis.discrete import Discrete
+from fem.limit_analysis.interior_point import (
+    GREATEST_FACTOR,
+    LEAST_FACTOR,
+    greatest_factor,
+    greatest_margin,
+)
+from fem.limit_analysis.problem import LimitProblem
+from fem.limit_analysis.refinement import MOST_ENLARGEMENTS, Answer, refined
+from fem.limit_analysis.site_problem import SiteProblem
+from fem.limit_analysis.sliding import sliding_factor
+from fem.limit_analysis.theorems import kinematic, static
 from meshes.triangles import Triangles
 
-LEAST_FACTOR, GREATEST_FACTOR = 0.02, 500.0
-# Refinement ends once so many of the largest mesh could have been solved.
-WORK = 6
+Problem = LimitProblem | SiteProblem
+# Below this the ground falls, and a narrower bracket would say no more.
+HOPELESS = 0.5
+# The share of the flow at the model's edge that enlarges it.
+AT_THE_EDGE = 0.02
+# What one solve may leave, over the width that is wanted.
+GAP = 1 / 30
 
 
-class NoCollapseError(ArithmeticError):
-    """Not even at the greatest factor."""
-
-
-@dataclass(frozen=True, eq=False)
-class Safety:
-    """The ground stands with its strengths over `lower`, and falls with them over `upper`.
-
-    A lower bound of zero means that it was shown to stand at no factor.
-    blows_out: whether it is the support pressure that pushes the ground away.
+class Checks(NamedTuple):
+    """Each gives the factor that an answer proves, from the one that it claims: at worst zero for
+    a stress field, and infinity for a mechanism.
     """
 
-    lower: float
-    upper: float
-    problem: Problem
-    mesh: Triangles
-    mechanism: Mechanism | None
-    reaches_edge: bool = False
-    blows_out: bool = False
+    stands: Callable[[Answer, float], float]
+    falls: Callable[[Answer, float], float]
 
 
-def davis_share(friction: float, dilation: float) -> float:
-    """Of c and tan φ: what a shear band in rock with this dilation has, once it flows freely."""
-    dilation = min(dilation, friction)
-    return math.cos(friction) * math.cos(dilation) / (1 - math.sin(friction) * math.sin(dilation))
+def width_of(lower: float, upper: float) -> float:
+    return 2.0 if math.isinf(upper) else 2 * (upper - lower) / (upper + lower)
 
 
-def divisor(strength: UnifiedStrength, factor: float, davis: bool) -> float:
-    """Davis's share is that of the friction which is left."""
-    left = math.atan(math.tan(strength.friction_angle) / factor)
-    return factor / davis_share(left, strength.dilation_angle) if davis else factor
+@dataclass(eq=False)
+class Search:
+    """For one state. The ground stands with its strength over `lower`, and falls at `upper`.
 
-
-def weakened(
-    layers: Sequence[Layer[UnifiedStrength]], factor: float, davis: bool
-) -> list[Layer[UnifiedStrength]]:
-    found = []
-    for layer in layers:
-        rock, by = layer.material, divisor(layer.material, factor, davis)
-        tension = None if rock.tensile_strength is None else rock.tensile_strength / by
-        friction = math.atan(math.tan(rock.friction_angle) / by)
-        weak = UnifiedStrength(rock.cohesion / by, friction, tensile_strength=tension)
-        found.append(replace(layer, material=weak))
-    return found
-
-
-@dataclass(frozen=True, eq=False)
-class _Trials:
-    """On one mesh. A need is a theorem's pressure less the support's, at the log of a factor.
-
-    work: the triangles of each program so far, on this mesh and those before it.
+    is_cautious: whether something that helps is left out, so that only `lower` holds for the case.
+    checks: none for Davis's strengths, which give an estimate.
+    mesh: the next. stress, mechanism: the answers that proved the bounds.
+    slides: whether it is only the skin of the wall that gives the upper one.
     """
 
     problem: Problem
-    mesh: Triangles
-    pressure: float
-    davis: bool
-    work: list[int] = field(default_factory=list)
+    checks: Checks | None
+    is_cautious: bool = False
+    mesh: Triangles | None = None
+    guess: float = 1.5
+    lower: float = 0.0
+    upper: float = math.inf
+    stress: Answer | None = None
+    mechanism: Answer | None = None
+    meshes: list[Triangles] = field(default_factory=list)
+    slides: bool = False
+    enlargements: int = 0
 
-    def discrete(self, log: float) -> Discrete:
-        self.work.append(len(self.mesh.cells))
-        layers = weakened(self.problem.layers, math.exp(log), self.davis)
-        return replace(self.problem, layers=layers).discretise(self.mesh)
+    def advance(self, gap: float) -> None:
+        mesh = self.mesh or self.problem.first_mesh()
+        discrete, answers = self.problem.discretise(mesh), dict[str, Answer]()
+        together(
+            [
+                lambda: answers.update(stands=self._stand(discrete, gap)),
+                lambda: answers.update(falls=self._fall(discrete, gap)),
+            ]
+        )
+        self.meshes.append(mesh)
+        if (sliding := sliding_factor(discrete, davis=not self.checks)) < self.upper:
+            self.upper, self.slides = sliding, True
+        self.guess = min(self.upper, max(self.lower, self.guess))
+        at_edge = max(one.flow_at_edge for one in answers.values())
+        if at_edge > AT_THE_EDGE and self.enlargements < MOST_ENLARGEMENTS:
+            self.problem, self.mesh = self.problem.enlarged(), None
+            self.enlargements += 1
+        else:
+            self.mesh = refined(answers["stands"], answers["falls"], 0.75, 1 / 8)
 
-    def kinematic(self, log: float) -> tuple[float, Mechanism | None]:
-        try:
-            mechanism = solve_kinematic(self.discrete(log))
-        except UnboundedError:
-            return math.inf, None
-        except ConvergenceError:  # no mechanism, so no proof of a fall
-            return -math.inf, None
-        return mechanism.pressure - self.pressure, mechanism
+    def _stand(self, problem: Discrete, gap: float) -> Answer:
+        posed = static(problem, davis=not self.checks)
+        factor, solved, converged = greatest_factor(posed.program, self.guess, gap)
+        answer = Answer(posed, solved)
+        proved = self.checks.stands(answer, factor) if self.checks else factor * converged
+        # Seepage is solved on each mesh, so there the finest has the last word.
+        if proved > max(0 if problem.seeps else self.lower, LEAST_FACTOR):
+            self.lower, self.stress = proved, answer
+        if converged:
+            return answer
+        # Often no field on this mesh stands at any factor. Then the margin shows where to refine.
+        return Answer(posed, greatest_margin(posed.program, self.guess, gap).solved)
 
-    def static(self, log: float) -> tuple[float, StressField | None]:
-        try:
-            stress = solve_static(self.discrete(log))
-        except UnboundedError:
-            return -math.inf, None
-        except ConvergenceError:
-            return math.inf, None
-        return stress.pressure - self.pressure, stress
-
-    def crossing(self, start: float) -> tuple[float, float]:
-        """Roughly where the kinematic need is zero, and its slope; zero at the least factor."""
-        need, low, high = cache(lambda log: self.kinematic(log)[0]), start - 0.1, start + 0.1
-        while need(high) <= 0:
-            if (high := high + 0.7) > math.log(GREATEST_FACTOR):
-                raise NoCollapseError(
-                    f"no collapse was found up to a factor of {GREATEST_FACTOR:g}"
-                )
-            low = high - 0.7
-        while need(low) > 0:
-            if (low := low - 0.7) < math.log(LEAST_FACTOR):
-                return low + 0.7, 0.0
-            high = low + 0.7
-        # The need has kinks where one mechanism takes over from another, so close in by halves.
-        while high - low > 0.005:
-            middle = (low + high) / 2
-            bend = abs(need(middle) - (need(low) + need(high)) / 2)
-            straight = bend < 0.05 * (need(high) - need(low))
-            low, high = (low, middle) if need(middle) > 0 else (middle, high)
-            if straight:
+    def _fall(self, problem: Discrete, gap: float) -> Answer:
+        posed = kinematic(problem, davis=not self.checks)
+        factor, solved, converged = greatest_factor(posed.program, self.guess, gap, to_fall=True)
+        if converged:
+            self._note_fall(answer := Answer(posed, solved), max(factor, LEAST_FACTOR))
+            return answer
+        # It may fall at every factor, as when a lining cannot carry the water.
+        for trial in (LEAST_FACTOR, max(factor, LEAST_FACTOR), self.guess):
+            margin, solved, converged = greatest_margin(posed.program, trial, gap / 100)
+            if converged and margin < -gap / 100:
+                self._note_fall(Answer(posed, solved), trial)
                 break
-        slope = (need(high) - need(low)) / (high - low)
-        return (low if math.isinf(slope) else low - need(low) / slope), slope
+        return Answer(posed, solved)
 
-    def prove(self, log: float, stands: bool) -> tuple[float, Mechanism | None]:
-        """The nearest factor to this one at which a theorem gives its proof."""
-        for step in 0.003 * 2.0 ** np.arange(11):
-            log += -step if stands else step
-            need, mechanism = (self.static(log)[0], None) if stands else self.kinematic(log)
-            if (need <= 0) == stands:
-                return math.exp(log), mechanism
-        if stands:
-            return 0.0, None
-        raise ConvergenceError("the cone solver found no mechanism of collapse")
+    def _note_fall(self, answer: Answer, claim: float) -> None:
+        proved = self.checks.falls(answer, claim) if self.checks else claim
+        if proved < (math.inf if answer.problem.seeps else self.upper):
+            self.upper, self.mechanism, self.slides = proved, answer, False
 
 
-def safety(
-    problem: Problem,
-    pressure: float,
-    width: float = 0.03,
-    most_triangles: int = 12_000,
-    davis: bool = False,
-    progress: Callable[[str], None] = lambda _: None,
-) -> Safety:
-    """pressure: the support's, in Pa. davis: whether to take Davis's strengths."""
-    search = partial(
-        _search, width=width, most_triangles=most_triangles, davis=davis, progress=progress
-    )
-    # More than the least pressure is not always better: too much lifts the ground.
-    pushing = replace(problem, unit_stress=(-problem.unit_stress[0], -problem.unit_stress[1]))
-    try:
-        found = search(problem, pressure)
-    except NoCollapseError:
-        if not pressure:
-            raise
-        return replace(search(pushing, -pressure), blows_out=True)
-    if not (pressure and found.lower):
-        return found
-    pushing = replace(found.problem, unit_stress=pushing.unit_stress)
-    if _Trials(pushing, found.mesh, -pressure, davis).static(math.log(found.lower))[0] <= 0:
-        return found
-    lifted = replace(search(pushing, -pressure), blows_out=True)
-    first = min(found, lifted, key=lambda one: one.upper)
-    return replace(first, lower=min(found.lower, lifted.lower))
+def bounds_of(searches: Sequence[Search]) -> tuple[float, float]:
+    """Of the whole construction."""
+    upper = min(one.upper for one in searches if not one.is_cautious)
+    return min(one.lower for one in searches), upper
 
 
-def _search(
-    problem: Problem,
-    pressure: float,
+def narrow(
+    searches: Sequence[Search],
     width: float,
     most_triangles: int,
-    davis: bool,
-    progress: Callable[[str], None],
-) -> Safety:
-    trials, enlargements = _Trials(problem, problem.first_mesh(), pressure, davis), 0
-    log, slope = trials.crossing(0.5)
-    if not slope:
-        return Safety(0.0, math.exp(log), problem, trials.mesh, trials.kinematic(log)[1])
-    outside = False
-    while True:
-        progress(f"{len(trials.mesh.cells):,} triangles, near a factor of {math.exp(log):.3g}")
-        (falls, mechanism), (stands, stress) = trials.kinematic(log), trials.static(log)
-        at_edge = bool(mechanism and reaches_edge(trials.problem, trials.mesh, mechanism))
-        if at_edge and enlargements < MOST_ENLARGEMENTS:
-            larger, enlargements = trials.problem.enlarged(), enlargements + 1
-            trials = replace(trials, problem=larger, mesh=larger.first_mesh())
-            continue
-        with np.errstate(over="ignore", invalid="ignore"):
-            steps = np.array([falls, stands]) / slope
-        high, low = log - np.nan_to_num(steps, nan=0.1).clip(-0.2, 0.2)
-        if mechanism and stress:
-            finer = refined(trials.mesh, trials.discrete(log), mechanism, stress)
-        else:
-            finer = trials.mesh.refined(np.arange(len(trials.mesh.cells)))
-        last = len(finer.cells) > most_triangles or sum(trials.work) > WORK * most_triangles
-        if last or (max(high, log) - min(low, log) < 0.75 * width):
-            (lower, _), (upper, shown) = trials.prove(low, True), trials.prove(high, False)
-            if last or upper - lower <= width * (upper + lower) / 2:
-                return Safety(
-                    lower, upper, trials.problem, trials.mesh, shown or mechanism, at_edge
-                )
-        # Outside the bracket twice in a row, the slope is that of another mechanism.
-        outside, was_outside = stands < 0 or falls > 0, outside
-        if outside and was_outside and (nearer := trials.crossing(log))[1]:
-            (log, slope), outside = nearer, False
-        else:
-            trials, log = replace(trials, mesh=finer), (low + high) / 2
-
-
-def with_davis(found: Safety) -> tuple[float, float] | None:
-    """The bounds for Davis's strengths with no further solve, if all layers lose the same share."""
-    rocks = [layer.material for layer in found.problem.layers]
-    if all(
-        rock.dilation_angle >= math.atan(math.tan(rock.friction_angle) / max(found.lower, 1e-9))
-        for rock in rocks
-    ):
-        return found.lower, found.upper
-    if len({(rock.friction_angle, rock.dilation_angle) for rock in rocks}) > 1:
-        return None
-
-    def factor(bound: float) -> float:
-        def excess(trial: float) -> float:
-            return divisor(rocks[0], trial, True) - bound
-
-        if excess(LEAST_FACTOR / 10) >= 0:  # even unweakened, a band has too little friction
-            return 0.0
-        return (
-            bound if excess(bound) <= 0 else scipy.optimize.brentq(excess, LEAST_FACTOR / 10, bound)
-        )
-
-    return factor(found.lower), max(factor(found.upper), LEAST_FACTOR)
+    progress: Callable[[str], None] = lambda _: None,
+) -> None:
+    """Until the bracket of the whole construction has this width, or the triangles run out."""
+    for one in searches:
+        one.advance(GAP * width)
+    while (upper := bounds_of(searches)[1]) > HOPELESS:
+        wide = [x for x in searches if width_of(x.lower, min(upper, x.upper)) > width]
+        spent = [x for x in searches if x.mesh and len(x.mesh.cells) > most_triangles]
+        # Beyond a state that cannot be narrowed, only the one that gives the upper bound matters.
+        stuck = min((x.lower for x in searches if x in spent or x not in wide), default=math.inf)
+        wide = [x for x in wide if x not in spent and (x.lower < stuck or x.upper == upper)]
+        if not wide or min(x.lower for x in searches) > 0.9 * GREATEST_FACTOR:
+            return
+        worst = min(wide, key=lambda one: one.lower)
+        progress(f"{len(worst.meshes[-1].cells):,} triangles, {worst.lower:.3g} to {upper:.3g}")
+        worst.advance(GAP * width)

@@ -37,6 +37,7 @@ class Lining:
     solid: the first member as a thick elastic ring inside a circle, in place of beams.
     slip_thrust, most_slip: joints slide at this thrust in N/m, and can shorten the lining by this
         share of its length. They are spread evenly along it.
+    weight: in N/m², which acts along −y on the line of the wall.
     """
 
     members: Sequence[Member]
@@ -44,6 +45,7 @@ class Lining:
     wall: str = "wall"
     slip_thrust: float = np.inf
     most_slip: float = 0.0
+    weight: float = 0.0
 
     @classmethod
     def plain(

@@ -19,6 +19,7 @@ from fem.rock.continuum import edge_shapes, node_unknowns
 from fem.rock.meshed_ground import MeshedGround
 from fem.supports.contact import SLOPES, into_rock, unit
 from fem.supports.linings import Lining
+from fem.supports.weight import Constant
 
 # The joint is as stiff as a layer of the rock that is this share of the radius thick.
 THICKNESS = 1e-3
@@ -42,11 +43,6 @@ class _Joint:
         moduli = self.stiffness * np.column_stack([closure >= 0, along])
         stress = np.column_stack([moduli[:, 0] * closure, sticking.clip(-most, most)])
         return stress, moduli[:, :, None] * np.eye(2), {"stress": stress, "closure": closure}
-
-
-class _Constant:
-    def update(self, strain_increment: Array, time_increment: float, state: State) -> Response:
-        return state["stress"], np.zeros((len(strain_increment), 1, 1)), state
 
 
 class Seal:
@@ -77,7 +73,7 @@ class Seal:
             np.concatenate([outwards, outwards], axis=3),
             weights,
             shapes.positions,
-            _Constant(),
+            Constant(),
             {"stress": water.pressure_at(shapes.positions).reshape(-1, 1)},
         )
         self.is_flooded, self.applied = False, 0.0

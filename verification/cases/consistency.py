@@ -35,6 +35,10 @@ def _ground(case: DeepTunnelCase) -> None:
     rocks = {key: rock for key, rock in case.rocks.items() if not key.startswith("zones")}
     if case.stress.depth is None:
         case.refuse(("layers",), "layers need gravity, from stress.depth")
+        case.refuse(("safety",), "a factor of safety needs gravity, from stress.depth")
+        for lining in (one for one in case.linings if one.weight):
+            key = f"{case.key_of(lining)}.unit_weight"
+            raise KeyProblemError(key, "it acts only with stress.depth; remove it")
         for key in ("factor_of_safety", "surface_settlement"):
             if getattr(case.limits, key):
                 raise KeyProblemError(f"limits.{key}", "it needs gravity; give stress.depth")

@@ -16,7 +16,7 @@ from meshes.stations import Stations
 from verification.cases import units
 from verification.cases.bolts import ReinforcedRing, TunnelBolts
 from verification.cases.features import DEPARTURES, F, Feature, present
-from verification.cases.limits import DesignChoices, Limits
+from verification.cases.limits import DesignChoices, Limits, SafetyBounds
 from verification.cases.linings import TunnelLining
 from verification.cases.meshing import Solver, TunnelMesh
 from verification.cases.openings import Tunnel
@@ -100,6 +100,7 @@ class DeepTunnelCase(Case):
     face: Face | None = None
     points: Annotated[dict[str, Point], Field(max_length=50)] = Field(default_factory=dict)
     limits: Limits = Field(default_factory=Limits)
+    safety: SafetyBounds = Field(default_factory=SafetyBounds)
     design: DesignChoices = Field(default_factory=DesignChoices)
     mesh: TunnelMesh = Field(default_factory=TunnelMesh)
     solver: Solver = Field(default_factory=Solver)
@@ -308,6 +309,7 @@ class DeepTunnelCase(Case):
                 F.DRAINED: self.is_wet and not self.is_watertight,
                 F.WATERTIGHT: self.is_watertight,
                 F.RING: self.reinforced_ring,
+                F.HEAVY: any(one.weight for one in self.linings),
                 F.STAGES: self.stages,
                 F.FACE: self.face and self.supports and not self.stages,
                 F.CUT_OFF: mesh.outer_boundary == "traction" and mesh.file,

@@ -22,6 +22,7 @@ class Feature(Enum):
         "factor_of_safety; design: most_trials lengths spacings diameters pretensions; mesh: "
         "radial_cells ring_cells outer_radius levels file unit wall outer centre geometry; solver: "
         "tolerance most_cells steps smoothing_length time_tolerance; bounds: width most_triangles; "
+        "safety: width most_triangles; "
         "mechanism: m n curve a b points; formulas: grade lateral_ratio side_friction_share "
         "firmness; envelope: coefficient exponent compressive_strength tensile_strength",
     )
@@ -84,6 +85,7 @@ class Feature(Enum):
         "model installed_at; steel_sets: area inertia depth spacing young_modulus yield_strength",
     )
     GIVING = "a lining that yields or slides", "lining: yields; sliding_joints: thrust gap"
+    HEAVY = "the weight of a lining", "lining: unit_weight"
     HARDENING = "concrete that hardens", "hardening: age stiffness strength"
     STAGES = "stages", "stages: excavate behind_face install release duration wait"
     FACE = "support that follows a face", "face: round_length support_distance"

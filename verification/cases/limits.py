@@ -12,6 +12,10 @@ class Bounds(Table):
     most_triangles: Annotated[Count, Field(ge=500, le=100_000)] = 20_000
 
 
+class SafetyBounds(Bounds):
+    width: Annotated[Number, Field(ge=1e-3, le=1)] = 0.02
+
+
 class SafetyLimit(Table):
     factor_of_safety: Annotated[Number, Field(ge=1, le=100)] | None = None
 

@@ -20,6 +20,7 @@ from verification.cases.table import (
     Share,
     Table,
     Time,
+    UnitWeight,
     measured,
 )
 
@@ -142,3 +143,9 @@ class Lining(Table):
 
 class TunnelLining(Placed, Lining):
     name: Name = "lining"
+    unit_weight: UnitWeight = 0.0
+
+    @property
+    def weight(self) -> float:
+        """In N for each m² of wall: that of its concrete, or of steel sets that stand alone."""
+        return self.unit_weight * self.profiles[0].area

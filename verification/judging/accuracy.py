@@ -11,7 +11,7 @@ from verification.cases.text import listed
 from verification.judging.assessment import Assessment
 from verification.judging.pairing import solving_alike
 from verification.judging.quantities import percent, sentence_case, shown_time, title
-from verification.judging.safety import doubts_on
+from verification.judging.safety import doubts_on, proof_of
 from verification.methods.accuracy.shear_bands import GROUPS
 from verification.methods.quantities import headline, words
 from verification.methods.registry import SAFETY, is_elements
@@ -71,8 +71,7 @@ def accuracy_of(found: Assessment, method: str) -> tuple[Accuracy, list[str]]:
         return "failed", failed
     if method == SAFETY:
         doubts = doubts_on(found.case, solution)
-        proof = "The factor of safety lies between two independent bounds."
-        return ("uncertain", doubts) if doubts else ("supported", [proof])
+        return ("uncertain", doubts) if doubts else ("supported", [proof_of(solution)])
     if isinstance(found.case, LooseningCase) and method in BOUNDS:
         return _accuracy_of_bracket(found.case, found)
     closure = np.max(solution.quantities.get("wall_displacement", 0))

@@ -1,8 +1,8 @@
 """What the bracket on the factor of safety says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from verification.cases.limits import Bounds
+from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.cases.text import listed
 from verification.judging.assessment import Assessment
@@ -11,36 +11,62 @@ from verification.methods.quantities import SAFETY_BOUNDS
 from verification.methods.registry import SAFETY
 from verification.methods.solution import Solution
 
+FAILURES = {"blow-out": "a blow-out", "flotation": "flotation"}
 
-def between(solution: Solution, names: Sequence[str]) -> str:
-    low, high = (number(name, solution.quantities[name]) for name in names)
-    return f"between {low} and {high}" if float(low) else f"below {high}"
+
+def _spoiling(solution: Solution, harmless: str) -> list[str]:
+    """The stand-ins that keep a figure from being a bound. A lower one can bear only safe ones."""
+    return [one.text for one in solution.stand_ins if one.side != harmless]
 
 
 def findings(found: Assessment) -> Iterator[str]:
     if not (solution := found.methods.get(SAFETY)):
         return
-    full, own = between(solution, SAFETY_BOUNDS[:2]), between(solution, SAFETY_BOUNDS[2:])
-    failure = "a blow-out" if solution.details["blows_out"] else "collapse"
-    sentence = f"The factor of safety against {failure} is {full}"
-    if own != full:
-        sentence += f" for rock that dilates fully, and {own} with the case's own dilation"
+    lower, upper, *davis = (number(x, solution.quantities[x]) for x in SAFETY_BOUNDS)
+    no_lower, no_upper = _spoiling(solution, "safe"), _spoiling(solution, "unsafe")
+    claim = f"between {lower} and {upper}"
+    if no_upper and (no_lower or not float(lower)):
+        claim = f"estimated at {lower} to {upper}"
+    elif no_upper:
+        claim = f"at least {lower}"
+    elif no_lower or not float(lower):
+        claim = f"at most {upper}"
+    failure = FAILURES.get(solution.details["mechanism"], "collapse")
+    sentence = f"The factor of safety against {failure} is {claim}"
+    if davis != [lower, upper]:
+        sentence += " for rock that dilates fully. With the case's own dilation it is estimated at "
+        sentence += " to ".join(davis)
     yield f"{sentence}."
-    for side, meaning in (("unsafe", "The true one may be lower"), ("safe", "On the safe side")):
-        if texts := [one.text for one in solution.stand_ins if one.side == side]:
-            yield f"{meaning}: in that factor, {'; '.join(texts)}."
+    if len({one["stage"] for one in solution.details["stages"]}) > 1:
+        yield f"The worst stage is stage {solution.details['worst_stage']}."
+    if "single_safety_lower" in solution.quantities:
+        ends = [number(x, solution.quantities[f"single_{x}"]) for x in SAFETY_BOUNDS[:2]]
+        yield (
+            "Those figures are for smeared bolts, whose plates and anchors leave no gap. With "
+            f"single ones the factor is {' to '.join(ends)}, and a demand must be met by both."
+        )
+    for texts, figure, way in ((no_lower, lower, "lower"), (no_upper, upper, "higher")):
+        if texts:
+            yield f"The true factor may be {way} than {figure}, since {listed(texts)}."
+
+
+def proof_of(solution: Solution) -> str:
+    if texts := _spoiling(solution, "unsafe"):
+        return (
+            "A checked stress field bounds the factor of safety from below. The upper figure is "
+            f"no bound, since {listed(texts)}."
+        )
+    return "The factor of safety lies between a stress field and a mechanism, and both are checked."
 
 
 def doubts_on(case: object, solution: Solution) -> list[str]:
-    wanted = case.bounds.width if isinstance(case, LooseningCase) else Bounds().width
-    doubts = []
-    if texts := [one.text for one in solution.stand_ins if one.side != "safe"]:
+    assert isinstance(case, LooseningCase | DeepTunnelCase)
+    wanted, doubts = (case.bounds if isinstance(case, LooseningCase) else case.safety).width, []
+    if texts := _spoiling(solution, "safe"):
         doubts.append(f"The lower factor of safety is no bound, since {listed(texts)}.")
-    # A factor far below 1 is a collapse, however wide its bracket.
-    width = solution.details["bracket_width"]
-    if width > wanted and solution.quantities["safety_upper"] > 0.5:
+    if reason := solution.details.get("why_wide"):
         doubts.append(
-            f"The bracket on the factor of safety is {percent(width)} wide, where "
-            f"{percent(wanted)} was asked for."
+            f"The bracket on the factor of safety is {percent(solution.details['bracket_width'])} "
+            f"wide, where {percent(wanted)} was asked for. {reason}"
         )
     return doubts

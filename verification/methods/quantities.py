@@ -99,10 +99,12 @@ QUANTITIES = [
         "davis_roof_pressure", KPA, Leads.LOOSENING, title="roof pressure with the case's dilation"
     ),
     *(Quantity(name, KPA, Leads.LOOSENING) for name in ("wall_pressure", "water_pressure")),
-    Quantity("safety_lower", leads=BOUNDED, title="factor of safety, at least"),
-    Quantity("safety_upper", leads=BOUNDED, title="factor of safety, at most"),
-    Quantity("davis_safety_lower", leads=BOUNDED, title="with the case's dilation, at least"),
-    Quantity("davis_safety_upper", leads=BOUNDED, title="with the case's dilation, at most"),
+    Quantity("safety_lower", leads=BOUNDED, title="factor of safety, by a stress field"),
+    Quantity("safety_upper", leads=BOUNDED, title="factor of safety, by a mechanism"),
+    Quantity("davis_safety_lower", leads=BOUNDED, title="estimate for the case's dilation, from"),
+    Quantity("davis_safety_upper", leads=BOUNDED, title="estimate for the case's dilation, to"),
+    Quantity("single_safety_lower", leads=BOUNDED, title="with single plates, by a stress field"),
+    Quantity("single_safety_upper", leads=BOUNDED, title="with single plates, by a mechanism"),
     Quantity("peck_settlement", MM, title="Peck's settlement"),
     Quantity("von_mises_stress", MPA, title="von Mises stress"),
     # Kinds, for the names of points, of profiles' columns and of plug-ins' quantities.

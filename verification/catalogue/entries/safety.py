@@ -2,9 +2,10 @@
 
 import math
 
-from fem.limit_analysis.bracket import refined
 from fem.limit_analysis.kinematic import solve_kinematic
 from fem.limit_analysis.static import solve_static
+
+from fem.limit_analysis.bracket import refined
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
 from verification.catalogue.cases import SOFT_OVER_HARD, coulomb, layered, solve, tunnel

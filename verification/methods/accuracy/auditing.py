@@ -51,6 +51,7 @@ class History:
                 forces = lining.beams.state["stress"].ravel()
                 self.supports.setdefault(name, []).append((forces, lining.strains().ravel()))
         joints = [*state.contact.carried(len(state.dug), state.released)]
+        joints += [one.carried() for one in state.weights]
         for batch, forces, strains in joints + ([*state.seal.carried()] if state.seal else []):
             self.contacts.setdefault(batch, []).append((forces.ravel(), strains.ravel()))
         if far := ground.far_rock:
@@ -205,9 +206,20 @@ def _record(case: DeepTunnelCase, state: Excavation, history: History) -> Record
             (one.places, one.directions * one.spring.state["stress"])
             for one in state.contact.footings
         ]
-        + ([state.seal.water_forces()] if state.seal else []),
+        + ([state.seal.water_forces()] if state.seal else [])
+        + [*_weights(case, state)],
         -state.seepage.change if state.seepage else None,
     )
+
+
+def _weights(case: DeepTunnelCase, state: Excavation) -> Iterator[tuple[Array, Array]]:
+    """The places (n, 2) along each heavy lining, and the forces that hold it up there."""
+    mesh = state.ground.mesh
+    for table in (one for one in case.linings if one.weight):
+        nodes = mesh.points[mesh.boundaries[state.linings[table.name].description.wall]]
+        lengths = np.linalg.norm(nodes[:, :2] - nodes[:, 2:], axis=2).sum(axis=1)
+        simpson = np.outer(lengths, [1, 1, 4]).ravel() / 6
+        yield nodes.reshape(-1, 2), np.outer(simpson, [0, table.weight])
 
 
 def _solid(

@@ -9,17 +9,18 @@ import numpy as np
 from analytic.problem import UnstableGroundError
 from fem import ConvergenceError
 from fem.limit_analysis.bracket import Bracket, NoPressureHoldsError, bracket
-from fem.limit_analysis.kinematic import Mechanism, solve_kinematic
-from fem.limit_analysis.problem import CHORD_ANGLE, Discrete, LimitProblem
-from fem.limit_analysis.safety import weakened
-from fem.limit_analysis.static import StressField, solve_static
+from fem.limit_analysis.discrete import Discrete
+from fem.limit_analysis.least_pressure import Pressure, kinematic_pressure, static_pressure
+from fem.limit_analysis.problem import CHORD_ANGLE, LimitProblem
 from verification.cases.errors import NotApplicableError
 from verification.cases.loosening import LooseningCase
 from verification.methods import progress
-from verification.methods.elements.safety import AT_THE_EDGE, bracketed, mechanism_field
+from verification.methods.elements.safety import Checked, bracketed, mechanism_field
 from verification.methods.readings.ends import as_too_little
 from verification.methods.registry import once_per_case
 from verification.methods.solution import NEEDED, Field, Peak, Solution, StandIn
+
+AT_THE_EDGE = StandIn("unsafe", "its mechanism reaches the edge of the model", "use a wider model")
 
 
 def limit_problem(case: LooseningCase) -> LimitProblem:
@@ -80,8 +81,8 @@ def fem_kinematic(case: LooseningCase) -> Solution:
     solution = _bound(
         case, found, mechanism.pressure, mechanism.violation, "Less than this is too little."
     )
-    solution.mesh = mechanism_field(found.mesh, mechanism, found.problem, _floor_depth(case))
-    _add_davis(case, found, solve_kinematic, solution)
+    solution.mesh = mechanism_field(mechanism.answer, _floor_depth(case))
+    _add_davis(case, found, kinematic_pressure, solution)
     return as_too_little(case, solution)
 
 
@@ -90,21 +91,22 @@ def fem_safety(case: LooseningCase) -> Solution:
         raise NotApplicableError("it needs the pressure that the support gives, support.pressure")
     if (left := case.support.pressure - case.water_on_roof) < 0:
         raise NotApplicableError("the support gives less than the water's pressure alone")
-    return bracketed(limit_problem(case), left, case.bounds, _floor_depth(case))
+    problem = replace(limit_problem(case), pressure=left)
+    return bracketed([Checked(problem)], case.bounds, _floor_depth(case))
 
 
 def _add_davis(
     case: LooseningCase,
     found: Bracket,
-    theorem: Callable[[Discrete], Mechanism | StressField],
+    theorem: Callable[[Discrete, bool], Pressure],
     solution: Solution,
 ) -> None:
     """The same bound on the same mesh, for ground that dilates only as the case says."""
     if all(layer.dilation_angle >= layer.strength[1] for layer in case.layers):
         return
-    weaker = replace(found.problem, layers=weakened(found.problem.layers, 1.0, davis=True))
+    discrete = found.problem.discretise(found.mesh)
     try:
-        solution.quantities["davis_roof_pressure"] = theorem(weaker.discretise(found.mesh)).pressure
+        solution.quantities["davis_roof_pressure"] = theorem(discrete, True).pressure
     except ConvergenceError:
         solution.warnings.append(
             "it found no pressure for the case's own dilation, which may need much more"
@@ -135,10 +137,9 @@ def fem_static(case: LooseningCase) -> Solution:
         found.field.violation,
         "This much holds ground that dilates fully.",
     )
-    _add_davis(case, found, solve_static, solution)
+    _add_davis(case, found, static_pressure, solution)
     _add_need(case, found, solution)
-    unit = found.problem.discretise(found.mesh).stress_unit
-    p, s, t = (unit * found.field.stress.mean(axis=1)).T
+    p, s, t = found.field.answer.stress.mean(axis=1).T
     solution.mesh = Field(
         found.mesh.points + np.array([0, _floor_depth(case)]),
         found.mesh.cells,

@@ -1,85 +1,120 @@
 """The method `fem_safety`, for a loosening case and for a tunnel under gravity."""
 
 import math
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from fem import Layer, UnifiedStrength
-from fem.arrays import Array
-from fem.ground import overburden
-from fem.limit_analysis.bracket import Problem
-from fem.limit_analysis.kinematic import Mechanism
-from fem.limit_analysis.problem import FLOW_REACH
-from fem.limit_analysis.safety import NoCollapseError, safety, with_davis
-from fem.limit_analysis.site_problem import CHORD_ANGLE, SiteProblem
-from meshes.openings import Box
-from meshes.site import Site, is_symmetric
-from meshes.triangles import Triangles
-from verification.cases.bolts import TunnelBolts
+from fem import ConvergenceError
+from fem.limit_analysis.davis import with_davis
+from fem.limit_analysis.interior_point import GREATEST_FACTOR
+from fem.limit_analysis.refinement import Answer
+from fem.limit_analysis.safety import (
+    AT_THE_EDGE,
+    HOPELESS,
+    Problem,
+    Search,
+    bounds_of,
+    narrow,
+    width_of,
+)
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.limits import Bounds
-from verification.cases.rocks.elastic import ElasticModel
-from verification.cases.rocks.hoek_brown import HoekBrownModel
-from verification.cases.rocks.unified import StrengthKeys
 from verification.methods import progress
+from verification.methods.elements.certifying import CHECKS
+from verification.methods.modelling.collapse import SAG, site_problem, states_of, with_single_plates
+from verification.methods.quantities import SAFETY_BOUNDS
 from verification.methods.solution import FACTOR, Field, Peak, Solution, StandIn
 
-# The cohesion that stands for elastic rock, over the stress at the tunnel.
-UNBREAKABLE = 1e3
-MOST_TRIANGLES = 12_000
-AT_THE_EDGE = StandIn("unsafe", "its mechanism reaches the edge of the model", "use a wider model")
+# A face does not pull on the wall. The load that stands for it does, under unequal stresses.
+SHEARED = StandIn(
+    "safe",
+    "the stress that is not yet released shears the bare wall",
+    "find the factor with stress.horizontal_ratio nearer to 1",
+    is_crude=True,
+)
 
 
-def mechanism_field(mesh: Triangles, mechanism: Mechanism, problem: Problem, shift: float) -> Field:
+class Checked(NamedTuple):
+    """One state of the work. stage: its number, if the case has any. is_cautious: see Search."""
+
+    problem: Problem
+    stage: int | None = None
+    is_cautious: bool = False
+
+
+def mechanism_field(mechanism: Answer, shift: float) -> Field:
     """shift: is added to y."""
-    axis: float | None = 0.0
-    if isinstance(problem, SiteProblem):
-        axis = problem.site.centre[0] if problem.site.half else None
+    mesh, on_axis = mechanism.problem.mesh, mechanism.problem.on_axis
     velocity = np.zeros_like(mesh.points)
     velocity[mesh.cells] = mechanism.velocity[:, :3]
-    fastest = np.linalg.norm(velocity, axis=1).max() or 1
-    shear = np.linalg.norm(mechanism.rates[:, :, 1:], axis=2).mean(axis=1)
+    fastest, shear = np.linalg.norm(velocity, axis=1).max() or 1, mechanism.flow / mesh.areas
     return Field(
         mesh.points + np.array([0, shift]),
         mesh.cells,
         {"velocity": velocity / fastest},
         {"relative_shear_rate": shear / shear.max()},
-        mirrors=(axis, None),
+        mirrors=(float(mesh.points[on_axis[0], 0]) if len(on_axis) else None, None),
     )
 
 
-def bracketed(problem: Problem, pressure: float, bounds: Bounds, shift: float = 0.0) -> Solution:
-    search = partial(safety, pressure=pressure, width=bounds.width, progress=progress.note)
-    try:
-        found = search(problem, most_triangles=bounds.most_triangles)
-    except NoCollapseError as reason:
-        raise NotApplicableError(str(reason)) from None
-    if not (davis := with_davis(found)):
-        other = search(problem, most_triangles=bounds.most_triangles, davis=True)
-        davis = other.lower, other.upper
-    names = ("safety_lower", "safety_upper", "davis_safety_lower", "davis_safety_upper")
-    solution = Solution(dict(zip(names, (found.lower, found.upper, *davis), strict=True)))
+def bracketed(states: Sequence[Checked], bounds: Bounds, shift: float = 0.0) -> Solution:
+    searches = [Search(one.problem, CHECKS, one.is_cautious) for one in states]
+    narrow(searches, bounds.width, bounds.most_triangles, progress.note)
+    lower, upper = bounds_of(searches)
+    stages = dict(zip(searches, (one.stage for one in states), strict=True))
+    falling = next(one for one in searches if one.upper == upper and not one.is_cautious)
+    weakest = min(searches, key=lambda one: (one.lower, one.upper))
+    if lower > 0.9 * GREATEST_FACTOR:
+        raise NotApplicableError(f"no collapse was found up to a factor of {GREATEST_FACTOR:g}")
+    if not (mechanism := falling.mechanism):
+        raise ConvergenceError("the cone program gave no mechanism that passed its check")
+    davis = with_davis(searches, bounds.width, bounds.most_triangles, progress.note)
+    solution = Solution(dict(zip(SAFETY_BOUNDS, (lower, upper, *davis), strict=True)))
     solution.details = {
-        "triangles": len(found.mesh.cells),
-        "bracket_width": max(2 * (b - a) / (b + a) for a, b in ((found.lower, found.upper), davis)),
-        "reaches_edge": found.reaches_edge,
-        "blows_out": found.blows_out,
+        "triangles": len(mechanism.problem.mesh.cells),
+        "bracket_width": width_of(lower, upper),
+        "reaches_edge": mechanism.flow_at_edge > AT_THE_EDGE,
+        "blows_out": mechanism.kind == "blow-out",
+        "mechanism": "sliding" if falling.slides else mechanism.kind,
+        "worst_stage": stages[falling],
+        "stages": [_summary(one, stage) for one, stage in stages.items()],
     }
+    if width_of(lower, upper) > bounds.width and upper > HOPELESS:
+        solution.details["why_wide"] = _why_wide(weakest, stages[weakest])
     solution.assumptions = [
-        f"Limit analysis on {len(found.mesh.cells):,} triangles, with c and tan φ divided by the "
-        "factor. The first pair of bounds is for full dilation. Davis's strengths stand for the "
-        "case's own, and are a cautious estimate."
+        f"Limit analysis on {solution.details['triangles']:,} triangles. The factor divides the "
+        "rock's shear strength at each normal stress, and no strength of a support. The first two "
+        "figures are for full dilation. Davis's strengths stand for the case's own, as an estimate."
     ]
-    # Davis's strengths are an estimate. Only the mechanism of full dilation bounds it from above.
-    solution.peaks[FACTOR] = Peak(sum(davis) / 2, ends=(davis[0], found.upper))
-    if found.reaches_edge:
-        solution.stand_ins.append(AT_THE_EDGE)
-    if found.mechanism:
-        solution.mesh = mechanism_field(found.mesh, found.mechanism, problem, shift)
+    # The mechanism settles first, so a wide bracket says little by its middle.
+    likely = (max(davis[0], davis[1] / (1 + bounds.width)) + davis[1]) / 2
+    solution.peaks[FACTOR] = Peak(likely, stages[falling], ends=(davis[0], upper))
+    solution.mesh = mechanism_field(mechanism, shift)
     return solution
+
+
+def _summary(search: Search, stage: int | None) -> dict[str, float | None]:
+    upper = None if search.is_cautious or math.isinf(search.upper) else search.upper
+    return {"stage": stage, "lower": search.lower, "upper": upper}
+
+
+def _why_wide(weakest: Search, stage: int | None) -> str:
+    when = f"In stage {stage}" if stage else "Here"
+    if weakest.is_cautious and weakest.upper < 1.1 * weakest.lower + HOPELESS * (not weakest.lower):
+        return (
+            f"{when} the lower bound leaves out the support that the face still gives to a later "
+            "part, since only a solve for displacements knows it."
+        )
+    if not weakest.lower:
+        return (
+            f"{when} no stress field was found. Bare rock with next to no tensile strength needs "
+            "very small triangles, or cannot stand: give it a tensile_strength or a support."
+        )
+    return f"{when} the triangles ran out; raise most_triangles."
 
 
 def tunnel_safety(case: DeepTunnelCase) -> Solution:
@@ -87,81 +122,48 @@ def tunnel_safety(case: DeepTunnelCase) -> Solution:
         raise NotApplicableError("it needs gravity, from stress.depth")
     if any(math.isinf(min(one.yield_force, one.grip)) for one in case.bolt_sets):
         raise NotApplicableError("bolts need a yield_strength or a bond_strength")
-    bounds = Bounds(most_triangles=MOST_TRIANGLES)
-    solution = bracketed(site_problem(case), case.tunnel.support_pressure, bounds)
+    solution = bracketed(_checked(case), case.safety)
+    if single := with_single_plates(case):
+        _add_single_plates(single, solution)
+    solution.stand_ins += dict.fromkeys(_without_strength(case))
+    if solution.details["mechanism"] == "sliding":
+        solution.stand_ins.append(SHEARED)
     solution.assumptions.append(
-        f"Curved walls are chords that turn by {math.degrees(CHORD_ANGLE):g}°. Rock that has no "
-        "strength in the case is far too strong to fail."
+        f"Curved walls are chords, within {SAG:.2%} of the radius. Supports keep their strength as "
+        "they yield. Rock that has no strength in the case is far too strong to fail."
     )
     return solution
 
 
-def site_problem(case: DeepTunnelCase) -> SiteProblem:
-    depth, layers = case.stress.depth or 0, _layers(case)
-    openings, floor = case.tunnel.openings, depth - case.bounds[0, 1]
-    size, base = np.ptp(case.bounds, axis=0).max(), case.stress.base_depth
-    below = floor + max(size, 0.6 * floor)
-    reach = FLOW_REACH if case.is_wet and not case.is_watertight else 1
-    side, below = reach * (size + 1.5 * floor), reach * below
-    box = Box(depth, side, min(base or below, below) - depth, bool(base and base <= below))
-    half = is_symmetric(openings) and case.division.is_symmetric([], case.bolt_sets)
-    bolts = [partial(_reinforcement, case, one) for one in case.bolt_sets]
-    water = case.water.under(depth) if case.water else None
-    return SiteProblem(Site(openings, box, half, case.levels), layers, bolts, water=water)
+def _checked(case: DeepTunnelCase) -> list[Checked]:
+    return [
+        Checked(site_problem(case, one), one.stage if case.stages else None, one.is_cautious)
+        for one in states_of(case)
+    ]
 
 
-def _layers(case: DeepTunnelCase) -> list[Layer[UnifiedStrength]]:
-    if all(_is_unbreakable(layer.material) for layer in case.column):
-        raise NotApplicableError("it needs rock with a strength")
-    layers, top = [], 0.0
-    for layer in case.column:
-        rock = layer.material.weakest()
-        if _is_unbreakable(rock):
-            strength = UnifiedStrength(UNBREAKABLE * case.mean_stress, 0.0)
-        elif isinstance(rock, StrengthKeys):
-            angles = rock.friction_angle or 0, rock.dilation_angle
-            strength = UnifiedStrength(rock.cohesion or 0, *angles, 0, rock.tensile_strength)
-        else:
-            # At the stress of the layer's point that is nearest to the tunnel.
-            depth = float(np.clip(case.axis_depth, top, top + layer.thickness))
-            pore = case.water.pressure_at_depth(depth) if case.water else 0
-            line = rock.coulomb(float(overburden(case.column, depth)) - pore)
-            tension = _tension(rock) if isinstance(rock, HoekBrownModel) else None
-            strength = UnifiedStrength(
-                line.cohesion, line.friction_angle, line.dilation_angle, 0, tension
-            )
-        layers.append(Layer(layer.thickness, layer.unit_weight, strength))
-        top += layer.thickness
-    return layers
-
-
-def _tension(rock: HoekBrownModel) -> float | None:
-    law = rock.strength()
-    limits = [law.s * law.intact_strength / law.mb if law.mb else None, law.tensile_strength]
-    return min((limit for limit in limits if limit is not None), default=None)
-
-
-def _is_unbreakable(rock: object) -> bool:
-    return isinstance(rock, ElasticModel) or (
-        isinstance(rock, StrengthKeys) and rock.cohesion is None
+def _add_single_plates(case: DeepTunnelCase, solution: Solution) -> None:
+    """No demand is met that only the smearing meets. A rougher bracket is enough for that."""
+    asked, peak = case.safety, solution.peaks[FACTOR]
+    rough = Bounds(
+        width=min(2 * asked.width, 1), most_triangles=max(asked.most_triangles // 3, 500)
     )
+    found = bracketed(_checked(case), rough).quantities
+    solution.quantities |= {f"single_{name}": found[name] for name in SAFETY_BOUNDS[:2]}
+    least = min(peak.ends[0], found["davis_safety_lower"])
+    solution.peaks[FACTOR] = replace(peak, ends=(least, peak.ends[1]))
 
 
-def _reinforcement(case: DeepTunnelCase, bolts: TunnelBolts, points: Array) -> tuple[Array, Array]:
-    """Each point takes the nearest bolt's direction, and its force over the room that it has there.
-
-    That force is the least of the bar's strength and the bond towards either end.
-    """
-    heads, axes, widths = case.division.stations(bolts, bolts.arc, bolts.ring_spacing / 8)
-    along = (np.arange(24) + 0.5) / 24 * bolts.length
-    marks = (heads[:, None] + along[:, None] * axes[:, None]).reshape(-1, 2)
-    line = scipy.spatial.KDTree(marks).query(points)[1] // len(along)
-    offsets = ((points - heads[line]) @ [1, 1j]) / (axes[line] @ [1, 1j])
-    depth, (gap, neighbour) = offsets.real, scipy.spatial.KDTree(heads).query(heads, [2])
-    turn = np.linalg.norm(axes - axes[neighbour[:, 0]], axis=1) / gap[:, 0].clip(1e-9)
-    spread = 1 + depth.clip(0) * turn[line].clip(0, 2 / case.radius)
-    bonded = (bolts.length - depth).clip(0, bolts.bonded_length)
-    bonded = bonded if bolts.has_plate else np.minimum(bonded, depth.clip(0))
-    force = np.minimum(bolts.yield_force, bolts.grip * bonded.clip(1e-9) / bolts.bonded_length)
-    inside = (depth < bolts.length) & (np.abs(offsets.imag) < widths[line] * spread)
-    return inside * force / (bolts.wall_area * spread), axes[line]
+def _without_strength(case: DeepTunnelCase) -> Iterator[StandIn]:
+    for bolts in case.bolt_sets:
+        if math.isinf(bolts.yield_force):
+            yield StandIn("unsafe", "the bolts never break", "give them a yield_strength")
+        if math.isinf(bolts.grip) and bolts.type != "end-anchored":
+            yield StandIn("unsafe", "the bolts never slip", "give them a bond_strength")
+    for lining in case.linings:
+        mend = f"give the {lining.name} its strengths"
+        if case.is_watertight and not lining.is_judged:
+            yield StandIn("unsafe", f"the {lining.name} cannot break", mend)
+        elif any(math.isinf(one.compressive_strength) for one in lining.profiles):
+            text = f"what has no strength in the {lining.name} is left out"
+            yield StandIn("unknown" if lining.weight else "safe", text, mend, is_crude=True)

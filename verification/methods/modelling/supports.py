@@ -6,7 +6,7 @@ import fem
 from analytic.exact.lined import Ring, ThickRing, ThinRing
 from verification.cases.bolts import Bolts, TunnelBolts
 from verification.cases.creep import CreepBolts
-from verification.cases.linings import Lining
+from verification.cases.linings import Lining, TunnelLining
 
 
 def bolts_of(table: Bolts, segments: int, wall: str = "wall") -> fem.Bolts:
@@ -51,8 +51,9 @@ def lining_of(table: Lining, length: float, wall: str = "wall") -> fem.Lining:
                 ages if ages and one.is_concrete else [(0, 1, 1)],
             )
         )
-    sliding = (joints.thrust, joints.gap / length) if joints else ()
-    return fem.Lining(members, table.model == "solid", wall, *sliding)
+    sliding = (joints.thrust, joints.gap / length) if joints else (math.inf, 0.0)
+    weight = table.weight if isinstance(table, TunnelLining) else 0.0
+    return fem.Lining(members, table.model == "solid", wall, *sliding, weight)
 
 
 def rings_of(table: Lining) -> list[Ring]:

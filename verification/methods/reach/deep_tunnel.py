@@ -20,10 +20,6 @@ def unknown(text: str) -> StandIn:
     return StandIn("unknown", text)
 
 
-def in_safety(text: str) -> StandIn:
-    return StandIn("unsafe", text, ELSEWHERE)
-
-
 CIRCLE = unknown("it takes the circle of equal area, with the rock and mean stress at its centre")
 AS_A_CIRCLE = dict.fromkeys([*DEPARTURES - {F.PARTS, F.STRETCH}, F.CREEP], CIRCLE)
 BY_SHARE = StandIn(
@@ -45,7 +41,6 @@ RIGID = unknown("its bolts are rigid, never yield, and act from the start")
 FITTED = unknown("it fits c and φ to the curved strength")
 SPRINGS = unknown("its bolts are springs on the wall whose anchors neither move nor load the rock")
 AT_THE_END = StandIn("unsafe", "the whole section is open, so no earlier stage is checked")
-LEFT_OUT = StandIn("safe", "the lining is left out", ELSEWHERE, is_crude=True)
 
 METHODS = {
     "closed_form": Method(circle.closed_form, {*BARE, F.HOEK_BROWN}, CLOSED_FORM),
@@ -61,6 +56,7 @@ METHODS = {
         | dict.fromkeys([F.BOLTS, F.DISCRETE], SPRINGS)
         | {
             F.LINING: unknown("its lining does not bend, and yields at its capacity"),
+            F.HEAVY: unknown("its lining has no weight"),
             F.HARDENING: unknown("its concrete is hard from the start"),
             F.FACE: BY_SHARE,
         },
@@ -82,7 +78,7 @@ METHODS = {
     ),
     "fem_plane_strain": Method(
         plane.fem_plane_strain,
-        ROCKS | SUPPORTS | WATER | DEPARTURES | {F.STAGES, F.DISCRETE},
+        ROCKS | SUPPORTS | WATER | DEPARTURES | {F.STAGES, F.DISCRETE, F.HEAVY},
         IN_A_PLANE,
     ),
     "fem_face": Method(
@@ -95,16 +91,15 @@ METHODS = {
     ),
     "fem_safety": Method(
         tunnel_safety,
-        (DEPARTURES - {F.ZONES, F.PARTS}) | BARE | {F.YIELDING, F.CREEP, F.DRAINED},
-        dict.fromkeys([F.LINING, F.GIVING, F.HARDENING], LEFT_OUT)
-        | dict.fromkeys([F.BOLTS, F.DISCRETE], in_safety("the bolts are smeared into the rock"))
-        | {
-            F.MIDDLE_STRESS: StandIn("safe", "b is taken as zero"),
-            F.SOFTENING: StandIn("safe", "rock that softens has its residual strength throughout"),
-            F.HOEK_BROWN: in_safety("Hoek-Brown rock has an equivalent c and φ"),
-            F.PLUGGED_IN: in_safety("a plug-in's rock has an equivalent c and φ"),
-            F.WATERTIGHT: in_safety("the water is held back, so that the tunnel cannot float"),
-            F.PARTS: in_safety(AT_THE_END.text),
+        (DEPARTURES - {F.ZONES})
+        | (SUPPORTS - {F.RING})
+        | BARE
+        | WATER
+        | {F.YIELDING, F.HOEK_BROWN, F.CREEP, F.DISCRETE, F.HEAVY},
+        {
+            F.MIDDLE_STRESS: StandIn("safe", "b is taken as zero", ELSEWHERE),
+            F.SOFTENING: StandIn("safe", "rock that softens has its residual strength", ELSEWHERE),
+            F.PLUGGED_IN: StandIn("unknown", "a plug-in's rock has a fitted c and φ", ELSEWHERE),
         },
     ),
 }

@@ -1,0 +1,222 @@
+"""The ground and its support, as a check of a bound takes them. In SI, for each metre of tunnel."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from analytic.bound_checks.strengths import Rock
+from analytic.lining_capacity import Profile
+from analytic.problem import Array
+
+# Over the loads: the stress at which flow is charged that no strength allows.
+GREATEST = 100.0
+
+
+class Pad(NamedTuple):
+    """Points along edges, and the shape of a force on them at even steps of the way."""
+
+    nodes: Array
+    shape: Sequence[float]
+
+
+class Bolt(NamedTuple):
+    """axis: (2,) into the rock. bond: the most, for each metre along the points `bonded`."""
+
+    axis: Array
+    strength: float
+    bond: float
+    bonded: Array
+    plate: Pad | None
+    anchor: Pad | None
+    on_lining: bool
+
+
+class Beam(NamedTuple):
+    """On one edge, with the rock on its left. weight: for each metre of it."""
+
+    start: int
+    end: int
+    members: Sequence[Profile]
+    weight: float
+
+
+class Stratum(NamedTuple):
+    top: float
+    unit_weight: float
+    rock: Rock
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """The ground fills a box, less the openings. Stresses are effective.
+
+    points: (n, 2). cells: (triangles, 3) anticlockwise. strata: from the surface down.
+    pore: (n,) the pore pressure. pore_at_rest: gives it at places outside the box.
+    wall_stress: gives σxx and σyy on the wall, at places (..., 2).
+    held: (m, 2) the points of the edges that cannot move. is_half: whether the box's left side is
+        a mirror.
+    feet: where a lining's end presses on the floor, and in which direction.
+    seal: the strength of the joint behind a lining that carries the pore pressure.
+    """
+
+    points: Array
+    cells: Array
+    strata: Sequence[Stratum]
+    surcharge: float
+    pore: Array
+    pore_at_rest: Callable[[Array], Array]
+    wall_stress: Callable[[Array], Array]
+    held: Array
+    is_half: bool
+    bolts: Sequence[Bolt] = ()
+    beams: Sequence[Beam] = ()
+    feet: Sequence[tuple[Pad, Array]] = ()
+    seal: Rock | None = None
+
+    @cached_property
+    def inverses(self) -> Array:
+        """(triangles, 3, 3) each takes a linear field's corner values to its slopes and mean."""
+        corners = self.points[self.cells]
+        corners = corners - corners.mean(axis=1, keepdims=True)
+        return np.linalg.inv(np.concatenate([corners, np.ones((len(corners), 3, 1))], axis=2))
+
+    @cached_property
+    def areas(self) -> Array:
+        return 0.5 / np.linalg.det(self.inverses)
+
+    @cached_property
+    def stratum(self) -> Array:
+        """(triangles,) the number of each one's."""
+        heights = self.points[self.cells, 1].mean(axis=1)
+        return sum(heights < one.top for one in self.strata[1:]) + np.zeros(len(heights), int)
+
+    @cached_property
+    def body_force(self) -> Array:
+        """(triangles, 2)."""
+        force = -np.einsum("txc,tc->tx", self.inverses[:, :2], self.pore[self.cells])
+        force[:, 1] -= np.array([one.unit_weight for one in self.strata])[self.stratum]
+        return force
+
+    def at_rest(self, places: Array) -> Array:
+        """The vertical stress in undisturbed ground."""
+        stress, above = self.surcharge - self.pore_at_rest(places), 0.0
+        for one in self.strata:
+            stress = stress + (one.unit_weight - above) * (one.top - places[..., 1]).clip(0)
+            above = one.unit_weight
+        return stress
+
+    @cached_property
+    def sides(self) -> Array:
+        """(3·triangles, 2) the points of each, with its triangle on its left."""
+        return np.stack([self.cells, self.cells[:, [1, 2, 0]]], axis=2).reshape(-1, 2)
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, int], int]:
+        return {(a, b): number for number, (a, b) in enumerate(self.sides.tolist())}
+
+    def sides_from(self, starts: Array, ends: Array) -> Array:
+        """The number of the side from each point to another; −1 where no triangle has it."""
+        pairs = zip(starts.tolist(), ends.tolist(), strict=True)
+        return np.array([self._numbers.get(pair, -1) for pair in pairs], dtype=int)
+
+    @cached_property
+    def opposite(self) -> Array:
+        return self.sides_from(self.sides[:, 1], self.sides[:, 0])
+
+    @cached_property
+    def borders(self) -> dict[str, Array]:
+        """The numbers of the sides of each kind of border."""
+        left = np.flatnonzero(self.opposite < 0)
+        ends, (low, high) = self.points[self.sides], np.quantile(self.points, [0, 1], axis=0)
+        at_low, at_high = (
+            (np.abs(ends - x) < 1e-3 * self.shortest).all(axis=1) for x in (low, high)
+        )
+        kinds = {
+            "held": np.isin(np.arange(len(ends)), self.sides_from(*self.held.T)),
+            "surface": at_high[:, 1],
+            "mirror": at_low[:, 0] & self.is_half,
+            "side": at_low[:, 0] | at_high[:, 0],
+            "base": at_low[:, 1],
+            "wall": self.opposite < 0,
+        }
+        found = {}
+        for kind, is_such in kinds.items():
+            found[kind], left = left[is_such[left]], left[~is_such[left]]
+        return found
+
+    @cached_property
+    def shortest(self) -> float:
+        """A length that is small beside the box."""
+        return 1e-3 * float(np.ptp(self.points, axis=0).min())
+
+    @cached_property
+    def outward(self) -> Array:
+        """(sides, 2) normals, each as long as its side."""
+        x, y = np.diff(self.points[self.sides], axis=1)[:, 0].T
+        return np.column_stack([y, -x])
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.linalg.norm(self.outward, axis=1)
+
+    @cached_property
+    def border_loads(self) -> Array:
+        """(sides, 2, 2) the given force on each metre of the ground's border, at both ends."""
+        stress, wall = np.zeros((len(self.sides), 2, 2)), self.borders["wall"]
+        stress[self.borders["surface"]] = self.surcharge
+        stress[wall] = self.wall_stress(self.points[self.sides[wall]])
+        return -stress * (self.outward / self.lengths[:, None])[:, None]
+
+    @cached_property
+    def lined(self) -> Array:
+        """(beams,) the side that each lies on."""
+        return self.sides_from(*np.array([x[:2] for x in self.beams], dtype=int).reshape(-1, 2).T)
+
+    @cached_property
+    def beam_loads(self) -> Array:
+        """(beams, 2, 2) the weight and the water on each metre, at both ends."""
+        normals = self.outward[self.lined] / self.lengths[self.lined, None]
+        water = self.pore[self.sides[self.lined], None] * normals[:, None] * bool(self.seal)
+        return water - np.array([one.weight for one in self.beams])[:, None, None] * [0, 1]
+
+    def spread(self, pad: Pad) -> tuple[Array, Array]:
+        """The sides (n,) of a pad, and the load (n, 2) at their ends from a force of one."""
+        along = np.linalg.norm(np.diff(self.points[pad.nodes], axis=0), axis=1).cumsum()
+        along = np.append(0, along)
+        shape = np.interp(along, np.linspace(0, along[-1], len(pad.shape)), pad.shape)
+        shape /= np.diff(along) @ (shape[1:] + shape[:-1]) / 2
+        loads, (starts, ends) = np.column_stack([shape[:-1], shape[1:]]), self.pairs(pad.nodes)
+        sides = self.sides_from(starts, ends)
+        is_turned = sides < 0
+        loads[is_turned] = loads[is_turned, ::-1]
+        return np.where(is_turned, self.sides_from(ends, starts), sides), loads
+
+    def beams_under(self, bolt: Bolt) -> Array | None:
+        """Those that its plate presses on, unless it presses on the rock."""
+        if not (bolt.plate and bolt.on_lining):
+            return None
+        numbers = {side: number for number, side in enumerate(self.lined.tolist())}
+        sides = self.spread(bolt.plate)[0].tolist()
+        return np.array([numbers[x] for x in sides]) if numbers.keys() >= {*sides} else None
+
+    @staticmethod
+    def pairs(nodes: Array) -> tuple[Array, Array]:
+        return nodes[:-1], nodes[1:]
+
+    @cached_property
+    def load(self) -> float:
+        """The size of the stresses that act at the opening."""
+        wall = self.points[self.sides[self.borders["wall"]]]
+        total = self.at_rest(wall) + self.pore_at_rest(wall)
+        return float(max(total.max(), np.abs(self.border_loads).max()))
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.ptp(self.points[self.sides[self.borders["wall"], 0]], axis=0).max())
+
+    @property
+    def greatest(self) -> float:
+        return GREATEST * self.load

@@ -1,0 +1,129 @@
+"""Strengths whose shear at each normal stress is divided by a factor; in Pa, compression positive.
+
+A Mohr circle has the centre p and the radius R. A line is R = p·u + g, so that u = sin φ and
+g = c·cos φ. Circles that touch the envelope enclose less than the strength, and lines more.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.lining_capacity import Profile
+from analytic.problem import Array
+
+SAMPLES = 3000
+
+
+@dataclass(frozen=True)
+class Coulomb:
+    cohesion: float
+    friction_angle: float
+    tensile_strength: float = math.inf
+
+    def lines(self, factor: float, greatest: float) -> tuple[Array, Array]:
+        friction = np.arctan([math.tan(self.friction_angle) / factor])
+        return np.sin(friction), self.cohesion / factor * np.cos(friction)
+
+    def radius(self, centre: Array, factor: float, greatest: float) -> Array:
+        sine, offset = self.lines(factor, greatest)
+        return centre * sine + offset
+
+    @property
+    def tip(self) -> float:
+        """The tension at which the envelope meets the axis."""
+        return self.cohesion / math.tan(self.friction_angle) if self.friction_angle else math.inf
+
+
+@dataclass(frozen=True)
+class HoekBrown:
+    """σ1 − σ3 ≤ σci·(mb·σ3/σci + s)^a, with mb above zero."""
+
+    intact_strength: float
+    mb: float
+    s: float
+    a: float
+    tensile_strength: float = math.inf
+
+    @property
+    def tip(self) -> float:
+        return self.s * self.intact_strength / self.mb
+
+    def _touching(self, factor: float, greatest: float) -> tuple[Array, Array, Array]:
+        """σ, τ and dτ/dσ along the divided envelope, by Balmer's equations, up to a greatest σ3."""
+        from_tip = np.geomspace(1e-12, 1, SAMPLES) * (greatest + self.tip)
+        deviator = self.intact_strength * (self.mb * from_tip / self.intact_strength) ** self.a
+        slope = 1 + self.a * deviator / from_tip
+        normal = from_tip - self.tip + deviator / (slope + 1)
+        shear = deviator * np.sqrt(slope) / (slope + 1)
+        return normal, shear / factor, (slope - 1) / (2 * np.sqrt(slope)) / factor
+
+    def lines(self, factor: float, greatest: float) -> tuple[Array, Array]:
+        normal, shear, slope = self._touching(factor, greatest)
+        return slope / np.hypot(1, slope), (shear - normal * slope) / np.hypot(1, slope)
+
+    def radius(self, centre: Array, factor: float, greatest: float) -> Array:
+        normal, shear, slope = self._touching(factor, greatest)
+        centres, radii = normal + shear * slope, shear * np.hypot(1, slope)
+        inside = np.interp(centre, np.append(-self.tip, centres), np.append(0, radii))
+        return np.minimum(inside, centre + self.tip)
+
+
+Rock = Coulomb | HoekBrown
+
+
+def overstress(rocks: Sequence[Rock], stress: Array, factor: float, greatest: float) -> float:
+    """The most by which a Mohr circle is too large for any of them. stress: (..., 2, 2)."""
+    least, most = np.moveaxis(np.linalg.eigvalsh(stress), -1, 0)
+    worst = 0.0
+    for rock in rocks:
+        shear = (most - least) / 2 - rock.radius((most + least) / 2, factor, greatest)
+        tension = -least - rock.tensile_strength / factor
+        worst = max(worst, shear.max(initial=0), tension.max(initial=0))
+    return float(worst)
+
+
+def dissipation(
+    rocks: Sequence[Rock], swelling: Array, shearing: Array, factor: float, greatest: float
+) -> Array:
+    """The most power that a stress within all of them takes: the greatest R·shearing − p·swelling.
+
+    Flow that no line allows would take any power. It is charged at the greatest stress.
+    """
+    tension = min(min(one.tip, one.tensile_strength / factor) for one in rocks)
+    tension = greatest if math.isinf(tension) else tension
+    lines = np.hstack([*(one.lines(factor, greatest) for one in rocks), [[1], [tension]]])
+    hull: list[tuple[float, float]] = []
+    for u, g in sorted(map(tuple, lines.T.tolist())):
+        while len(hull) > 1:
+            (u0, g0), (u1, g1) = hull[-2:]
+            if (g1 - g0) * (u - u0) < (g - g0) * (u1 - u0):
+                break
+            hull.pop()
+        hull.append((u, g))
+    sines, offsets = np.array(hull).T
+    rate = np.maximum(swelling, shearing).clip(1e-300)
+    too_little = (sines[0] * rate - swelling).clip(0)
+    return rate * np.interp(swelling / rate, sines, offsets) + greatest * too_little
+
+
+def section_power(members: Sequence[Profile], shortening: Array, turning: Array) -> Array:
+    """The greatest N·shortening + M·turning that the members can give together."""
+    total = np.zeros(np.shape(shortening))
+    for one in members:
+        most, least = one.thrust_capacity
+        bending = (most + least) / 2 * shortening + one.moment_capacity * np.abs(turning)
+        total += np.max([most * shortening, least * shortening, bending], axis=0)
+    return total
+
+
+def section_overload(members: Sequence[Profile], thrust: Array, moment: Array) -> float:
+    """In N/m. Beyond the members' reach, a force does more work than they can on some hinge."""
+    worst = 0.0
+    for one in members:
+        turning = np.array(one.area * one.depth / (2 * one.inertia))
+        for shortening in np.array([-1.0, 1.0]):
+            power = thrust * shortening + np.abs(moment) * turning
+            worst = max(worst, (power - section_power(members, shortening, turning)).max())
+    return float(worst)

@@ -1,0 +1,87 @@
+"""Where the answers of the two theorems disagree, and where they feel the model's edge."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fem.arrays import Array
+from fem.limit_analysis.discrete import Discrete, Side
+from fem.limit_analysis.program import Solved
+from fem.limit_analysis.theorems import Posed
+from meshes.triangles import Triangles
+
+MOST_ENLARGEMENTS = 3
+
+
+class Answer(NamedTuple):
+    """Of one theorem."""
+
+    posed: Posed
+    solved: Solved
+
+    @property
+    def problem(self) -> Discrete:
+        return self.posed.posing.problem
+
+    @property
+    def stress(self) -> Array:
+        """(triangles, 3, 3) p, s and t at each corner, in Pa."""
+        return self.solved.forces[self.posed.posing.corners]
+
+    @property
+    def velocity(self) -> Array:
+        """(triangles, 6, 2) of a kinematic program: at the corners, then at the sides' middles."""
+        rows = self.posed.posing.on_sides().rows
+        sides = np.append(self.solved.velocities, 0)[rows].reshape(-1, 3, 3, 2)
+        return np.hstack([sides[:, :, 0], np.array([0.25, 0.5, 0.25]) @ sides])
+
+    def at_corners(self, of_cones: Array) -> Array:
+        """(3, 2, triangles, 3) for shear and for the cut-off, from (3, cones)."""
+        return np.pad(of_cones, ((0, 0), (0, 1)))[:, self.posed.posing.corner_cones]
+
+    @property
+    def flow(self) -> Array:
+        """(triangles,) the rate of plastic shear and cracking, times the area."""
+        first, *others = self.at_corners(self.solved.flow)
+        return (np.hypot(*others)[0] + first[1]).sum(axis=1)
+
+    @property
+    def flow_at_edge(self) -> float:
+        """The share of all flow that is in triangles on the far side or the base."""
+        at_edge = np.isin(self.problem.mesh.cells, self.problem.ends_of(Side.FAR)).any(axis=1)
+        return float(self.flow[at_edge].sum() / self.flow.sum())
+
+    @property
+    def kind(self) -> Literal["collapse", "blow-out", "flotation"]:
+        """Of a mechanism: whether the opening closes, opens, or rises with its lining."""
+        problem, shells = self.problem, self.posed.shells
+        if shells and problem.support.is_sealed:
+            steps = np.diff(problem.mesh.points[shells.ends], axis=1)[:, 0]
+            lengths, beams = np.hypot(*steps.T), self.solved.velocities[shells.beam_rows[:, :2]]
+            if lengths @ beams[:, 1] > 0.7 * lengths @ np.hypot(*beams.T):
+                return "flotation"
+        wall = problem.sides == Side.LOADED
+        closing = (self.velocity[:, 3:][wall] * problem.side_normals[wall]).sum(axis=1)
+        return "blow-out" if closing.sum() < -0.5 * np.abs(closing).sum() else "collapse"
+
+
+def refined(stands: Answer, falls: Answer, share: float = 0.6, least: float = 1 / 16) -> Triangles:
+    """Splits the triangles that hold a share of the disagreement, and at least a share of all."""
+    gaps = _gaps(stands, falls)
+    order = np.argsort(-gaps)
+    count = np.searchsorted(np.cumsum(gaps[order]), share * gaps.sum()) + 1
+    return stands.problem.mesh.refined(order[: max(count, int(least * len(order)))])
+
+
+def _gaps(stands: Answer, falls: Answer) -> Array:
+    """(triangles,) each one's flow against the strength that the other leaves unused.
+
+    The first sum is the bracket's width. The second finds spots that hold the static field back
+    although the mechanism does not pass through them.
+    """
+    (unused, strain), (left, flow) = (
+        (one.at_corners(one.solved.slack), one.at_corners(one.solved.flow))
+        for one in (stands, falls)
+    )
+    width = np.einsum("cktj,ckti,ij->t", unused, flow, (np.eye(3) + 1) / 4, optimize=True)
+    return width + np.einsum("ckti,ckti->t", strain, left)

@@ -1,0 +1,113 @@
+"""Hands the answers of the cone programs, as plain fields, to the checks that know no program."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from analytic.bound_checks.mechanism import Mechanism, proved_to_fall
+from analytic.bound_checks.setting import Beam, Bolt, Pad, Setting, Stratum
+from analytic.bound_checks.strengths import Coulomb, HoekBrown, Rock
+from analytic.bound_checks.stress_field import StressField, proved_to_stand
+from analytic.lining_capacity import Profile
+from fem import UnifiedStrength
+from fem.arrays import Array
+from fem.limit_analysis.discrete import Discrete, Side
+from fem.limit_analysis.envelopes import Strength
+from fem.limit_analysis.members import Strip
+from fem.limit_analysis.refinement import Answer
+from fem.limit_analysis.safety import Checks
+from fem.limit_analysis.shells import SEAL
+
+NONE = np.zeros(0, dtype=np.intp)
+
+
+def _rock(strength: Strength) -> Rock:
+    tension = math.inf if strength.tensile_strength is None else strength.tensile_strength
+    if isinstance(strength, UnifiedStrength):
+        return Coulomb(strength.cohesion, strength.friction_angle, tension)
+    if not strength.mb:
+        return Coulomb(strength.intact_strength * strength.s**strength.a / 2, 0.0, tension)
+    return HoekBrown(strength.intact_strength, strength.mb, strength.s, strength.a, tension)
+
+
+def setting_of(problem: Discrete) -> Setting:
+    mesh, support, water = problem.mesh, problem.support, problem.water
+
+    def pad(strip: Strip) -> Pad:
+        return Pad(mesh.lines[strip], strip.shape)
+
+    tops = problem.surface - np.cumsum([0, *(one.thickness for one in problem.layers[:-1])])
+    bolts = [
+        Bolt(
+            bar.axis,
+            bar.strength,
+            bar.bond,
+            mesh.lines[bar.bonded] if bar.bonded else NONE,
+            bar.plate and pad(bar.plate),
+            bar.anchor and pad(bar.anchor),
+            bar.on_lining,
+        )
+        for bar in support.bars
+    ]
+    beams = []
+    for shell in support.shells:
+        members = [
+            Profile(x.area, x.inertia, x.depth, 0, x.compressive_strength, x.tensile_strength)
+            for x in shell.members
+        ]
+        line = mesh.lines[shell.wall].tolist()
+        beams += [Beam(a, b, members, shell.weight) for a, b in pairwise(line)]
+    return Setting(
+        mesh.points,
+        mesh.cells,
+        [
+            Stratum(y, x.unit_weight, _rock(x.material))
+            for y, x in zip(tops, problem.layers, strict=True)
+        ],
+        problem.surcharge,
+        problem.pore_pressure,
+        water.pressure_at if water else lambda places: np.zeros(places.shape[:-1]),
+        problem.wall_stress,
+        np.column_stack(problem.ends_of(Side.FIXED)),
+        bool(len(problem.on_axis)),
+        bolts,
+        beams,
+        [(pad(one.floor), one.direction) for one in support.footings],
+        _rock(SEAL) if support.is_sealed else None,
+    )
+
+
+def _tensors(stress: Array) -> Array:
+    p, s, t = np.moveaxis(stress, -1, 0)
+    return np.stack([np.stack([p + s, t], axis=-1), np.stack([t, p - s], axis=-1)], axis=-1)
+
+
+def field_of(answer: Answer) -> StressField:
+    posed, forces = answer.posed, np.vstack([answer.solved.forces, np.zeros(3)])
+    tensions = [forces[bar.forces, 0] for bar in posed.bars]
+    contact, sections, feet = np.zeros((0, 2, 3)), np.zeros((0, 3)), np.zeros(0)
+    if shells := posed.shells:
+        contact, sections = forces[shells.contact], forces[shells.sections[:, 0]]
+        feet = forces[shells.footings, 0]
+    return StressField(_tensors(answer.stress), tensions, _tensors(contact), sections, feet)
+
+
+def mechanism_of(answer: Answer) -> Mechanism:
+    posed, velocities = answer.posed, np.append(answer.solved.velocities, 0)
+    bolts = [velocities[bar.rows].reshape(-1, 3) for bar in posed.bars]
+    beams, joints = np.zeros((0, 3)), np.zeros((0, 2, 3))
+    if shells := posed.shells:
+        beams, joints = velocities[shells.beam_rows], velocities[shells.joint_rows]
+    return Mechanism(answer.velocity, bolts, beams, joints)
+
+
+def stands_at(answer: Answer, claim: float) -> float:
+    return proved_to_stand(setting_of(answer.problem), field_of(answer), claim).factor
+
+
+def falls_at(answer: Answer, claim: float) -> float:
+    return proved_to_fall(setting_of(answer.problem), mechanism_of(answer), claim).factor
+
+
+CHECKS = Checks(stands_at, falls_at)
