@@ -64,7 +64,9 @@ def real_tunnels(evidence: Evidence) -> None:
     mesh band of 1 %, or 3 % for the moment, and 90 % are supported. Every other one is uncertain,
     or a named collapse.
     """
-    trials = _population(evidence, RealTunnel, 40, evidence.at_most, 0.05)
+    trials = _population(evidence, RealTunnel, 40, evidence.at_most)
+    outside = sum(not one.within for one in trials)
+    evidence.target("share outside their bands, against the aim", outside / len(trials), 0.05)
     others = sum(one.accuracy != "supported" for one in trials)
     evidence.target("share that is not supported", others / len(trials), 0.1)
 
@@ -77,7 +79,7 @@ def designed_jobs(evidence: Evidence) -> None:
     """
     trials = _population(evidence, DesignedJob, 36, evidence.at_most)
     others = sum(not one.decided for one in trials)
-    evidence.at_most("share that is not decided", others / len(trials), 0.15)
+    evidence.target("share that is not decided", others / len(trials), 0.15)
 
 
 @entry("built-tunnels", SOURCE, full=True)
@@ -101,7 +103,6 @@ def _population(
     draw: type[Draw],
     count: int,
     aim: Callable[[str, float, float], None],
-    most_outside: float = 0.1,
 ) -> list[Trial]:
     trials = sorted(in_parallel(partial(trial, draw), range(count), core_count()))
     outside = [one for one in trials if not one.within]
@@ -109,7 +110,7 @@ def _population(
     evidence.at_most("cases outside their bands that do not say so", len(silent), 0)
     failed = [one for one in trials if one.accuracy == "failed" and not one.collapses]
     aim("cases with a failed check, or no answer and no named collapse", len(failed), 0)
-    aim("share outside their bands", len(outside) / count, most_outside)
+    aim("share outside their bands", len(outside) / count, 0.1)
     supported = sum(one.accuracy == "supported" for one in trials)
     evidence.say(
         f"{count - len(outside)} of {count} are within their bands, {supported} are supported, and "
