@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Array, Indices
+from fem.arrays import Array, Indices, Mask
 from fem.ground import Layer, Water, layer_at, overburden
 from fem.limit_analysis.envelopes import Strength
 from fem.limit_analysis.members import Support
@@ -100,6 +100,10 @@ class Discrete:
     @property
     def on_axis(self) -> Indices:
         return np.concatenate(self.ends_of(Side.AXIS))
+
+    def touching(self, kind: Side) -> Mask:
+        """(triangles,) those with a corner on such a side."""
+        return np.isin(self.mesh.cells, self.ends_of(kind)).any(axis=1)
 
     def ends_of(self, kind: Side) -> tuple[Indices, Indices]:
         """The points at which such sides start and end, with the ground on their left."""

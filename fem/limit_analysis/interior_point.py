@@ -18,13 +18,13 @@ from fem.limit_analysis.normal_equations import NormalEquations
 from fem.limit_analysis.program import Cones, Program, Solved
 
 LEAST_FACTOR, GREATEST_FACTOR = 0.1, 500.0
-MOST_STEPS = 70
+MOST_STEPS = 80
 # A search has jammed once its last few steps together go less than this share of the way.
-JAMMED_STEPS, JAMMED = 5, 0.25
+JAMMED_STEPS, JAMMED = 6, 0.08
 # The share of the way to a cone's border that a step goes, and its largest change of ln F.
-BOLDNESS, LARGEST_CHANGE = 0.98, 0.7
+BOLDNESS, LARGEST_CHANGE = 0.95, 0.7
 # The first gap, and the first slack of a cone beyond its own size.
-FIRST_GAP, FIRST_SLACK = 30.0, 0.3
+FIRST_GAP, FIRST_SLACK = 10.0, 0.3
 # A force that no cone limits is held back as if by one that is this many units away.
 FAR = 3.0
 # What may be left of an equation, in units.

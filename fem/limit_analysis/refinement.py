@@ -48,8 +48,8 @@ class Answer(NamedTuple):
     @property
     def flow_at_edge(self) -> float:
         """The share of all flow that is in triangles on the far side or the base."""
-        at_edge = np.isin(self.problem.mesh.cells, self.problem.ends_of(Side.FAR)).any(axis=1)
-        return float(self.flow[at_edge].sum() / self.flow.sum())
+        flow = self.flow * ~self.problem.touching(Side.SURFACE)
+        return float(flow[self.problem.touching(Side.FAR)].sum() / flow.sum())
 
     @property
     def kind(self) -> Literal["collapse", "blow-out", "flotation"]:
@@ -77,11 +77,12 @@ def _gaps(stands: Answer, falls: Answer) -> Array:
     """(triangles,) each one's flow against the strength that the other leaves unused.
 
     The first sum is the bracket's width. The second finds spots that hold the static field back
-    although the mechanism does not pass through them.
+    although the mechanism does not pass through them. At the surface, ground without tensile
+    strength is at its limit under any load, so its multipliers there mean nothing.
     """
     (unused, strain), (left, flow) = (
         (one.at_corners(one.solved.slack), one.at_corners(one.solved.flow))
         for one in (stands, falls)
     )
     width = np.einsum("cktj,ckti,ij->t", unused, flow, (np.eye(3) + 1) / 4, optimize=True)
-    return width + np.einsum("ckti,ckti->t", strain, left)
+    return width + np.einsum("ckti,ckti->t", strain, left) * ~stands.problem.touching(Side.SURFACE)

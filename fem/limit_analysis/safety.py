@@ -31,6 +31,8 @@ HOPELESS = 0.5
 AT_THE_EDGE = 0.02
 # What one solve may leave, over the width that is wanted.
 GAP = 1 / 30
+# All meshes of all states together may have so many times the triangles of the largest.
+WORK = 3
 
 
 class Checks(NamedTuple):
@@ -89,6 +91,11 @@ class Search:
         else:
             self.mesh = refined(answers["stands"], answers["falls"], 0.75, 1 / 8)
 
+    def is_spent(self, most_triangles: int) -> bool:
+        """Where so many triangles give no stress field, more seldom do."""
+        most = most_triangles if self.lower else most_triangles / 4
+        return bool(self.mesh and len(self.mesh.cells) > most)
+
     def _stand(self, problem: Discrete, gap: float) -> Answer:
         posed = static(problem, davis=not self.checks)
         factor, solved, converged = greatest_factor(posed.program, self.guess, gap)
@@ -139,11 +146,16 @@ def narrow(
         one.advance(GAP * width)
     while (upper := bounds_of(searches)[1]) > HOPELESS:
         wide = [x for x in searches if width_of(x.lower, min(upper, x.upper)) > width]
-        spent = [x for x in searches if x.mesh and len(x.mesh.cells) > most_triangles]
+        spent = [x for x in searches if x.is_spent(most_triangles)]
         # Beyond a state that cannot be narrowed, only the one that gives the upper bound matters.
         stuck = min((x.lower for x in searches if x in spent or x not in wide), default=math.inf)
         wide = [x for x in wide if x not in spent and (x.lower < stuck or x.upper == upper)]
-        if not wide or min(x.lower for x in searches) > 0.9 * GREATEST_FACTOR:
+        work = sum(len(mesh.cells) for one in searches for mesh in one.meshes)
+        if (
+            not wide
+            or work > WORK * most_triangles
+            or min(x.lower for x in searches) > 0.9 * GREATEST_FACTOR
+        ):
             return
         worst = min(wide, key=lambda one: one.lower)
         progress(f"{len(worst.meshes[-1].cells):,} triangles, {worst.lower:.3g} to {upper:.3g}")

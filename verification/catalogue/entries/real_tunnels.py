@@ -99,10 +99,7 @@ def weakened_tunnels(evidence: Evidence) -> None:
 
 
 def _population(
-    evidence: Evidence,
-    draw: type[Draw],
-    count: int,
-    aim: Callable[[str, float, float], None],
+    evidence: Evidence, draw: type[Draw], count: int, aim: Callable[[str, float, float], None]
 ) -> list[Trial]:
     trials = sorted(in_parallel(partial(trial, draw), range(count), core_count()))
     outside = [one for one in trials if not one.within]

@@ -73,7 +73,7 @@ def bracketed(states: Sequence[Checked], bounds: Bounds, shift: float = 0.0) -> 
     if not (mechanism := falling.mechanism):
         raise ConvergenceError("the cone program gave no mechanism that passed its check")
     davis = with_davis(searches, bounds.width, bounds.most_triangles, progress.note)
-    solution = Solution(dict(zip(SAFETY_BOUNDS, (lower, upper, *davis), strict=True)))
+    solution = Solution(dict(zip(SAFETY_BOUNDS, map(float, (lower, upper, *davis)), strict=True)))
     solution.details = {
         "triangles": len(mechanism.problem.mesh.cells),
         "bracket_width": width_of(lower, upper),
