@@ -53,8 +53,9 @@ class Fans:
         lines.append((centre, corner, m, last + 1))
         if not self.is_open:
             lines.append((0, top, 0, AT_REST))
-        table = np.array(lines)
-        return self._points()[table[:, :2]], table[:, 2].tolist(), table[:, 3].tolist()
+        points = self._points()
+        table = np.array([x for x in lines if (points[x[0]] != points[x[1]]).any()])
+        return points[table[:, :2]], table[:, 2].tolist(), table[:, 3].tolist()
 
 
 def rays(
@@ -83,6 +84,21 @@ def fans_within(opening: Opening, curve: Array, centre: float, m: int, n: int) -
     points = _first_crossing(origins, directions, curve)
     points[m] = reach, opening.height
     return Fans(opening, is_open, centre, curve[0, 1], np.vstack([points, curve[-1]]), m)
+
+
+def plug(opening: Opening, m: int, n: int) -> Fans | None:
+    """The roof alone, between straight lines up to the surface; None if those meet below it.
+
+    The fan about G has shrunk to nothing. No search gets there, since while that fan has any width
+    the roof cannot fall without pushing the wall in.
+    """
+    half, roof = opening.span / 2, opening.height
+    friction = opening.properties[2][opening.levels[:-1] > roof].max()
+    if (first := half - opening.cover * np.tan(friction)) <= 0:
+        return None
+    side = np.linspace([first, opening.surface], [half, roof], m + 1)
+    boundary = np.vstack([side, *[side[-1]] * (n - 1), [half, 0]])
+    return Fans(opening, True, roof + opening.cover / 2, opening.surface, boundary, m)
 
 
 def _first_crossing(origins: Array, directions: Array, curve: Array) -> Array:

@@ -9,7 +9,7 @@ import scipy
 
 from analytic.layered_ground import Opening
 from analytic.problem import Array, OutOfRangeError
-from analytic.rigid_blocks.fans import Fans, fans_within, rays
+from analytic.rigid_blocks.fans import Fans, fans_within, plug, rays
 from analytic.rigid_blocks.velocities import BlockMechanism, mechanism, program, solve_program
 
 # How far the first guesses reach beyond the wall, as shares of its height.
@@ -22,9 +22,9 @@ def governing_mechanism(
 ) -> BlockMechanism:
     """Search the height of C inside a given boundary (points, 2); without one, the boundary too."""
     if boundary is None:
-        return _best(
-            found for is_open in (True, False) for found, _ in _peaks(opening, is_open, m, n)
-        )
+        peaks = [x for is_open in (True, False) for x, _ in _peaks(opening, is_open, m, n)]
+        roof = plug(opening, m, n)
+        return _best([*peaks, roof and mechanism(roof)])
 
     def at(share: float) -> BlockMechanism | None:
         centre = opening.height + share * (boundary[0, 1] - opening.height)

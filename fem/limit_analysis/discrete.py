@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.arrays import Array, Indices, Mask
 from fem.ground import Layer, Water, layer_at, overburden
-from fem.limit_analysis.envelopes import Strength
+from fem.limit_analysis.envelopes import Envelope, Strength
 from fem.limit_analysis.members import Support
 from fem.limit_analysis.pore_pressure import pore_pressure
 from meshes.triangles import Triangles
@@ -55,6 +55,11 @@ class Discrete:
     @cached_property
     def layer_numbers(self) -> Indices:
         return layer_at(self.layers, self.surface - self.centres[:, 1])
+
+    def envelopes(self, davis: bool) -> list[Envelope]:
+        """Of each layer. Rock that fails round an opening has about half the stress at rest."""
+        rocks = [(Envelope.of(one.material), one.material.dilation_angle) for one in self.layers]
+        return [x.dilating(angle, self.stress_unit / 2) if davis else x for x, angle in rocks]
 
     @property
     def seeps(self) -> bool:

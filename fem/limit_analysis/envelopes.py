@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from fem.arrays import Array
 from fem.materials.hoek_brown import HoekBrownStrength
@@ -28,11 +29,10 @@ class Radius(NamedTuple):
     rate: Array
 
 
-def davis_share(slope: Array, dilation: float) -> Array:
+def davis_share(friction: float, dilation: float) -> float:
     """Of c and tan φ: what a shear band in rock with this dilation has, once it flows freely."""
-    friction = np.arctan(slope)
-    angle = np.minimum(dilation, friction)
-    return np.cos(friction) * np.cos(angle) / (1 - np.sin(friction) * np.sin(angle))
+    dilation = min(dilation, friction)
+    return math.cos(friction) * math.cos(dilation) / (1 - math.sin(friction) * math.sin(dilation))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +40,19 @@ class Envelope:
     """The lines τ = cohesion + slope·(σ + tip), in Pa and from the flattest to the steepest.
 
     tension: a cut-off, which the factor divides too; infinite if there is none.
-    dilation: if it is less than the friction that is left, Davis's strengths are taken.
+    davis: tan φ and the dilation angle, if Davis's strengths are taken.
     """
 
     cohesions: Array
     slopes: Array
     tip: float
     tension: float
-    dilation: float
+    davis: tuple[float, float] | None = None
 
     @classmethod
-    def of(cls, rock: Strength, davis: bool = False) -> "Envelope":
+    def of(cls, rock: Strength) -> "Envelope":
         tension = math.inf if rock.tensile_strength is None else rock.tensile_strength
-        plain = cls(np.zeros(1), np.zeros(1), 0.0, tension, rock.dilation_angle if davis else 2.0)
+        plain = cls(np.zeros(1), np.zeros(1), 0.0, tension)
         if isinstance(rock, UnifiedStrength):
             slope = np.tan([rock.friction_angle])
             return replace(plain, cohesions=np.array([rock.cohesion]), slopes=slope)
@@ -65,15 +65,30 @@ class Envelope:
         cohesions = (1 - a) * intact * base**a / (2 * root)
         return replace(plain, cohesions=cohesions, slopes=SLOPES, tip=rock.s * intact / mb)
 
-    def divisors(self, factor: float) -> Array:
-        """For each line. Davis's share is that of the friction which is left."""
-        if self.dilation > math.pi / 2:
-            return np.full(len(self.slopes), factor)
-        return factor / davis_share(self.slopes / factor, self.dilation)
+    def dilating(self, angle: float, mean: float) -> "Envelope":
+        """With Davis's strengths, for the friction of the line that counts at one mean stress."""
+        sines, offsets = self._lines(1.0)
+        slope = self.slopes[np.argmin((mean + self.tip) * sines + offsets)]
+        return replace(self, davis=(float(slope), angle))
+
+    def divisor(self, factor: float) -> float:
+        """Davis's share is that of the friction which is left."""
+        if not self.davis:
+            return factor
+        return factor / davis_share(math.atan(self.davis[0] / factor), self.davis[1])
+
+    def factor_for(self, divisor: float) -> float:
+        """The inverse; zero if even unweakened, a band has too little friction."""
+        least = 1e-3
+        if divisor < least or self.divisor(divisor) <= divisor:
+            return divisor
+        if self.divisor(least) >= divisor:
+            return 0.0
+        return scipy.optimize.brentq(lambda x: self.divisor(x) - divisor, least, divisor)
 
     def _lines(self, factor: float) -> tuple[Array, Array]:
         """sin φ and c·cos φ."""
-        lengths = np.hypot(self.divisors(factor), self.slopes)
+        lengths = np.hypot(self.divisor(factor), self.slopes)
         return self.slopes / lengths, self.cohesions / lengths
 
     def radius(self, mean: Array, factor: float) -> Radius:
@@ -93,6 +108,6 @@ class Envelope:
         return Radius(value, slope, bend, rate)
 
     def cut_off(self, mean: Array, factor: float) -> Radius:
-        tension, weaker = (self.tension / self.divisors(factor * by)[0] for by in (1, 1.0001))
+        tension, weaker = (self.tension / self.divisor(factor * by) for by in (1, 1.0001))
         ones = np.ones(len(mean))
         return Radius(mean + tension, ones, 0 * ones, 1e4 * (weaker - tension) * ones)

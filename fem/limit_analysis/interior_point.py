@@ -24,7 +24,7 @@ JAMMED_STEPS, JAMMED = 6, 0.08
 # The share of the way to a cone's border that a step goes, and its largest change of ln F.
 BOLDNESS, LARGEST_CHANGE = 0.95, 0.7
 # The first gap, and the first slack of a cone beyond its own size.
-FIRST_GAP, FIRST_SLACK = 10.0, 0.3
+FIRST_GAP, FIRST_SLACK = 5.0, 0.3
 # A force that no cone limits is held back as if by one that is this many units away.
 FAR = 3.0
 # What may be left of an equation, in units.
@@ -49,9 +49,12 @@ class _State(NamedTuple):
     level: float
 
 
-def greatest_factor(program: Program, guess: float, gap: float, to_fall: bool = False) -> Found:
+def greatest_factor(
+    program: Program, least: float, guess: float, gap: float, to_fall: bool = False
+) -> Found:
     """gap: by what share of itself the factor may fall short of the program's greatest.
 
+    least: no step goes below this factor. The way back up from a much smaller one is slow.
     to_fall: whether the multipliers must do more work than they dissipate. A larger factor does not
         see to that, since it leaves c·cot φ as it is. So the cones are widened by twice the gap.
     """
@@ -59,11 +62,13 @@ def greatest_factor(program: Program, guess: float, gap: float, to_fall: bool = 
     def divided(state: _State) -> Cones:
         cones = program.cones(state.x, math.exp(state.level))
         if to_fall:
-            cones.values[0] += 2 * gap / state.flow[0, :-1].sum()
+            cones.values[0] += min(2 * gap / state.flow[0, :-1].sum(), gap / 10)
         return cones
 
-    limits = math.log(LEAST_FACTOR / 2), math.log(GREATEST_FACTOR)
-    found = _search(program, divided, min(math.log(guess), limits[1] - 1), limits, gap)
+    limits = math.log(max(least, LEAST_FACTOR / 2)), math.log(GREATEST_FACTOR)
+    found = _search(
+        program, divided, max(min(math.log(guess), limits[1] - 1), limits[0]), limits, gap
+    )
     return found._replace(level=math.exp(found.level))
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from fem.arrays import Array, Indices
 from fem.limit_analysis.discrete import Discrete, Side
-from fem.limit_analysis.envelopes import Envelope
 from fem.limit_analysis.program import Builder
 
 
@@ -57,7 +56,7 @@ class Posing(Builder):
     def __init__(self, problem: Discrete, controls: Controls, davis: bool) -> None:
         super().__init__()
         self.problem, self.mesh, self.controls = problem, problem.mesh, controls
-        self.envelopes = [Envelope.of(one.material, davis) for one in problem.layers]
+        self.envelopes = problem.envelopes(davis)
         places = np.repeat(problem.centres[:, None], 3, axis=1)
         self.corners = self.points(places, problem.stress_unit)
         self.corner_cones = self.within_rock(self.corners, problem.layer_numbers)

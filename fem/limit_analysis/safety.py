@@ -54,7 +54,8 @@ class Search:
 
     is_cautious: whether something that helps is left out, so that only `lower` holds for the case.
     checks: none for Davis's strengths, which give an estimate.
-    mesh: the next. stress, mechanism: the answers that proved the bounds.
+    mesh: the next. known: a factor that it will bear, since a coarser one has.
+    stress, mechanism: the answers that proved the bounds.
     slides: whether it is only the skin of the wall that gives the upper one.
     """
 
@@ -63,6 +64,7 @@ class Search:
     is_cautious: bool = False
     mesh: Triangles | None = None
     guess: float = 1.5
+    known: float = 0.0
     lower: float = 0.0
     upper: float = math.inf
     stress: Answer | None = None
@@ -74,10 +76,11 @@ class Search:
     def advance(self, gap: float) -> None:
         mesh = self.mesh or self.problem.first_mesh()
         discrete, answers = self.problem.discretise(mesh), dict[str, Answer]()
+        least = 0.85 * self.known
         together(
             [
-                lambda: answers.update(stands=self._stand(discrete, gap)),
-                lambda: answers.update(falls=self._fall(discrete, gap)),
+                lambda: answers.update(stands=self._stand(discrete, least, gap)),
+                lambda: answers.update(falls=self._fall(discrete, least, gap)),
             ]
         )
         self.meshes.append(mesh)
@@ -86,7 +89,7 @@ class Search:
         self.guess = min(self.upper, max(self.lower, self.guess))
         at_edge = max(one.flow_at_edge for one in answers.values())
         if at_edge > AT_THE_EDGE and self.enlargements < MOST_ENLARGEMENTS:
-            self.problem, self.mesh = self.problem.enlarged(), None
+            self.problem, self.mesh, self.known = self.problem.enlarged(), None, 0.0
             self.enlargements += 1
         else:
             self.mesh = refined(answers["stands"], answers["falls"], 0.75, 1 / 8)
@@ -96,11 +99,12 @@ class Search:
         most = most_triangles if self.lower else most_triangles / 4
         return bool(self.mesh and len(self.mesh.cells) > most)
 
-    def _stand(self, problem: Discrete, gap: float) -> Answer:
+    def _stand(self, problem: Discrete, least: float, gap: float) -> Answer:
         posed = static(problem, davis=not self.checks)
-        factor, solved, converged = greatest_factor(posed.program, self.guess, gap)
+        factor, solved, converged = greatest_factor(posed.program, least, self.guess, gap)
         answer = Answer(posed, solved)
         proved = self.checks.stands(answer, factor) if self.checks else factor * converged
+        self.known = max(self.known, proved)
         # Seepage is solved on each mesh, so there the finest has the last word.
         if proved > max(0 if problem.seeps else self.lower, LEAST_FACTOR):
             self.lower, self.stress = proved, answer
@@ -109,24 +113,25 @@ class Search:
         # Often no field on this mesh stands at any factor. Then the margin shows where to refine.
         return Answer(posed, greatest_margin(posed.program, self.guess, gap).solved)
 
-    def _fall(self, problem: Discrete, gap: float) -> Answer:
+    def _fall(self, problem: Discrete, least: float, gap: float) -> Answer:
         posed = kinematic(problem, davis=not self.checks)
-        factor, solved, converged = greatest_factor(posed.program, self.guess, gap, to_fall=True)
-        if converged:
-            self._note_fall(answer := Answer(posed, solved), max(factor, LEAST_FACTOR))
+        factor, solved, converged = greatest_factor(
+            posed.program, least, self.guess, gap, to_fall=True
+        )
+        if converged and self._proves(answer := Answer(posed, solved), max(factor, LEAST_FACTOR)):
             return answer
         # It may fall at every factor, as when a lining cannot carry the water.
-        for trial in (LEAST_FACTOR, max(factor, LEAST_FACTOR), self.guess):
-            margin, solved, converged = greatest_margin(posed.program, trial, gap / 100)
-            if converged and margin < -gap / 100:
-                self._note_fall(Answer(posed, solved), trial)
-                break
+        for trial in (LEAST_FACTOR, self.guess):
+            margin, other, converged = greatest_margin(posed.program, trial, gap / 100)
+            if converged and margin < 0 and self._proves(answer := Answer(posed, other), trial):
+                return answer
         return Answer(posed, solved)
 
-    def _note_fall(self, answer: Answer, claim: float) -> None:
-        proved = self.checks.falls(answer, claim) if self.checks else claim
-        if proved < (math.inf if answer.problem.seeps else self.upper):
-            self.upper, self.mechanism, self.slides = proved, answer, False
+    def _proves(self, mechanism: Answer, claim: float) -> bool:
+        proved = self.checks.falls(mechanism, claim) if self.checks else claim
+        if proved < (math.inf if mechanism.problem.seeps else self.upper):
+            self.upper, self.mechanism, self.slides = proved, mechanism, False
+        return math.isfinite(proved)
 
 
 def bounds_of(searches: Sequence[Search]) -> tuple[float, float]:

@@ -3,12 +3,9 @@
 import math
 
 import numpy as np
-import scipy
 
-from fem.arrays import Array
 from fem.limit_analysis.discrete import Discrete, Side
-from fem.limit_analysis.envelopes import Envelope
-from fem.limit_analysis.interior_point import GREATEST_FACTOR, LEAST_FACTOR
+from fem.limit_analysis.interior_point import LEAST_FACTOR
 
 
 def sliding_factor(problem: Discrete, davis: bool) -> float:
@@ -21,23 +18,9 @@ def sliding_factor(problem: Discrete, davis: bool) -> float:
     xx, yy = problem.wall_stress(mesh.points[mesh.cells[cell, side]] + along / 2).T
     normal, shear = xx * y**2 + yy * x**2, np.abs((xx - yy) * x * y)
     least = math.inf
-    for number, layer in enumerate(problem.layers):
+    for number, rock in enumerate(problem.envelopes(davis)):
         own = (problem.layer_numbers[cell] == number) & (shear > 1e-6 * normal)
         if own.any():
-            rock = Envelope.of(layer.material, davis)
             strengths = rock.cohesions + np.outer(normal[own] + rock.tip, rock.slopes)
-            least = min(least, _factor_at(rock, (strengths / shear[own, None]).min(axis=0)))
-    return least
-
-
-def _factor_at(rock: Envelope, divisors: Array) -> float:
-    """At which some line is first divided by as much as it can bear."""
-
-    def excess(factor: float) -> float:
-        return float((rock.divisors(factor) - divisors).max())
-
-    if excess(GREATEST_FACTOR) < 0:
-        return math.inf
-    if excess(LEAST_FACTOR) > 0:
-        return LEAST_FACTOR
-    return scipy.optimize.brentq(excess, LEAST_FACTOR, GREATEST_FACTOR)
+            least = min(least, rock.factor_for(float((strengths / shear[own, None]).min())))
+    return max(least, LEAST_FACTOR)

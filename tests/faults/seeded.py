@@ -70,10 +70,10 @@ FAULTS = [
         "fit-burgers",
     ),
     Fault(
-        "the factor of safety divides only the friction",
-        "fem/limit_analysis/safety.py",
-        "rock.cohesion / by,",
-        "rock.cohesion / by**0.9,",
+        "the factor of safety divides too little",
+        "fem/limit_analysis/envelopes.py",
+        "np.hypot(self.divisor(factor), self.slopes)",
+        "np.hypot(self.divisor(factor) ** 0.9, self.slopes)",
         "safety-wilson",
     ),
     Fault(
@@ -154,18 +154,18 @@ FAULTS = [
         "lining in plane stress", "fem/materials/beam_section.py", " / (1 - nu**2)", "", "lining"
     ),
     Fault(
-        "cos φ dropped from the static cohesion",
-        "fem/limit_analysis/static.py",
-        "problem.cohesion * np.cos(problem.friction)",
-        "problem.cohesion",
-        "loosening-prandtl loosening-jiangxi-road",
+        "cos φ dropped from the cohesion",
+        "fem/limit_analysis/envelopes.py",
+        "self.cohesions / lengths",
+        "self.cohesions / self.divisor(factor)",
+        "loosening-prandtl",
     ),
     Fault(
         "weight 10 % high in the mechanism",
-        "fem/limit_analysis/kinematic.py",
-        "mesh.areas[:, None] / 3",
-        "mesh.areas[:, None] / 2.7",
-        LOOSE,
+        "fem/limit_analysis/theorems.py",
+        "mesh.areas[:, None] / 6",
+        "mesh.areas[:, None] / 5.4",
+        "loosening-jiangxi-road",
     ),
     Fault(
         "φ for ψ",

@@ -13,7 +13,7 @@ SHARED = runpy.run_path(str(Path(__file__).with_name("mutating.py")))
 Fault, run_with = SHARED["Fault"], SHARED["run_with"]
 TESTS = sorted(SHARED["ROOT"].glob("tests/verification/test_features_*.py"))
 
-SAFETY = "verification/methods/elements/safety.py"
+SAFETY = "verification/methods/modelling/collapse.py"
 ABAQUS = "verification/report/exports/abaqus.py"
 OPENGEOSYS = "verification/report/exports/opengeosys.py"
 EXCHANGE = "verification/methods/elements/exchange.py"
@@ -31,15 +31,15 @@ FAULTS = [
     Fault(
         "the factor of safety ignores the water",
         SAFETY,
-        "water=water",
-        "water=None",
+        "case.water.under(depth) if case.water else None",
+        "None",
         "test_safety_feels_the_water",
     ),
     Fault(
         "the factor of safety gives every bolt a plate",
         SAFETY,
-        "bolts.has_plate",
-        "True",
+        "if bolts.has_plate:",
+        "if True:",
         "test_safety_gives_a_plate_only_to_bolts_that_have_one",
     ),
     Fault(
@@ -50,24 +50,24 @@ FAULTS = [
         "test_safety_keeps_each_layers_tensile_strength",
     ),
     Fault(
-        "the factor of safety fits Hoek-Brown rock at the total stress",
+        "the factor of safety takes young concrete as hard",
         SAFETY,
-        " - pore)",
-        ")",
-        "test_safety_fits_hoek_brown_rock_at_its_effective_stress",
+        "np.interp(age, ages, shares)",
+        "shares[-1]",
+        "test_safety_checks_each_stage_with_the_concrete_of_its_age",
     ),
     Fault(
         "the factor of safety bonds a cable's free length",
         SAFETY,
-        ".clip(0, bolts.bonded_length)",
-        ".clip(0)",
+        "(bolts.free_length or 0) * axis",
+        "0.1 * axis",
         "test_safety_gives_a_cable_no_bond_along_its_free_length",
     ),
     Fault(
         "the factor of safety mirrors the bolts of one side",
         SAFETY,
-        "[], case.bolt_sets",
-        "[], []",
+        "linings + bolt_sets",
+        "linings",
         "test_safety_solves_both_halves_if_only_one_is_bolted",
     ),
     Fault(

@@ -1,7 +1,6 @@
 """Every key of a case must reach the limit analysis, and the files for other programs."""
 
 import math
-from dataclasses import astuple
 from xml.etree import ElementTree
 
 import meshio
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 
 from verification import export, load_case
-from verification.methods.elements.safety import site_problem
+from verification.methods.modelling.collapse import site_problem, states_of
 
 COVER = {
     "thickness": "6 m",
@@ -52,7 +51,8 @@ BAR, BOND = 500e6 * math.pi * 0.025**2 / 4, 0.8e6 * math.pi * 0.025
 
 def problem_of(changes):
     """What the factor of safety is found for."""
-    return site_problem(load_case(SITE, changes))
+    case = load_case(SITE, changes)
+    return site_problem(case, states_of(case)[-1])
 
 
 def strength_of(layer):
@@ -61,12 +61,10 @@ def strength_of(layer):
     return rock.cohesion, math.degrees(rock.friction_angle), math.degrees(rock.dilation_angle)
 
 
-def bolt_forces(bolts, depths):
-    """In N, at some depths above a flat roof, where each bolt has 1.2 m by 1.5 m."""
+def bar_of(bolts):
+    """One over a flat roof at y = 2.5 m, where each bolt has 1.2 m by 1.5 m."""
     roof = {"shape": "rectangle", "span": "12 m", "height": "5 m"}
-    (reinforcement,) = problem_of({"tunnel": roof, "bolts": bolts}).reinforcements
-    tension, _ = reinforcement(np.array([[0.7, 2.5 + depth] for depth in depths]))
-    return tension * 1.2 * 1.5
+    return problem_of({"tunnel": roof, "bolts": bolts | {"above": "2.4 m"}}).support.bars[1]
 
 
 def test_safety_takes_the_residual_strength_in_each_layer_that_softens():
@@ -92,42 +90,44 @@ def test_safety_feels_the_water():
     lining = {"thickness": "0.3 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2}
     problem = problem_of({"water": BRINE | {"watertight": True}, "lining": lining})
     mesh = problem.first_mesh()
-    discrete, (x, y) = problem.discretise(mesh), mesh.points[mesh.cells].mean(axis=1).T
-    weight = -discrete.body_force[:, 1] * discrete.stress_unit / problem.site.size
+    discrete, (_, y) = problem.discretise(mesh), mesh.points[mesh.cells].mean(axis=1).T
+    weight = -discrete.body_force[:, 1]
     expected = np.select([y > 14, y > 12], [18e3, 24e3], 12e3)
-    near = x < 15  # far out, triangles do not follow the layers
-    assert weight[near] == pytest.approx(expected[near])
+    assert weight == pytest.approx(expected)
 
 
-def test_safety_fits_hoek_brown_rock_at_its_effective_stress():
-    """Under the table it has the c and φ of dry rock that bears as much at the axis: by hand,
-    12 m of brine lift 144 kPa, which is 144/14 kN/m³ of the 14 m of rock above it.
-    """
-    rock = {"model": "hoek-brown", "intact_strength": "25 MPa", "gsi": 35, "mi": 9}
-    rock |= {"young_modulus": "2 GPa", "poisson_ratio": 0.25}
-    wet = problem_of({"rock": rock | {"unit_weight": "24 kN/m3"}, "water": BRINE})
-    dry = problem_of({"rock": rock | {"unit_weight": f"{24 - 144 / 14} kN/m3"}})
-    assert astuple(wet.layers[1].material) == pytest.approx(astuple(dry.layers[1].material))
+def test_safety_checks_each_stage_with_the_concrete_of_its_age():
+    """By hand: 12 h lie half way through the table, so the concrete has 0.6 of its 30 MPa."""
+    ages = [
+        {"age": f"{age} h", "stiffness": share, "strength": share}
+        for age, share in ((0, 0.2), (24, 1))
+    ]
+    lining = {"thickness": "0.2 m", "young_modulus": "20 GPa", "poisson_ratio": 0.2}
+    lining |= {"compressive_strength": "30 MPa", "hardening": ages}
+    stages = [{"release": 0.3}, {"install": "lining"}, {"wait": "12 h"}]
+    case = load_case(SITE, {"lining": lining, "stages": stages})
+    bare, lined = (site_problem(case, one).support.shells for one in states_of(case))
+    assert not bare
+    assert lined[0].members[0].compressive_strength == pytest.approx(18e6)
 
 
 def test_safety_gives_a_plate_only_to_bolts_that_have_one():
-    """By hand: a bolt holds what its shorter end does. A plate stands in for the outer end."""
-    depths = [0.05, 0.6, 3.1]
-    assert bolt_forces(BOLTS, depths) == pytest.approx(BOND * np.array([0.05, 0.6, 0.9]))
-    plated = bolt_forces(BOLTS | {"face_plate": True}, depths)
-    assert plated == pytest.approx([BAR, 3.4 * BOND, 0.9 * BOND])
+    """The strengths are those of one bolt, for each 1.5 m of tunnel."""
+    plain, plated = bar_of(BOLTS), bar_of(BOLTS | {"face_plate": True, "plate_width": "0.3 m"})
+    assert (plain.strength, plain.bond) == pytest.approx((BAR / 1.5, BOND / 1.5), rel=0.01)
+    assert plain.plate is None
+    assert np.ptp(plated.plate.path[:, 0]) == pytest.approx(0.3)
 
 
 def test_safety_gives_a_cable_no_bond_along_its_free_length():
-    """By hand: all along the 2.5 m that are free, it holds what the last 1.5 m do."""
-    cable = BOLTS | {"type": "cable", "free_length": "2.5 m"}
-    assert bolt_forces(cable, [0.6, 2.2, 3.1]) == pytest.approx(BOND * np.array([1.5, 1.5, 0.9]))
+    cable = bar_of(BOLTS | {"type": "cable", "free_length": "2.5 m"})
+    assert cable.bonded.path[:, 1] == pytest.approx([5, 6.5])
 
 
 def test_safety_solves_both_halves_if_only_one_is_bolted():
     """A mirror would give the bare side bolts too."""
-    assert problem_of({"bolts": BOLTS}).site.half
-    assert not problem_of({"bolts": BOLTS | {"right_of": "0.5 m"}}).site.half
+    assert problem_of({"bolts": BOLTS | {"ring_spacing": "1.178 m"}}).half
+    assert not problem_of({"bolts": BOLTS | {"right_of": "0.5 m"}}).half
 
 
 def exported(tmp_path_factory, target, changes):

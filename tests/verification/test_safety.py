@@ -1,27 +1,35 @@
-import math
 from dataclasses import replace
 
 import pytest
 
-from fem import Layer, UnifiedStrength
-from fem.limit_analysis.safety import davis_share, weakened
 from verification import InputError, Solution, load_case
-from verification.catalogue.cases import BOLTED_CAVERN, CAVERN, ELASTIC, SHOTCRETE, layered, solve
+from verification.catalogue.cases import (
+    BOLTED_CAVERN,
+    CAVERN,
+    SHOTCRETE,
+    coulomb,
+    layered,
+    solve,
+    tunnel,
+)
+from verification.catalogue.entries.safety import SOIL, bounds_in
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
+from verification.methods.elements.safety import without_strength
 from verification.methods.solution import FACTOR, Peak
 from verification.methods.solving import Answers, _wants_safety, methods_of
 
 SHALLOW = {"stress": {"depth": "12 m"}, "rock.unit_weight": "20 kN/m3"}
 
 
-def judged(bounds, changes, width=0.02):
-    """With the method's own declaration, and given bounds in place of a solve."""
+def judged(bounds, changes):
+    """With the method's own stand-ins, and given bounds in place of a solve."""
     names = ("davis_safety_lower", "davis_safety_upper", "safety_lower", "safety_upper")
     solution = Solution(dict(zip(names, bounds, strict=True)))
-    solution.details = {"bracket_width": width, "reaches_edge": False, "blows_out": False}
+    solution.details = {"mechanism": "collapse", "stages": []}
     solution.peaks[FACTOR] = Peak(sum(bounds[:2]) / 2, ends=(bounds[0], bounds[3]))
     case = load_case(CAVERN, SHALLOW | changes)
+    solution.stand_ins += without_strength(case)
     method = replace(methods_of("deep-tunnel")["fem_safety"], solve=lambda _: solution)
     return verdict_of(judge(Answers(case, {"fem_safety": method(case)})))
 
@@ -29,12 +37,7 @@ def judged(bounds, changes, width=0.02):
 LIMIT = {"limits.factor_of_safety": 1.5}
 ABOVE, BELOW = (1.52, 1.55, 1.7, 1.73), (1.2, 1.23, 1.4, 1.43)
 WATERTIGHT = {"lining": SHOTCRETE, "water": {"table_depth": "2 m", "watertight": True}}
-HOEK_BROWN = {**ELASTIC, "rock.model": "hoek-brown", "rock.intact_strength": "9 MPa"}
-UNSAFE = [
-    {"bolts": BOLTED_CAVERN["bolts"]},
-    HOEK_BROWN | {"rock.gsi": 30, "rock.mi": 8},
-    {"parts": [{"name": "heading", "above": "0 m"}, {"name": "bench"}]},
-]
+UNSAFE = [{"bolts": BOLTED_CAVERN["bolts"]}]
 
 
 @pytest.mark.parametrize(
@@ -73,15 +76,43 @@ def test_but_it_can_break_one(changes):
     assert judged(BELOW, LIMIT | changes).rulings[0].outcome == "broken"
 
 
-def test_a_wide_bracket_is_uncertain():
-    assert judged((1.5, 1.6, 1.7, 1.8), {}, width=0.06).accuracy == "uncertain"
+def test_an_upper_figure_that_rests_on_a_safe_stand_in_is_not_called_a_bound():
+    assert "upper figure is no bound" in judged(ABOVE, {"rock.b": 0.5}).accuracy_reasons[0]
 
 
-def test_without_dilation_davis_leaves_the_sine_of_the_friction_angle():
-    (layer,) = weakened([Layer(1, 1, UnifiedStrength(4.0, math.atan(1.2)))], 1.6, davis=True)
-    assert math.tan(layer.material.friction_angle) == pytest.approx(0.6)  # tan φ = 3/4 is left
-    assert layer.material.cohesion == pytest.approx(2.0)
-    assert davis_share(0.6, 0.6) == pytest.approx(1)
+def test_a_budget_that_ends_first_gives_a_wider_bracket_round_the_narrow_one():
+    case = tunnel("3 m", "", **SOIL, **coulomb("40 kPa", 25, 25)) | {"stress": {"depth": "11 m"}}
+    narrow, wide = (
+        solve(case, {"safety.most_triangles": most}, "fem_safety") for most in (20_000, 500)
+    )
+    assert sorted([*bounds_in(narrow), *bounds_in(wide)])[::3] == [*bounds_in(wide)]
+    assert [verdict_of(one).accuracy for one in (narrow, wide)] == ["supported", "uncertain"]
+
+
+def test_the_worst_stage_is_named():
+    """A heading that is left bare is far worse than the closed, strong ring at the end."""
+    lining = SHOTCRETE | {"compressive_strength": "30 MPa"}
+    case = tunnel("3 m", "", **SOIL, **coulomb("40 kPa", 25, 25)) | {"stress": {"depth": "11 m"}}
+    stages = [{"release": 0.2}, {"release": 0.7}, {"install": "lining"}]
+    result = solve(case, {"lining": lining, "stages": stages, "safety.width": 0.2}, "fem_safety")
+    details = result.methods["fem_safety"].details
+    assert details["worst_stage"] == 2
+    assert details["stages"][-1]["lower"] > details["stages"][0]["upper"]
+
+
+def test_a_linings_weight_rests_on_the_ground():
+    """The audit is told of that weight by the case, and must find the balance."""
+    case = tunnel("3 m", "", **SOIL) | {"stress": {"depth": "11 m", "base_depth": "25 m"}}
+    light, heavy = (
+        solve(case, {"lining": SHOTCRETE | own, "mesh.levels": 2}, "fem_plane_strain")
+        for own in ({}, {"unit_weight": "250 kN/m3"})
+    )
+    assert heavy.passed
+    assert "free_bodies" in heavy.methods["fem_plane_strain"].residuals
+    sinking = [
+        x.methods["fem_plane_strain"].quantities["crown_displacement"] for x in (light, heavy)
+    ]
+    assert sinking[1] > sinking[0] + 1e-3
 
 
 def test_it_runs_only_for_a_limit_or_for_ground_that_gives_way():

@@ -1,24 +1,15 @@
 """The bracket on the factor of safety."""
 
-import math
-
-from fem.limit_analysis.kinematic import solve_kinematic
-from fem.limit_analysis.static import solve_static
-
-from fem.limit_analysis.bracket import refined
-from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.cases.reading import load_case
-from verification.catalogue.cases import SOFT_OVER_HARD, coulomb, layered, solve, tunnel
+from verification.catalogue.cases import SOFT_OVER_HARD, layered, solve, tunnel
 from verification.catalogue.entries.loosening import INDEPENDENT, WILSON, WILSON_ROWS, overlaps
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.assessment import Assessment
-from verification.methods.elements.safety import site_problem
 from verification.report.figures.deep_tunnel import figures
 
 SOIL = {"young_modulus": "50 MPa", "poisson_ratio": 0.3, "unit_weight": "20 kN/m3"}
 
 
-def _bounds(result: Assessment, kind: str = "") -> tuple[float, float]:
+def bounds_in(result: Assessment, kind: str = "") -> tuple[float, float]:
     if result.failures:
         raise ArithmeticError(result.failures["fem_safety"])
     found = result.methods["fem_safety"].quantities
@@ -44,7 +35,7 @@ def wilson(evidence: Evidence) -> None:
     }
     cohesion = 1.5 * 80 / upper
     result = solve(layered(1, 1, cover, 1, (0, cohesion, 0)), changes, "fem_safety")
-    _holds(evidence, "collapse", _bounds(result), (1.5 * lower / upper, 1.5))
+    _holds(evidence, "collapse", bounds_in(result), (1.5 * lower / upper, 1.5))
 
 
 @entry("safety-tunnel", WILSON, full=True)
@@ -60,7 +51,7 @@ def under_gravity(evidence: Evidence) -> None:
     }
     result = solve(case, changes, "fem_safety")
     # The pressure is the bracket's lower end. Its upper end is worth less in strength than this.
-    _holds(evidence, "gravity", _bounds(result), (1.5 * upper / lower, 1.5))
+    _holds(evidence, "gravity", bounds_in(result), (1.5 * upper / lower, 1.5))
     evidence.blocks += figures(result)
     # Weightless, undrained ground fails alike under a pressure and under a pull.
     cover, _, lower, upper = WILSON_ROWS[0]
@@ -69,7 +60,7 @@ def under_gravity(evidence: Evidence) -> None:
         "support": {"floor": "loaded", "pressure": "80 kPa"},
     }
     result = solve(layered(1, 1, cover, 1, (0, 1.5 * 80 / upper, 0)), changes, "fem_safety")
-    _holds(evidence, "blow-out", _bounds(result), (1.5 * lower / upper, 1.5))
+    _holds(evidence, "blow-out", bounds_in(result), (1.5 * lower / upper, 1.5))
 
 
 @entry("safety-pressure", f"{INDEPENDENT}; and our own bounds on the pressure", full=True)
@@ -78,46 +69,10 @@ def pressure(evidence: Evidence) -> None:
     strengths the same holds at the pressure that those need.
     """
     result = solve(SOFT_OVER_HARD, {"support.pressure": "70.55 kPa"})
-    _holds(evidence, "full dilation", _bounds(result), (0.995, 1.005))
+    _holds(evidence, "full dilation", bounds_in(result), (0.995, 1.005))
     needs = [
         result.methods[name].quantities["davis_roof_pressure"]
         for name in ("fem_kinematic", "fem_static")
     ]
     result = solve(SOFT_OVER_HARD, {"support.pressure": f"{sum(needs) / 2} Pa"}, "fem_safety")
-    _holds(evidence, "no dilation", _bounds(result, "davis_"), (0.99, 1.01))
-
-
-@entry("safety-bolts", "the weight of a roof that only its bolts hold, by hand", full=True)
-def bolts(evidence: Evidence) -> None:
-    """A wide slab of weak rock hangs on bolts that reach into strong rock. The pressure that it
-    needs is its weight, less the bolts' strength for each m² and its own c·cot φ in tension. Its
-    ends can hold up to a tenth of that.
-    """
-    slab = SOIL | coulomb("1 kPa", 35, 35) | {"thickness": "1.5 m"}
-    strong = SOIL | coulomb("300 kPa", 35, 35)
-    case = tunnel("", "", **strong) | {
-        "tunnel": {"shape": "rectangle", "span": "30 m", "height": "6 m"},
-        "stress": {"depth": "24.5 m"},
-        "layers": [strong | {"thickness": "20 m", "cohesion": "3 MPa"}, slab],
-    }
-    pattern = {
-        "type": "end-anchored",
-        "length": "3 m",
-        "area": "100 mm2",
-        "young_modulus": "200 GPa",
-        "ring_spacing": "1.2 m",
-        "axial_spacing": "1.5 m",
-        "above": "2.9 m",
-    }
-    bolted = load_case(case, {"bolts": pattern | {"yield_strength": "270 MPa"}})
-    assert isinstance(bolted, DeepTunnelCase)
-    problem = site_problem(bolted)
-    mesh = problem.first_mesh()
-    for _ in range(8):
-        discrete = problem.discretise(mesh)
-        mechanism, field = solve_kinematic(discrete), solve_static(discrete)
-        mesh = refined(mesh, discrete, mechanism, field)
-    needed = 20 * 1.5 - 27 / 1.8 - 1 / math.tan(math.radians(35))
-    ours = mechanism.pressure / 1e3, field.pressure / 1e3
-    overlaps(evidence, "pressure (kPa)", ours, (0.9 * needed, needed))
-    evidence.close("both bounds (kPa)", ours, needed, 0.2)
+    _holds(evidence, "no dilation", bounds_in(result, "davis_"), (0.99, 1.01))

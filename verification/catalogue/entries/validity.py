@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fem.arrays import Array
+from verification.cases.limits import Bounds
 from verification.cases.reading import load_case
 from verification.cases.templates import template
 from verification.catalogue.cases import BOLTED_CAVERN, answer, layered, spaced
@@ -128,7 +129,8 @@ def rigid_blocks(evidence: Evidence) -> None:
         "fem_kinematic",
         "fem_static",
     )
-    evidence.at_most("highest error", errors.max(), 0)
+    # The reference is the bracket's middle, and a plug over the roof can be exact.
+    evidence.at_most("highest error", errors.max(), Bounds().width / 2)
     evidence.at_most("largest shortfall", -errors.min(), 1 / 6)
     steps = max(np.abs(np.diff(errors, axis=axis)).max() for axis in (0, 1))
     evidence.target("largest step from one place of the map to the next", steps, 0.05)
@@ -136,7 +138,8 @@ def rigid_blocks(evidence: Evidence) -> None:
         "The opening is 10 m by 8 m, with c = 10 kPa, γ = 20 kN/m³ and k = 0.6. The blocks "
         "are on the unsafe side by construction. With an optimised boundary they are a good "
         "first estimate in weak, uniform ground; add a fifth before any factor of safety. "
-        "They can be far lower with a given boundary, in layers of very different friction, "
-        "and in strong ground, whose roof falls as a plug that the fans cannot form. "
+        "They can be far lower with a given boundary, and in layers of very different friction. "
+        "The step in the map is where the loose zone closes below the surface. More blocks or more "
+        "starts do not mend it: two fans of rigid blocks cannot form a tall, closed zone well. "
         "Terzaghi's formula is mapped for comparison."
     )

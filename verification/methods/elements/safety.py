@@ -125,7 +125,7 @@ def tunnel_safety(case: DeepTunnelCase) -> Solution:
     solution = bracketed(_checked(case), case.safety)
     if single := with_single_plates(case):
         _add_single_plates(single, solution)
-    solution.stand_ins += dict.fromkeys(_without_strength(case))
+    solution.stand_ins += dict.fromkeys(without_strength(case))
     if solution.details["mechanism"] == "sliding":
         solution.stand_ins.append(SHEARED)
     solution.assumptions.append(
@@ -154,7 +154,7 @@ def _add_single_plates(case: DeepTunnelCase, solution: Solution) -> None:
     solution.peaks[FACTOR] = replace(peak, ends=(least, peak.ends[1]))
 
 
-def _without_strength(case: DeepTunnelCase) -> Iterator[StandIn]:
+def without_strength(case: DeepTunnelCase) -> Iterator[StandIn]:
     for bolts in case.bolt_sets:
         if math.isinf(bolts.yield_force):
             yield StandIn("unsafe", "the bolts never break", "give them a yield_strength")
