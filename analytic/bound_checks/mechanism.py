@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.bound_checks.setting import Pad, Setting
+from analytic.bound_checks.setting import Indices, Pad, Setting
 from analytic.bound_checks.strengths import dissipation, section_power
 from analytic.bound_checks.stress_field import Proof
 from analytic.problem import Array
@@ -86,7 +86,7 @@ class _Motion:
             work += np.einsum("s,sex,sex->", lengths, loads, WORKING @ velocity)
         return float(work)
 
-    def _mean(self, pad: Pad, direction: Array, beams: Array | None = None) -> float:
+    def _mean(self, pad: Pad, direction: Array, beams: Indices | None = None) -> float:
         sides, loads = self.setting.spread(pad)
         velocity = (self.on_sides[sides] if beams is None else self.on_beams[beams]) @ direction
         return float(self.setting.lengths[sides] @ (loads * (velocity @ WORKING.T)).sum(axis=1))
@@ -100,7 +100,7 @@ class _Motion:
             total += (
                 min(bolt.bond, setting.greatest) * setting.lengths[sides] @ np.abs(slip).mean(1)
             )
-            chain, stretch = own.ravel(), np.abs(np.diff(own.ravel())).sum()
+            chain, stretch = own.ravel(), float(np.abs(np.diff(own.ravel())).sum())
             if bolt.plate:
                 head = self._mean(bolt.plate, bolt.axis, setting.beams_under(bolt))
                 held = self._mean(bolt.anchor, bolt.axis) if bolt.anchor else chain[0]
@@ -108,7 +108,7 @@ class _Motion:
             total += min(bolt.strength, self.greatest_force) * stretch
         for pad, direction in setting.feet:
             sinking = self.at_joint[pad.nodes[0]][:2] @ direction - self._mean(pad, direction)
-            total += self.greatest_force * max(sinking, 0)
+            total += self.greatest_force * max(float(sinking), 0)
         return float(total)
 
     def of_hinges(self) -> float:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic.bound_checks.strengths import Rock
 from analytic.lining_capacity import Profile
@@ -13,12 +14,13 @@ from analytic.problem import Array
 
 # Over the loads: the stress at which flow is charged that no strength allows.
 GREATEST = 100.0
+Indices = NDArray[np.intp]
 
 
 class Pad(NamedTuple):
     """Points along edges, and the shape of a force on them at even steps of the way."""
 
-    nodes: Array
+    nodes: Indices
     shape: Sequence[float]
 
 
@@ -28,7 +30,7 @@ class Bolt(NamedTuple):
     axis: Array
     strength: float
     bond: float
-    bonded: Array
+    bonded: Indices
     plate: Pad | None
     anchor: Pad | None
     on_lining: bool
@@ -63,13 +65,13 @@ class Setting:
     """
 
     points: Array
-    cells: Array
+    cells: Indices
     strata: Sequence[Stratum]
     surcharge: float
     pore: Array
     pore_at_rest: Callable[[Array], Array]
     wall_stress: Callable[[Array], Array]
-    held: Array
+    held: Indices
     is_half: bool
     bolts: Sequence[Bolt] = ()
     beams: Sequence[Beam] = ()
@@ -88,7 +90,7 @@ class Setting:
         return 0.5 / np.linalg.det(self.inverses)
 
     @cached_property
-    def stratum(self) -> Array:
+    def stratum(self) -> Indices:
         """(triangles,) the number of each one's."""
         heights = self.points[self.cells, 1].mean(axis=1)
         return sum(heights < one.top for one in self.strata[1:]) + np.zeros(len(heights), int)
@@ -109,7 +111,7 @@ class Setting:
         return stress
 
     @cached_property
-    def sides(self) -> Array:
+    def sides(self) -> Indices:
         """(3·triangles, 2) the points of each, with its triangle on its left."""
         return np.stack([self.cells, self.cells[:, [1, 2, 0]]], axis=2).reshape(-1, 2)
 
@@ -117,17 +119,17 @@ class Setting:
     def _numbers(self) -> dict[tuple[int, int], int]:
         return {(a, b): number for number, (a, b) in enumerate(self.sides.tolist())}
 
-    def sides_from(self, starts: Array, ends: Array) -> Array:
+    def sides_from(self, starts: Indices, ends: Indices) -> Indices:
         """The number of the side from each point to another; −1 where no triangle has it."""
         pairs = zip(starts.tolist(), ends.tolist(), strict=True)
         return np.array([self._numbers.get(pair, -1) for pair in pairs], dtype=int)
 
     @cached_property
-    def opposite(self) -> Array:
+    def opposite(self) -> Indices:
         return self.sides_from(self.sides[:, 1], self.sides[:, 0])
 
     @cached_property
-    def borders(self) -> dict[str, Array]:
+    def borders(self) -> dict[str, Indices]:
         """The numbers of the sides of each kind of border."""
         left = np.flatnonzero(self.opposite < 0)
         ends, (low, high) = self.points[self.sides], np.quantile(self.points, [0, 1], axis=0)
@@ -171,7 +173,7 @@ class Setting:
         return -stress * (self.outward / self.lengths[:, None])[:, None]
 
     @cached_property
-    def lined(self) -> Array:
+    def lined(self) -> Indices:
         """(beams,) the side that each lies on."""
         return self.sides_from(*np.array([x[:2] for x in self.beams], dtype=int).reshape(-1, 2).T)
 
@@ -182,7 +184,7 @@ class Setting:
         water = self.pore[self.sides[self.lined], None] * normals[:, None] * bool(self.seal)
         return water - np.array([one.weight for one in self.beams])[:, None, None] * [0, 1]
 
-    def spread(self, pad: Pad) -> tuple[Array, Array]:
+    def spread(self, pad: Pad) -> tuple[Indices, Array]:
         """The sides (n,) of a pad, and the load (n, 2) at their ends from a force of one."""
         along = np.linalg.norm(np.diff(self.points[pad.nodes], axis=0), axis=1).cumsum()
         along = np.append(0, along)
@@ -194,7 +196,7 @@ class Setting:
         loads[is_turned] = loads[is_turned, ::-1]
         return np.where(is_turned, self.sides_from(ends, starts), sides), loads
 
-    def beams_under(self, bolt: Bolt) -> Array | None:
+    def beams_under(self, bolt: Bolt) -> Indices | None:
         """Those that its plate presses on, unless it presses on the rock."""
         if not (bolt.plate and bolt.on_lining):
             return None
@@ -203,7 +205,7 @@ class Setting:
         return np.array([numbers[x] for x in sides]) if numbers.keys() >= {*sides} else None
 
     @staticmethod
-    def pairs(nodes: Array) -> tuple[Array, Array]:
+    def pairs(nodes: Indices) -> tuple[Indices, Indices]:
         return nodes[:-1], nodes[1:]
 
     @cached_property

@@ -24,7 +24,7 @@ def governing_mechanism(
     if boundary is None:
         peaks = [x for is_open in (True, False) for x, _ in _peaks(opening, is_open, m, n)]
         roof = plug(opening, m, n)
-        return _best([*peaks, roof and mechanism(roof)])
+        return _best([*peaks, mechanism(roof) if roof else None])
 
     def at(share: float) -> BlockMechanism | None:
         centre = opening.height + share * (boundary[0, 1] - opening.height)

@@ -108,7 +108,7 @@ class Discrete:
 
     def touching(self, kind: Side) -> Mask:
         """(triangles,) those with a corner on such a side."""
-        return np.isin(self.mesh.cells, self.ends_of(kind)).any(axis=1)
+        return np.isin(self.mesh.cells, self.ends_of(kind)).sum(axis=1) > 0
 
     def ends_of(self, kind: Side) -> tuple[Indices, Indices]:
         """The points at which such sides start and end, with the ground on their left."""

@@ -129,7 +129,7 @@ class _Newton:
         self._program, self._equations, self._state, self._cones = program, equations, state, cones
         self._floor, room = limits[0], limits[1] - state.level
         self._rates = np.hstack([cones.rates, [[-1], [0], [0]]])
-        self._cone_error = np.hstack([cones.values, [[room], [0], [0]]]) - state.slack
+        self._cone_error = np.column_stack([cones.values, np.array([room, 0, 0])]) - state.slack
         self._unbalanced = -program.loads - program.matrix @ state.x.ravel()
         self.gap = float(inner(state.slack, state.flow).sum())
         unbalanced = np.abs(self._unbalanced).max()

@@ -100,7 +100,7 @@ class SiteProblem:
             mesh,
             sides,
             sides == Side.LOADED,
-            self.layers[: np.searchsorted(tops, self.base_depth)],
+            self.layers[: int(np.searchsorted(tops, self.base_depth))],
             box.top,
             self.size,
             self.wall_stress,

@@ -104,7 +104,7 @@ def test_safety_checks_each_stage_with_the_concrete_of_its_age():
     ]
     lining = {"thickness": "0.2 m", "young_modulus": "20 GPa", "poisson_ratio": 0.2}
     lining |= {"compressive_strength": "30 MPa", "hardening": ages}
-    stages = [{"release": 0.3}, {"install": "lining"}, {"wait": "12 h"}]
+    stages = [{"release": 0.3}, {"install": "lining"}, {"wait": "12 h"}, {"release": 0.7}]
     case = load_case(SITE, {"lining": lining, "stages": stages})
     bare, lined = (site_problem(case, one).support.shells for one in states_of(case))
     assert not bare
@@ -112,9 +112,13 @@ def test_safety_checks_each_stage_with_the_concrete_of_its_age():
 
 
 def test_safety_gives_a_plate_only_to_bolts_that_have_one():
-    """The strengths are those of one bolt, for each 1.5 m of tunnel."""
+    """The strengths are those of one bolt, for each 1.5 m of tunnel. Ten share the 12.2 m that
+    the pattern covers.
+    """
     plain, plated = bar_of(BOLTS), bar_of(BOLTS | {"face_plate": True, "plate_width": "0.3 m"})
-    assert (plain.strength, plain.bond) == pytest.approx((BAR / 1.5, BOND / 1.5), rel=0.01)
+    assert (plain.strength, plain.bond) == pytest.approx(
+        np.array([BAR, BOND]) / 1.5 * 1.22 / 1.2, rel=1e-3
+    )
     assert plain.plate is None
     assert np.ptp(plated.plate.path[:, 0]) == pytest.approx(0.3)
 

@@ -15,7 +15,7 @@ from verification.workflows.workers import in_parallel
 
 Keys = dict[str, Any]
 WATER_WEIGHT = 9.81
-CONCRETE = {"young_modulus": "30 GPa", "poisson_ratio": 0.2}
+CONCRETE: Keys = {"young_modulus": "30 GPa", "poisson_ratio": 0.2}
 STEEL = {"young_modulus": "200 GPa", "yield_strength": "500 MPa"}
 
 
@@ -124,7 +124,12 @@ def displacements(evidence: Evidence) -> None:
     bolts = STEEL | {"type": "grouted", "length": "3 m", "diameter": "16 mm", "arc": "180 deg"}
     bolts |= {"ring_spacing": "1.6 m", "axial_spacing": "2 m", "face_plate": True}
     bolts |= {"bond_stiffness": "1 GPa/m", "bond_strength": "0.6 MPa"}
-    lining = CONCRETE | {"thickness": "0.05 m", "compressive_strength": "3 MPa", "yields": True}
+    lining: Keys = {
+        **CONCRETE,
+        "thickness": "0.05 m",
+        "compressive_strength": "3 MPa",
+        "yields": True,
+    }
     cases = {
         "bare": _box(6, 6, 8, rock) | circle,
         "bolted": _box(6, 6, 8, rock, bolts=bolts) | circle,
@@ -172,9 +177,9 @@ def trial(number: int) -> tuple[int, list[tuple[float, float]], str]:
 @entry("safety-population", "the two theorems themselves", full=True)
 def population(evidence: Evidence) -> None:
     """Each of 20 seeded tunnels with bolts, linings, parts, Hoek-Brown rock, layers and water is
-    bracketed within 5 % on 4,000 triangles, falls at a factor of a half, or says why not. Weightless
-    support never puts the upper bound below the earlier lower one, and 3 % less strength never puts
-    the lower bound above the earlier upper one.
+    bracketed within 5 % on 4,000 triangles, falls at a factor of a half, or says why not.
+    Weightless support never puts the upper bound below the earlier lower one, and 3 % less strength
+    never puts the lower bound above the earlier upper one.
     """
     trials, rows = sorted(in_parallel(trial, range(20), core_count())), []
     silent = crossed = hurt = helped = 0

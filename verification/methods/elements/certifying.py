@@ -44,8 +44,8 @@ def setting_of(problem: Discrete) -> Setting:
             bar.strength,
             bar.bond,
             mesh.lines[bar.bonded] if bar.bonded else NONE,
-            bar.plate and pad(bar.plate),
-            bar.anchor and pad(bar.anchor),
+            pad(bar.plate) if bar.plate else None,
+            pad(bar.anchor) if bar.anchor else None,
             bar.on_lining,
         )
         for bar in support.bars
