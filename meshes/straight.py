@@ -111,8 +111,8 @@ def triangles_along(
     for start, end in pairwise(walk(chains[0])):
         regions.pop((end, start), None)
         regions[start, end] = (1, 0)
-    used, numbers = np.unique([*regions], return_inverse=True)
-    sides = Sides(numbers.reshape(-1, 2), np.array([*regions.values()]))
+    used, ends = np.unique([*regions], return_inverse=True)
+    sides = Sides(ends.reshape(-1, 2), np.array([*regions.values()]))
     points, cells, _ = filled(points[used], sides, size_at)
     points = points * unit + origin
 

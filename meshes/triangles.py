@@ -46,7 +46,7 @@ class Triangles:
 
     @cached_property
     def _edge_keys(self) -> Indices:
-        return self.edges @ [len(self.points), 1]
+        return self.edges[:, 0] * len(self.points) + self.edges[:, 1]
 
     @cached_property
     def on_border(self) -> Mask:

@@ -93,7 +93,7 @@ def dissipation(
     """
     tension = min(min(one.tip, one.tensile_strength / factor) for one in rocks)
     tension = greatest if math.isinf(tension) else tension
-    lines = np.hstack([*(one.lines(factor, greatest) for one in rocks), [[1], [tension]]])
+    lines = np.hstack([*(one.lines(factor, greatest) for one in rocks), np.array([[1], [tension]])])
     hull: list[tuple[float, float]] = []
     for u, g in sorted(map(tuple, lines.T.tolist())):
         while len(hull) > 1:

@@ -16,7 +16,7 @@ from verification.workflows.workers import in_parallel
 Keys = dict[str, Any]
 WATER_WEIGHT = 9.81
 CONCRETE: Keys = {"young_modulus": "30 GPa", "poisson_ratio": 0.2}
-STEEL = {"young_modulus": "200 GPa", "yield_strength": "500 MPa"}
+STEEL: Keys = {"young_modulus": "200 GPa", "yield_strength": "500 MPa"}
 
 
 def _box(span: float, height: float, cover: float, rock: Keys, **more: Any) -> Keys:
@@ -143,7 +143,7 @@ def displacements(evidence: Evidence) -> None:
             for factor in (0.98 * lower, 1.02 * upper)
         )
         evidence.at_most(f"{name}: no answer below the bracket", not stands.methods, 0)
-        evidence.target(f"{name}: an answer above the bracket", bool(falls.methods), 0)
+        evidence.at_most(f"{name}: an answer above the bracket", bool(falls.methods), 0)
         evidence.say(f"{name}: {lower:.3f} to {upper:.3f}.")
 
 
