@@ -56,9 +56,8 @@ class Answer(NamedTuple):
         """Of a mechanism: whether the opening closes, opens, or rises with its lining."""
         problem, shells = self.problem, self.posed.shells
         if shells and problem.support.is_sealed:
-            steps = np.diff(problem.mesh.points[shells.ends], axis=1)[:, 0]
-            lengths, beams = np.hypot(*steps.T), self.solved.velocities[shells.beam_rows[:, :2]]
-            if lengths @ beams[:, 1] > 0.7 * lengths @ np.hypot(*beams.T):
+            beams = self.solved.velocities[shells.beam_rows[:, :2]]
+            if beams[:, 1].min() > 0.5 * np.hypot(*beams.T).max():
                 return "flotation"
         wall = problem.sides == Side.LOADED
         closing = (self.velocity[:, 3:][wall] * problem.side_normals[wall]).sum(axis=1)

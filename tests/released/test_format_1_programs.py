@@ -20,6 +20,7 @@ REFINED = {("horseshoe", "fem_plane_strain"), ("bolt-design", "fem_plane_strain"
 # That release read a section's forces and stresses at Gauss points. They are now read on the axes,
 # and a lining's as means over its thickness.
 READ_ANEW = ("_hoop_stress", "lining_thrust", "lining_moment")
+BRACKET = ("fem_kinematic", "fem_static")
 ROUGH = "[solver]\ntolerance = 0.5\n"
 FEW_PATTERNS = (
     ROUGH + '[design]\nlengths = ["6 m"]\nspacings = ["0.6 m", "0.8 m"]\nmost_trials = 6\n'
@@ -46,6 +47,9 @@ def test_its_examples_give_the_same_numbers(name, follow, tmp_path):
                 READ_ANEW
             ):
                 assert found[method][quantity] == pytest.approx(value, rel=1e-3), quantity
+            elif method in BRACKET:  # on other triangles, each bound moves within its bracket
+                low, high = (NUMBERS[name][one][quantity] for one in BRACKET)
+                assert abs(found[method][quantity] - value) < (high - low) / 2, quantity
             elif (name, method) not in REFINED:
                 assert found[method][quantity] == pytest.approx(value, rel=1e-5), (method, quantity)
             elif quantity in ("wall_displacement", "plastic_radius"):

@@ -7,7 +7,8 @@ import meshio
 import numpy as np
 import pytest
 
-from verification import export, load_case
+from verification import InputError, export, load_case, run
+from verification.methods.accuracy.refining import site_of
 from verification.methods.modelling.collapse import site_problem, states_of
 
 COVER = {
@@ -132,6 +133,39 @@ def test_safety_solves_both_halves_if_only_one_is_bolted():
     """A mirror would give the bare side bolts too."""
     assert problem_of({"bolts": BOLTS | {"ring_spacing": "1.178 m"}}).half
     assert not problem_of({"bolts": BOLTS | {"right_of": "0.5 m"}}).half
+
+
+@pytest.mark.parametrize("side", [{"right_of": "-2 m"}, {"left_of": "2 m"}])
+def test_a_lining_that_leaves_one_upright_wall_bare_is_not_mirrored(side):
+    lining = {"thickness": "0.3 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2} | side
+    box = {"shape": "rectangle", "span": "4 m", "height": "6 m"}
+    changes = {"tunnel": box, "lining": lining | {"compressive_strength": "30 MPa"}}
+    assert not problem_of(changes).half
+    assert not site_of(load_case(SITE, changes)).half
+
+
+def test_safety_leaves_a_share_of_the_total_stress_on_a_drained_wall():
+    """By hand: at the axis, 6 m at 18 kN/m³ and 14 m at 24 weigh 444 kPa, and a quarter is left."""
+    case = load_case(
+        SITE, {"water": BRINE, "stages": [{"release": 0.75}, {"install": "bolts"}], "bolts": BOLTS}
+    )
+    stress = site_problem(case, states_of(case)[0]).wall_stress(np.array([[3.0, 0.0]]))
+    assert stress == pytest.approx(111e3)
+
+
+def test_safety_floods_a_lining_when_the_displacement_model_does():
+    """With the next release, by when this concrete is hard."""
+    ages = [{"age": f"{n} h", "stiffness": x, "strength": x} for n, x in ((0, 0.01), (9, 1))]
+    lining = {"thickness": "0.3 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2}
+    stages = [{"release": 0.3}, {"install": "lining", "wait": "9 h"}, {"release": 0.7}]
+    changes = {"water": BRINE | {"watertight": True}, "lining": lining | {"hardening": ages}}
+    states = states_of(load_case(SITE, changes | {"stages": stages}))
+    assert [one.ages for one in states if one.is_flooded] == [(("lining", 9 * 3600),)]
+
+
+def test_safety_refuses_bolts_below_the_base():
+    with pytest.raises(InputError, match=r"stress\.base_depth"):
+        run(load_case(SITE, {"bolts": BOLTS, "stress.base_depth": "25 m"}), "fem_safety")
 
 
 def exported(tmp_path_factory, target, changes):

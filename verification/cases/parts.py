@@ -143,4 +143,10 @@ class Division:
                 one.holds(points, openings) for one in supports
             ]
 
-        return np.array_equal(labels(middles), labels(middles * [-1, 1] + [twice, 0]))
+        # A line along an upright wall cuts no box, yet decides whether that wall is covered.
+        points, normals, _ = self.wall
+        images = points * [-1, 1] + [twice, 0], normals * [-1, 1]
+        return np.array_equal(labels(middles), labels(middles * [-1, 1] + [twice, 0])) and all(
+            np.array_equal(self.covers(one, points, normals), self.covers(one, *images))
+            for one in supports
+        )

@@ -1,6 +1,7 @@
 """What the bracket on the factor of safety says."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
@@ -37,8 +38,7 @@ def findings(found: Assessment) -> Iterator[str]:
         sentence += " for rock that dilates fully. With the case's own dilation it is estimated at "
         sentence += " to ".join(davis)
     yield f"{sentence}."
-    if len({one["stage"] for one in solution.details["stages"]}) > 1:
-        yield f"The worst stage is stage {solution.details['worst_stage']}."
+    yield from _on_stages(solution.details)
     if "single_safety_lower" in solution.quantities:
         ends = [number(x, solution.quantities[f"single_{x}"]) for x in SAFETY_BOUNDS[:2]]
         yield (
@@ -48,6 +48,20 @@ def findings(found: Assessment) -> Iterator[str]:
     for texts, figure, way in ((no_lower, lower, "lower"), (no_upper, upper, "higher")):
         if texts:
             yield f"The true factor may be {way} than {figure}, since {listed(texts)}."
+
+
+def _on_stages(details: dict[str, Any]) -> Iterator[str]:
+    if len({one["stage"] for one in details["stages"]}) > 1:
+        worst, falling = details["worst_stage"], details["falling_stage"]
+        if worst == falling:
+            yield f"The worst stage is stage {worst}."
+        else:
+            yield f"The lower figure is that of stage {worst}, the upper of stage {falling}."
+    if details.get("holds_water_back"):
+        yield (
+            "Until the lining takes the water, that factor assumes that something else holds it "
+            "back, as a shield or compressed air does."
+        )
 
 
 def proof_of(solution: Solution) -> str:

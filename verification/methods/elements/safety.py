@@ -25,7 +25,13 @@ from verification.cases.errors import NotApplicableError
 from verification.cases.limits import Bounds
 from verification.methods import progress
 from verification.methods.elements.certifying import CHECKS
-from verification.methods.modelling.collapse import SAG, site_problem, states_of, with_single_plates
+from verification.methods.modelling.collapse import (
+    SAG,
+    UNBREAKABLE,
+    site_problem,
+    states_of,
+    with_single_plates,
+)
 from verification.methods.quantities import SAFETY_BOUNDS
 from verification.methods.solution import FACTOR, Field, Peak, Solution, StandIn
 
@@ -35,6 +41,12 @@ SHEARED = StandIn(
     "the stress that is not yet released shears the bare wall",
     "find the factor with stress.horizontal_ratio nearer to 1",
     is_crude=True,
+)
+
+HELD_BACK = StandIn(
+    "unsafe",
+    "the water is held back from a wall that has neither a face nor a lining",
+    "check that stage in a drained case, or place the lining earlier",
 )
 
 
@@ -80,11 +92,12 @@ def bracketed(states: Sequence[Checked], bounds: Bounds, shift: float = 0.0) -> 
         "reaches_edge": mechanism.flow_at_edge > AT_THE_EDGE,
         "blows_out": mechanism.kind == "blow-out",
         "mechanism": "sliding" if falling.slides else mechanism.kind,
-        "worst_stage": stages[falling],
+        "worst_stage": stages[weakest],
+        "falling_stage": stages[falling],
         "stages": [_summary(one, stage) for one, stage in stages.items()],
     }
     if width_of(lower, upper) > bounds.width and upper > HOPELESS:
-        solution.details["why_wide"] = _why_wide(weakest, stages[weakest])
+        solution.details["why_wide"] = _why_wide(weakest, stages[weakest], upper)
     solution.assumptions = [
         f"Limit analysis on {solution.details['triangles']:,} triangles. The factor divides the "
         "rock's shear strength at each normal stress, and no strength of a support. The first two "
@@ -92,7 +105,7 @@ def bracketed(states: Sequence[Checked], bounds: Bounds, shift: float = 0.0) -> 
     ]
     # The mechanism settles first, so a wide bracket says little by its middle.
     likely = (max(davis[0], davis[1] / (1 + bounds.width)) + davis[1]) / 2
-    solution.peaks[FACTOR] = Peak(likely, stages[falling], ends=(davis[0], upper))
+    solution.peaks[FACTOR] = Peak(likely, stages[weakest], ends=(davis[0], upper))
     solution.mesh = mechanism_field(mechanism, shift)
     return solution
 
@@ -102,9 +115,9 @@ def _summary(search: Search, stage: int | None) -> dict[str, float | None]:
     return {"stage": stage, "lower": search.lower, "upper": upper}
 
 
-def _why_wide(weakest: Search, stage: int | None) -> str:
+def _why_wide(weakest: Search, stage: int | None, upper: float) -> str:
     when = f"In stage {stage}" if stage else "Here"
-    if weakest.is_cautious and weakest.upper < 1.1 * weakest.lower + HOPELESS * (not weakest.lower):
+    if weakest.is_cautious and weakest.upper < upper:
         return (
             f"{when} the lower bound leaves out the support that the face still gives to a later "
             "part, since only a solve for displacements knows it."
@@ -126,11 +139,15 @@ def tunnel_safety(case: DeepTunnelCase) -> Solution:
     if single := with_single_plates(case):
         _add_single_plates(single, solution)
     solution.stand_ins += dict.fromkeys(without_strength(case))
+    bare = [one.released for one in states_of(case) if case.is_watertight and not one.is_flooded]
+    solution.details["holds_water_back"] = bool(bare)
+    if 1.0 in bare:
+        solution.stand_ins.append(HELD_BACK)
     if solution.details["mechanism"] == "sliding":
         solution.stand_ins.append(SHEARED)
     solution.assumptions.append(
         f"Curved walls are chords, within {SAG:.2%} of the radius. Supports keep their strength as "
-        "they yield. Rock that has no strength in the case is far too strong to fail."
+        f"they yield. Elastic rock has a cohesion of {UNBREAKABLE:,.0f} times the tunnel's stress."
     )
     return solution
 

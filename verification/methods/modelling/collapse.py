@@ -22,7 +22,7 @@ from meshes.site import is_symmetric, middle_of
 from meshes.straight import chords, enclosed, stretch_round
 from verification.cases.bolts import TunnelBolts
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.cases.errors import NotApplicableError
+from verification.cases.errors import KeyProblemError, NotApplicableError
 from verification.cases.linings import TunnelLining
 from verification.cases.rocks.elastic import ElasticModel
 from verification.cases.rocks.hoek_brown import HoekBrownModel
@@ -42,13 +42,15 @@ class State:
 
     released: the share of the last dig's forces that is gone.
     is_cautious: whether the rest of them is left out, since only a solve for displacements has it.
+    is_flooded: whether a watertight lining has taken the water. It does so with the next release.
     """
 
     stage: int
     dug: tuple[str, ...]
     ages: tuple[tuple[str, float], ...]
     released: float
-    is_cautious: bool = False
+    is_cautious: bool
+    is_flooded: bool
 
 
 def states_of(case: DeepTunnelCase) -> list[State]:
@@ -57,29 +59,30 @@ def states_of(case: DeepTunnelCase) -> list[State]:
     digs, dug = iter(step.dig for step in steps if step.dig), list[tuple[str, ...]]()
     placed, time, released = dict[str, float](), 0.0, 0.0
     hardening = {one.name: one.hardening[-1].age for one in case.linings if one.hardening}
-    heavy = {one.name for one in case.linings if one.weight or case.is_watertight}
+    heavy = {one.name for one in case.linings if one.weight}
+    sealing, is_flooded = {one.name for one in case.linings if case.is_watertight}, False
     for number, stages in enumerate(stage_lists(case, steps), start=1):
         for stage in stages:
+            adds_load = False
             match stage:
                 case Dig():
                     dug, released = [*dug, next(digs)], 0.0
-                    adds_load = case.is_wet and not case.is_watertight
                 case Install(name):
                     placed[name], adds_load = time, name in heavy and released > 0
+                    if name in sealing and released > 1 - 1e-9:
+                        adds_load = is_flooded = True
                 case Release(share, duration):
-                    released, time, adds_load = (
-                        released + (share or 0),
-                        time + duration,
-                        bool(share),
-                    )
+                    released, time = released + (share or 0), time + duration
+                    adds_load = bool(share)
+                    is_flooded |= adds_load and bool(sealing & placed.keys())
                 case Wait(until):
-                    time, adds_load = until, False
+                    time = until
             if not adds_load:
                 continue
             ages = tuple((x, min(time - at, hardening.get(x, 0))) for x, at in placed.items())
             is_cautious = len(dug) > 1 and released < 1 - 1e-9
             share = 1.0 if is_cautious or released > 1 - 1e-9 else released
-            state = State(number, sum(dug, ()), ages, share, is_cautious)
+            state = State(number, sum(dug, ()), ages, share, is_cautious, is_flooded)
             if states and (states[-1].dug, states[-1].ages) == (state.dug, state.ages):
                 states.pop()
             states.append(state)
@@ -98,6 +101,10 @@ def site_problem(case: DeepTunnelCase, state: State) -> SiteProblem:
     bolt_sets = [one for one in case.bolt_sets if one.name in ages]
     walls = [_wall(case, one, linings, bolt_sets) for one in openings]
     bars = [bar for one in bolt_sets for bar in _bars(case, one, walls, [*ages])]
+    if any(_places(bar)[:, 1].min() <= depth - base for bar in bars):
+        raise KeyProblemError(
+            "stress.base_depth", "bolts reach below it; give more, or shorten them"
+        )
     shells = [shell for wall in walls for shell in _shells(case, wall, linings, ages)]
     half = is_symmetric(openings) and case.division.is_symmetric([state.dug], linings + bolt_sets)
     if half := half and not any(_crosses(bar, middle) for bar in bars):
@@ -116,7 +123,7 @@ def site_problem(case: DeepTunnelCase, state: State) -> SiteProblem:
         case.levels,
         partial(_wall_stress, case, state.released),
         case.water.under(depth) if case.water else None,
-        Support(bars, shells, is_sealed=case.is_watertight and bool(shells)),
+        Support(bars, shells, is_sealed=state.is_flooded and bool(shells)),
         base,
     )
     return problem.with_footings() if shells and case.is_divided else problem
@@ -128,6 +135,8 @@ def _wall_stress(case: DeepTunnelCase, released: float, places: Array) -> Array:
     if case.water:
         vertical = vertical - case.water.under(depth).pressure_at(places)
     at_rest = vertical[..., None] * case.stress.ratios[:2]
+    if case.water and not case.is_watertight:  # a drained wall has no water left to share the load
+        at_rest += case.water.under(depth).pressure_at(places)[..., None]
     return (1 - released) * at_rest + released * case.tunnel.support_pressure
 
 
