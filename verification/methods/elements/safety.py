@@ -105,7 +105,8 @@ def bracketed(states: Sequence[Checked], bounds: Bounds, shift: float = 0.0) -> 
     ]
     # The mechanism settles first, so a wide bracket says little by its middle.
     likely = (max(davis[0], davis[1] / (1 + bounds.width)) + davis[1]) / 2
-    solution.peaks[FACTOR] = Peak(likely, stages[weakest], ends=(davis[0], upper))
+    stage = stages[weakest] if stages[weakest] == stages[falling] else None
+    solution.peaks[FACTOR] = Peak(likely, stage, ends=(davis[0], upper))
     solution.mesh = mechanism_field(mechanism, shift)
     return solution
 

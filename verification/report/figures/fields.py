@@ -171,6 +171,6 @@ def mechanism(blocks: list[Block], field: Field, walls: list[Array]) -> None:
                 *points.T, field.cells, speed, cmap="OrRd", shading="gouraud", rasterized=True
             )
         for wall in walls:
-            axes.fill(*wall.T, facecolor="white", edgecolor="black", linewidth=0.7)
+            axes.fill(*wall.T, facecolor="none", edgecolor="black", linewidth=0.7)
         axes.figure.colorbar(drawn, ax=axes, shrink=0.85, label="Speed, over the fastest")
         view.frame(axes, "")
