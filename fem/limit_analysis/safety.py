@@ -27,6 +27,8 @@ from meshes.triangles import Triangles
 Problem = LimitProblem | SiteProblem
 # Below this the ground falls, and a narrower bracket would say no more.
 HOPELESS = 0.5
+# Where so many triangles give no stress field, more seldom do.
+HOPELESS_MESH = 5000
 # The share of the flow at the model's edge that enlarges it.
 AT_THE_EDGE = 0.02
 # What one solve may leave, over the width that is wanted.
@@ -86,7 +88,8 @@ class Search:
         self.meshes.append(mesh)
         if (sliding := sliding_factor(discrete, davis=not self.checks)) < self.upper:
             self.upper, self.slides = sliding, True
-        self.guess = min(self.upper, max(self.lower, self.guess))
+        # A solve can jam on its way down from a guess that is far too high.
+        self.guess = max(self.lower, min(self.guess, self.upper if self.lower else self.upper / 2))
         at_edge = max(one.flow_at_edge for one in answers.values())
         if at_edge > AT_THE_EDGE and self.enlargements < MOST_ENLARGEMENTS:
             self.problem, self.mesh, self.known = self.problem.enlarged(), None, 0.0
@@ -95,8 +98,7 @@ class Search:
             self.mesh = refined(answers["stands"], answers["falls"], 0.75, 1 / 8)
 
     def is_spent(self, most_triangles: int) -> bool:
-        """Where so many triangles give no stress field, more seldom do."""
-        most = most_triangles if self.lower else most_triangles / 4
+        most = most_triangles if self.lower else min(most_triangles, HOPELESS_MESH)
         return bool(self.mesh and len(self.mesh.cells) > most)
 
     def _stand(self, problem: Discrete, least: float, gap: float) -> Answer:

@@ -48,17 +48,18 @@ def slab(evidence: Evidence) -> None:
             resists = tension * (span - 2 * narrowing) + 2 * cohesion * thickness
             return weight * thickness * (span - narrowing) - held * span - resists / factor
 
-        # Under no shear, the slab's top carries what the plates do not.
-        least, most = tension / (weight * thickness - held), scipy.optimize.brentq(excess, 0.2, 9)
+        most = scipy.optimize.brentq(excess, 0.2, 9)
         case = _box(span, 6, 6, strong, layers=layers, bolts=bolts | {"length": f"{length} m"})
         lower, upper = bounds_in(solve(case, {"safety.width": 0.08}, "fem_safety"))
         evidence.at_most(f"{name}: our lower bound over the hand mechanism's", lower / most, 1)
-        evidence.at_most(f"{name}: the hand stress field's over our upper bound", least / upper, 1)
-        if held:
-            evidence.at_most(f"{name}: width", 2 * (upper - lower) / (upper + lower), 0.08)
-        else:
+        evidence.say(f"{name}: {lower:.3f} to {upper:.3f}, and by hand at most {most:.3f}.")
+        if not held:  # the slab weighs more than c·cot φ, so no factor lets it hang
             evidence.at_most(f"{name}: upper bound", upper, 0.5)
-        evidence.say(f"{name}: {lower:.3f} to {upper:.3f}, and by hand {least:.3f} to {most:.3f}.")
+            continue
+        # Under no shear, the slab's top carries what the plates do not.
+        least = tension / (weight * thickness - held)
+        evidence.at_most(f"{name}: the hand stress field's over our upper bound", least / upper, 1)
+        evidence.at_most(f"{name}: width", 2 * (upper - lower) / (upper + lower), 0.08)
 
 
 @entry("safety-hinges", "a beam with three plastic hinges, by hand")
