@@ -125,8 +125,8 @@ def _why_wide(weakest: Search, stage: int | None, upper: float) -> str:
         )
     if not weakest.lower:
         return (
-            f"{when} no stress field was found. Bare rock with next to no tensile strength needs "
-            "very small triangles, or cannot stand: give it a tensile_strength or a support."
+            f"{when} no stress field was found. The usual cause is bare rock with next to no "
+            "tensile strength, which needs very small triangles or cannot stand at all."
         )
     return f"{when} the triangles ran out; raise most_triangles."
 
