@@ -78,12 +78,13 @@ class Triangles:
             cut[longest[touched]] = True
         return self.split(np.flatnonzero(cut), self.points[self.edges[cut]].mean(axis=1))
 
-    def starred(self, chosen: Mask) -> "Triangles":
-        """Each chosen triangle becomes three, which meet in its centre."""
+    def starred(self, chosen: Mask, weights: Array | float = 1 / 3) -> "Triangles":
+        """Each chosen triangle becomes three, which meet at a weighted mean of its corners."""
         cells = self.cells[chosen]
         centres = np.repeat(len(self.points) + np.arange(len(cells)), 3)
         thirds = np.column_stack([cells.ravel(), np.roll(cells, -1, axis=1).ravel(), centres])
-        points = np.vstack([self.points, self.points[cells].mean(axis=1)])
+        inner = (self.points[cells] * np.asarray(weights)[..., None]).sum(axis=1)
+        points = np.vstack([self.points, inner])
         return replace(self, points=points, cells=np.vstack([self.cells[~chosen], thirds]))
 
     def _faces_fan(self, points: Array, cells: Indices) -> Mask:

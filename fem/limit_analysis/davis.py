@@ -1,6 +1,5 @@
 """The factor of safety with Davis's strengths: an estimate for rock that dilates less."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -14,22 +13,30 @@ def with_davis(
     searches: Sequence[Search], width: float, most_triangles: int, progress: Callable[[str], None]
 ) -> tuple[float, float]:
     """searches: those for full dilation, whose meshes it starts from. It exceeds neither bound."""
-    bounds = lower, upper = bounds_of(searches)
-    problem, least = searches[-1].problem, lower or upper
+    bounds, problem = bounds_of(searches), searches[-1].problem
     rocks = problem.discretise(problem.first_mesh()).envelopes(davis=True)
-    # Where all ground loses the same share, that needs no solve.
-    if len({one.davis for one in rocks}) == 1 or all(
-        math.isclose(x.divisor(least), least) for x in rocks
-    ):
-        return rocks[0].factor_for(lower), max(rocks[0].factor_for(upper), LEAST_FACTOR)
+
+    def least(factor: float) -> float:
+        """A stress field still does where no rock is weaker than it was at that factor."""
+        return min(rock.factor_for(factor) for rock in rocks)
+
+    def most(factor: float) -> float:
+        """And a mechanism where none is stronger."""
+        return max(LEAST_FACTOR, *(rock.factor_for(factor) for rock in rocks))
+
+    if most(bounds[1]) <= (1 + width) * max(least(bounds[1]), LEAST_FACTOR):
+        return least(bounds[0]), most(bounds[1])
     again = [
         Search(
             one.problem,
             None,
             one.is_cautious,
             one.meshes[-1] if one.mesh else None,
-            0.9 * one.guess,
-            min(rock.factor_for(one.known) for rock in rocks),
+            guess=least(one.guess) or LEAST_FACTOR,
+            known=least(one.known),
+            ceiling=most(one.ceiling),
+            lower=least(one.lower),
+            upper=most(one.upper),
             enlargements=MOST_ENLARGEMENTS,
         )
         for one in searches

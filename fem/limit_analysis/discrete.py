@@ -102,6 +102,12 @@ class Discrete:
         """(triangles, 3, 2) of the three linear shape functions."""
         return -np.roll(self.side_normals, -1, axis=1) / (2 * self.mesh.areas[:, None, None])
 
+    @cached_property
+    def is_bare(self) -> Mask:
+        """(triangles, 3) the sides on a wall that has no lining."""
+        lined = [n for one in self.support.shells for n in self.mesh.lines[one.wall][:-1].tolist()]
+        return (self.sides == Side.LOADED) & ~np.isin(self.mesh.cells, lined)
+
     @property
     def on_axis(self) -> Indices:
         return np.concatenate(self.ends_of(Side.AXIS))

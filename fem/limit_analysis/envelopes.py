@@ -80,11 +80,16 @@ class Envelope:
     def factor_for(self, divisor: float) -> float:
         """The inverse; zero if even unweakened, a band has too little friction."""
         least = 1e-3
-        if divisor < least or self.divisor(divisor) <= divisor:
+        if not least < divisor < math.inf or self.divisor(divisor) <= divisor:
             return divisor
         if self.divisor(least) >= divisor:
             return 0.0
         return scipy.optimize.brentq(lambda x: self.divisor(x) - divisor, least, divisor)
+
+    def greatest_tension(self, factor: float) -> float:
+        """Where the steepest line, or the cut-off, meets the axis."""
+        apex = self.cohesions[-1] / self.slopes[-1] if self.slopes[-1] else math.inf
+        return min(self.tip + float(apex), self.tension / self.divisor(factor))
 
     def _lines(self, factor: float) -> tuple[Array, Array]:
         """sin φ and c·cos φ."""

@@ -50,11 +50,12 @@ class _State(NamedTuple):
 
 
 def greatest_factor(
-    program: Program, least: float, guess: float, gap: float, to_fall: bool = False
+    program: Program, within: tuple[float, float], guess: float, gap: float, to_fall: bool = False
 ) -> Found:
     """gap: by what share of itself the factor may fall short of the program's greatest.
 
-    least: no step goes below this factor. The way back up from a much smaller one is slow.
+    within: the factors that the steps keep between. The way back up from a much smaller one is
+        slow, and on the way down from a much greater one a search jams.
     to_fall: whether the multipliers must do more work than they dissipate. A larger factor does not
         see to that, since it leaves c·cot φ as it is. So the cones are widened by twice the gap.
     """
@@ -62,13 +63,11 @@ def greatest_factor(
     def divided(state: _State) -> Cones:
         cones = program.cones(state.x, math.exp(state.level))
         if to_fall:
-            cones.values[0] += min(2 * gap / state.flow[0, :-1].sum(), gap / 10)
+            cones.values[0] += min(2 * gap / state.flow[0, :-1].sum(), 4 * gap)
         return cones
 
-    limits = math.log(max(least, LEAST_FACTOR / 2)), math.log(GREATEST_FACTOR)
-    found = _search(
-        program, divided, max(min(math.log(guess), limits[1] - 1), limits[0]), limits, gap
-    )
+    least, most = np.log(np.clip(within, LEAST_FACTOR / 2, GREATEST_FACTOR))
+    found = _search(program, divided, max(min(math.log(guess), most), least), (least, most), gap)
     return found._replace(level=math.exp(found.level))
 
 

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Indices
 from fem.limit_analysis.discrete import Discrete, Side
 from fem.limit_analysis.program import Solved
 from fem.limit_analysis.theorems import Posed
@@ -14,10 +14,11 @@ MOST_ENLARGEMENTS = 3
 
 
 class Answer(NamedTuple):
-    """Of one theorem."""
+    """Of one theorem. widened: by how many units its cones had to be."""
 
     posed: Posed
     solved: Solved
+    widened: float = 0.0
 
     @property
     def problem(self) -> Discrete:
@@ -46,6 +47,13 @@ class Answer(NamedTuple):
         return (np.hypot(*others)[0] + first[1]).sum(axis=1)
 
     @property
+    def overstressed(self) -> Indices:
+        """The triangles that use the widening."""
+        first, *others = self.at_corners(self.solved.slack)
+        uses = (first - np.hypot(*others) < self.widened) & (self.posed.posing.corner_cones >= 0)
+        return np.flatnonzero(uses.any(axis=(0, 2)) & (self.widened > 0))
+
+    @property
     def flow_at_edge(self) -> float:
         """The share of all flow that is in triangles on the far side or the base."""
         flow = self.flow * ~self.problem.touching(Side.SURFACE)
@@ -65,11 +73,15 @@ class Answer(NamedTuple):
 
 
 def refined(stands: Answer, falls: Answer, share: float = 0.6, least: float = 1 / 16) -> Triangles:
-    """Splits the triangles that hold a share of the disagreement, and at least a share of all."""
+    """Splits the triangles that hold a share of the disagreement, and at least a share of all.
+
+    Where no field stands, its multipliers show only the worst spot, so all such spots are split.
+    """
     gaps = _gaps(stands, falls)
     order = np.argsort(-gaps)
     count = np.searchsorted(np.cumsum(gaps[order]), share * gaps.sum()) + 1
-    return stands.problem.mesh.refined(order[: max(count, int(least * len(order)))])
+    chosen = order[: max(count, int(least * len(order)))]
+    return stands.problem.mesh.refined(np.union1d(chosen, stands.overstressed))
 
 
 def _gaps(stands: Answer, falls: Answer) -> Array:

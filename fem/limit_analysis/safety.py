@@ -20,6 +20,7 @@ from fem.limit_analysis.interior_point import (
 from fem.limit_analysis.problem import LimitProblem
 from fem.limit_analysis.refinement import MOST_ENLARGEMENTS, Answer, refined
 from fem.limit_analysis.site_problem import SiteProblem
+from fem.limit_analysis.skin import with_skin
 from fem.limit_analysis.sliding import sliding_factor
 from fem.limit_analysis.theorems import kinematic, static
 from meshes.triangles import Triangles
@@ -33,6 +34,8 @@ HOPELESS_MESH = 5000
 AT_THE_EDGE = 0.02
 # What one solve may leave, over the width that is wanted.
 GAP = 1 / 30
+# The share by which a solve may leave the bracket of the mesh before.
+ROOM = 0.15
 # All meshes of all states together may have so many times the triangles of the largest.
 WORK = 3
 
@@ -56,7 +59,7 @@ class Search:
 
     is_cautious: whether something that helps is left out, so that only `lower` holds for the case.
     checks: none for Davis's strengths, which give an estimate.
-    mesh: the next. known: a factor that it will bear, since a coarser one has.
+    mesh: the next. known, ceiling: factors at which it will stand and fall, as a coarser one did.
     stress, mechanism: the answers that proved the bounds.
     slides: whether it is only the skin of the wall that gives the upper one.
     """
@@ -67,6 +70,7 @@ class Search:
     mesh: Triangles | None = None
     guess: float = 1.5
     known: float = 0.0
+    ceiling: float = math.inf
     lower: float = 0.0
     upper: float = math.inf
     stress: Answer | None = None
@@ -76,23 +80,25 @@ class Search:
     enlargements: int = 0
 
     def advance(self, gap: float) -> None:
-        mesh = self.mesh or self.problem.first_mesh()
+        plain = self.problem.discretise(self.mesh or self.problem.first_mesh())
+        mesh = with_skin(plain, min(self.upper, 2 * self.guess), davis=not self.checks)
         discrete, answers = self.problem.discretise(mesh), dict[str, Answer]()
-        least = 0.85 * self.known
+        if (sliding := sliding_factor(discrete, davis=not self.checks)) < self.upper:
+            self.upper, self.slides = sliding, True
+        least, most = (1 - ROOM) * self.known, (1 + ROOM) * self.ceiling
+        to_stand = least, min(most, (1 + ROOM) * self.upper)
         together(
             [
-                lambda: answers.update(stands=self._stand(discrete, least, gap)),
-                lambda: answers.update(falls=self._fall(discrete, least, gap)),
+                lambda: answers.update(stands=self._stand(discrete, to_stand, gap)),
+                lambda: answers.update(falls=self._fall(discrete, (least, most), gap)),
             ]
         )
         self.meshes.append(mesh)
-        if (sliding := sliding_factor(discrete, davis=not self.checks)) < self.upper:
-            self.upper, self.slides = sliding, True
-        # A solve can jam on its way down from a guess that is far too high.
         self.guess = max(self.lower, min(self.guess, self.upper if self.lower else self.upper / 2))
         at_edge = max(one.flow_at_edge for one in answers.values())
         if at_edge > AT_THE_EDGE and self.enlargements < MOST_ENLARGEMENTS:
-            self.problem, self.mesh, self.known = self.problem.enlarged(), None, 0.0
+            self.problem, self.mesh = self.problem.enlarged(), None
+            self.known, self.ceiling = 0.0, math.inf
             self.enlargements += 1
         else:
             self.mesh = refined(answers["stands"], answers["falls"], 0.75, 1 / 8)
@@ -101,9 +107,9 @@ class Search:
         most = most_triangles if self.lower else min(most_triangles, HOPELESS_MESH)
         return bool(self.mesh and len(self.mesh.cells) > most)
 
-    def _stand(self, problem: Discrete, least: float, gap: float) -> Answer:
+    def _stand(self, problem: Discrete, within: tuple[float, float], gap: float) -> Answer:
         posed = static(problem, davis=not self.checks)
-        factor, solved, converged = greatest_factor(posed.program, least, self.guess, gap)
+        factor, solved, converged = greatest_factor(posed.program, within, self.guess, gap)
         answer = Answer(posed, solved)
         proved = self.checks.stands(answer, factor) if self.checks else factor * converged
         self.known = max(self.known, proved)
@@ -113,20 +119,23 @@ class Search:
         if converged:
             return answer
         # Often no field on this mesh stands at any factor. Then the margin shows where to refine.
-        return Answer(posed, greatest_margin(posed.program, self.guess, gap).solved)
+        margin, solved, _ = greatest_margin(posed.program, self.guess, gap / 100)
+        return Answer(posed, solved, -margin)
 
-    def _fall(self, problem: Discrete, least: float, gap: float) -> Answer:
+    def _fall(self, problem: Discrete, within: tuple[float, float], gap: float) -> Answer:
         posed = kinematic(problem, davis=not self.checks)
         factor, solved, converged = greatest_factor(
-            posed.program, least, self.guess, gap, to_fall=True
+            posed.program, within, self.guess, gap, to_fall=True
         )
         if converged and self._proves(answer := Answer(posed, solved), max(factor, LEAST_FACTOR)):
+            self.ceiling = max(factor, LEAST_FACTOR)
             return answer
         # It may fall at every factor, as when a lining cannot carry the water.
-        for trial in (LEAST_FACTOR, self.guess):
+        for trial in (x for x in (LEAST_FACTOR, self.guess) if x > self.known):
             margin, other, converged = greatest_margin(posed.program, trial, gap / 100)
-            if converged and margin < 0 and self._proves(answer := Answer(posed, other), trial):
-                return answer
+            # Without tensile strength, the surface leaves a margin of zero at any factor.
+            if converged and margin < -gap / 50 and self._proves(Answer(posed, other), trial):
+                return Answer(posed, other)
         return Answer(posed, solved)
 
     def _proves(self, mechanism: Answer, claim: float) -> bool:

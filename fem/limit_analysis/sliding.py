@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from fem.limit_analysis.discrete import Discrete, Side
+from fem.limit_analysis.discrete import Discrete
 from fem.limit_analysis.interior_point import LEAST_FACTOR
 
 
 def sliding_factor(problem: Discrete, davis: bool) -> float:
     """At which the shear of that load first exceeds the strength; infinite if it never does."""
-    mesh, support = problem.mesh, problem.support
-    lined = [node for one in support.shells for node in mesh.lines[one.wall][:-1].tolist()]
-    cell, side = np.nonzero((problem.sides == Side.LOADED) & ~np.isin(mesh.cells, lined))
+    mesh, (cell, side) = problem.mesh, np.nonzero(problem.is_bare)
     along = mesh.side_vectors[cell, side]
     x, y = along.T / np.linalg.norm(along, axis=1)
     xx, yy = problem.wall_stress(mesh.points[mesh.cells[cell, side]] + along / 2).T

@@ -13,6 +13,7 @@ from verification.catalogue.cases import (
     tunnel,
 )
 from verification.catalogue.entries.safety import SOIL, bounds_in
+from verification.catalogue.weak_ground import WeakGround
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
 from verification.methods.elements.safety import without_strength
@@ -87,6 +88,27 @@ def test_a_budget_that_ends_first_gives_a_wider_bracket_round_the_narrow_one():
     )
     assert sorted([*bounds_in(narrow), *bounds_in(wide)])[::3] == [*bounds_in(wide)]
     assert [verdict_of(one).accuracy for one in (narrow, wide)] == ["supported", "uncertain"]
+
+
+def test_a_bare_roof_needs_only_a_little_tensile_strength():
+    """Without any, the lens under the arch behind each chord falls at every factor."""
+    case = tunnel("3 m", "", **SOIL, **coulomb("60 kPa", 30, 30)) | {"stress": {"depth": "11 m"}}
+    rough = {"safety.width": 0.1, "safety.most_triangles": 1500}
+    none, little = (
+        solve(case, rough | {"rock.tensile_strength": given}, "fem_safety")
+        for given in ("0 kPa", "1 kPa")
+    )
+    assert bounds_in(none)[0] == 0
+    assert "tensile_strength of 1 kPa" in " ".join(verdict_of(none).accuracy_reasons)
+    assert verdict_of(little).accuracy == "supported"
+
+
+def test_a_great_factor_is_narrowed_like_any_other():
+    """A search that starts near a factor of 30 must not overshoot it and jam."""
+    result = solve(WeakGround(2, 5).case, {"safety.width": 0.08}, "fem_safety")
+    lower, upper = bounds_in(result)
+    assert 20 < lower < upper < 1.09 * lower
+    assert result.methods["fem_safety"].quantities["davis_safety_lower"] > 0.99 * lower
 
 
 def test_the_worst_stage_is_named():

@@ -20,6 +20,7 @@ from fem.limit_analysis.safety import (
     narrow,
     width_of,
 )
+from fem.limit_analysis.skin import hangs_on_nothing
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.cases.limits import Bounds
@@ -123,11 +124,14 @@ def _why_wide(weakest: Search, stage: int | None, upper: float) -> str:
             f"{when} the lower bound leaves out the support that the face still gives to a later "
             "part, since only a solve for displacements knows it."
         )
-    if not weakest.lower:
+    if not weakest.lower and hangs_on_nothing(weakest.problem.discretise(weakest.meshes[0])):
         return (
-            f"{when} no stress field was found. The usual cause is bare rock with next to no "
-            "tensile strength, which needs very small triangles or cannot stand at all."
+            f"{when} no stress field was found. A straight piece of bare roof sheds flakes if "
+            "the rock has no tensile strength. If flakes of a few centimetres do not matter, give "
+            "it a tensile_strength of 1 kPa."
         )
+    if not weakest.lower:
+        return f"{when} no stress field was found; the ground may not stand at any factor."
     return f"{when} the triangles ran out; raise most_triangles."
 
 
