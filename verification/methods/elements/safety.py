@@ -126,9 +126,9 @@ def _why_wide(weakest: Search, stage: int | None, upper: float) -> str:
         )
     if not weakest.lower and hangs_on_nothing(weakest.problem.discretise(weakest.meshes[0])):
         return (
-            f"{when} no stress field was found. A straight piece of bare roof sheds flakes if "
-            "the rock has no tensile strength. If flakes of a few centimetres do not matter, give "
-            "it a tensile_strength of 1 kPa."
+            f"{when} no stress field was found. Rock without tensile strength sheds flakes from a "
+            "straight piece of bare wall, by its weight or by seepage. If flakes of a few "
+            "centimetres do not matter, give it a tensile_strength of 1 kPa."
         )
     if not weakest.lower:
         return f"{when} no stress field was found; the ground may not stand at any factor."
