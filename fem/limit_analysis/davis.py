@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fem.limit_analysis.interior_point import LEAST_FACTOR
+from fem.limit_analysis.interior_point import GREATEST_FACTOR, LEAST_FACTOR
 from fem.limit_analysis.refinement import MOST_ENLARGEMENTS
 from fem.limit_analysis.safety import Search, bounds_of, narrow
 
@@ -13,8 +13,16 @@ def with_davis(
     searches: Sequence[Search], width: float, most_triangles: int, progress: Callable[[str], None]
 ) -> tuple[float, float]:
     """searches: those for full dilation, whose meshes it starts from. It exceeds neither bound."""
-    bounds, problem = bounds_of(searches), searches[-1].problem
-    rocks = problem.discretise(problem.first_mesh()).envelopes(davis=True)
+    again, spreads = zip(*map(_converted, searches), strict=True)
+    if max(spreads) > 1 + width:
+        narrow(again, width, most_triangles, progress)
+    lower, upper = np.minimum(bounds_of(again), bounds_of(searches)).tolist()
+    return min(lower, upper), upper
+
+
+def _converted(search: Search) -> tuple[Search, float]:
+    """With the bounds that need no solve; and the ratio by which the layers disagree on them."""
+    rocks = search.problem.discretise(search.problem.first_mesh()).envelopes(davis=True)
 
     def least(factor: float) -> float:
         """A stress field still does where no rock is weaker than it was at that factor."""
@@ -24,23 +32,17 @@ def with_davis(
         """And a mechanism where none is stronger."""
         return max(LEAST_FACTOR, *(rock.factor_for(factor) for rock in rocks))
 
-    if most(bounds[1]) <= (1 + width) * max(least(bounds[1]), LEAST_FACTOR):
-        return least(bounds[0]), most(bounds[1])
-    again = [
-        Search(
-            one.problem,
-            None,
-            one.is_cautious,
-            one.meshes[-1] if one.mesh else None,
-            guess=least(one.guess) or LEAST_FACTOR,
-            known=least(one.known),
-            ceiling=most(one.ceiling),
-            lower=least(one.lower),
-            upper=most(one.upper),
-            enlargements=MOST_ENLARGEMENTS,
-        )
-        for one in searches
-    ]
-    narrow(again, width, most_triangles, progress)
-    lower, upper = np.minimum(bounds_of(again), bounds).tolist()
-    return min(lower, upper), upper
+    converted = Search(
+        search.problem,
+        None,
+        search.is_cautious,
+        search.meshes[-1] if search.mesh else None,
+        guess=max(least(search.guess), LEAST_FACTOR),
+        known=least(search.known),
+        ceiling=most(search.ceiling),
+        lower=least(search.lower),
+        upper=most(search.upper),
+        enlargements=MOST_ENLARGEMENTS,
+    )
+    factor = min(search.upper, GREATEST_FACTOR)
+    return converted, most(factor) / max(least(factor), LEAST_FACTOR)

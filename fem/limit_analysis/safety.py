@@ -83,10 +83,9 @@ class Search:
         plain = self.problem.discretise(self.mesh or self.problem.first_mesh())
         mesh = with_skin(plain, min(self.upper, 2 * self.guess), davis=not self.checks)
         discrete, answers = self.problem.discretise(mesh), dict[str, Answer]()
-        if (sliding := sliding_factor(discrete, davis=not self.checks)) < self.upper:
-            self.upper, self.slides = sliding, True
+        sliding = sliding_factor(discrete, davis=not self.checks)
         least, most = (1 - ROOM) * self.known, (1 + ROOM) * self.ceiling
-        to_stand = least, min(most, (1 + ROOM) * self.upper)
+        to_stand = least, min(most, (1 + ROOM) * min(sliding, self.upper))
         together(
             [
                 lambda: answers.update(stands=self._stand(discrete, to_stand, gap)),
@@ -94,6 +93,8 @@ class Search:
             ]
         )
         self.meshes.append(mesh)
+        if sliding < self.upper:
+            self.upper, self.slides = sliding, True
         self.guess = max(self.lower, min(self.guess, self.upper if self.lower else self.upper / 2))
         at_edge = max(one.flow_at_edge for one in answers.values())
         if at_edge > AT_THE_EDGE and self.enlargements < MOST_ENLARGEMENTS:

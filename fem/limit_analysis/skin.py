@@ -39,5 +39,5 @@ def with_skin(problem: Discrete, factor: float, davis: bool) -> Triangles:
 
 
 def hangs_on_nothing(problem: Discrete) -> bool:
-    """Whether a bare roof has neither tensile strength nor pressure, and so no stress field."""
-    return bool((_allowed_heights(problem, 1.0, davis=False) <= 0).any())
+    """Whether a bare wall has too little tensile strength and pressure for any skin."""
+    return bool((_allowed_heights(problem, 1.0, davis=False) <= THINNEST).any())

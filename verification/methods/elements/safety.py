@@ -118,17 +118,17 @@ def _summary(search: Search, stage: int | None) -> dict[str, float | None]:
 
 
 def _why_wide(weakest: Search, stage: int | None, upper: float) -> str:
-    when = f"In stage {stage}" if stage else "Here"
+    when, problem = f"In stage {stage}" if stage else "Here", weakest.problem
     if weakest.is_cautious and weakest.upper < upper:
         return (
             f"{when} the lower bound leaves out the support that the face still gives to a later "
             "part, since only a solve for displacements knows it."
         )
-    if not weakest.lower and hangs_on_nothing(weakest.problem.discretise(weakest.meshes[0])):
+    if not weakest.lower and hangs_on_nothing(problem.discretise(problem.first_mesh())):
         return (
             f"{when} no stress field was found. Rock without tensile strength sheds flakes from a "
             "straight piece of bare wall, by its weight or by seepage. If flakes of a few "
-            "centimetres do not matter, give it a tensile_strength of 1 kPa."
+            "centimetres do not matter, give it some cohesion and a tensile_strength of 1 kPa."
         )
     if not weakest.lower:
         return f"{when} no stress field was found; the ground may not stand at any factor."
