@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from fem.limit_analysis.davis import with_davis
+from fem.limit_analysis.safety import Search
 from verification import InputError, Solution, load_case
 from verification.catalogue.cases import (
     BOLTED_CAVERN,
@@ -16,7 +18,7 @@ from verification.catalogue.entries.safety import SOIL, bounds_in
 from verification.catalogue.weak_ground import WeakGround
 from verification.judging.judge import judge
 from verification.judging.verdict import verdict_of
-from verification.methods.elements.safety import without_strength
+from verification.methods.elements.safety import _checked, without_strength
 from verification.methods.solution import FACTOR, Peak
 from verification.methods.solving import Answers, _wants_safety, methods_of
 
@@ -50,6 +52,8 @@ UNSAFE = [{"bolts": BOLTED_CAVERN["bolts"]}]
         (BELOW, LIMIT, "broken", "fails"),
         ((0.9, 0.92, 1.1, 1.12), {}, "too close", "fails"),
         ((0.7, 0.72, 0.9, 0.92), {}, "broken", "fails"),
+        ((0.0, 0.1, 2.99, 3.05), LIMIT, "not judged", "not judged"),
+        ((0.0, 0.1, 1.3, 1.33), LIMIT, "broken", "fails"),
         (ABOVE, {}, "met", "not judged"),
         (ABOVE, LIMIT | {"lining": SHOTCRETE}, "met", "holds"),
         (BELOW, LIMIT | {"lining": SHOTCRETE}, "not judged", "not judged"),
@@ -109,6 +113,35 @@ def test_a_great_factor_is_narrowed_like_any_other():
     lower, upper = bounds_in(result)
     assert 20 < lower < upper < 1.09 * lower
     assert result.methods["fem_safety"].quantities["davis_safety_lower"] > 0.99 * lower
+
+
+@pytest.mark.parametrize("water", [{}, {"water.table_depth": "8 m"}])
+def test_a_wall_that_slides_under_the_unreleased_stress_breaks_no_demand(water):
+    case = tunnel("3 m", "", **SOIL, **coulomb("40 kPa", 30, 30)) | {
+        "stress": {"depth": "15 m", "horizontal_ratio": 0.3},
+        "lining": SHOTCRETE | {"compressive_strength": "30 MPa"},
+        "stages": [{"release": 0.1}, {"install": "lining"}],
+    }
+    result = solve(
+        case, {"limits.factor_of_safety": 2.5, "safety.width": 0.1} | water, "fem_safety"
+    )
+    assert result.methods["fem_safety"].details["mechanism"] == "sliding"
+    assert verdict_of(result).design == "not judged"
+
+
+def test_a_later_stage_does_not_change_the_estimate_of_an_earlier_one():
+    """Hoek-Brown rock has steeper friction at a heading's floor than at the bench's."""
+    rock = {"model": "hoek-brown", "intact_strength": "4 MPa", "gsi": 45, "mi": 5}
+    case = tunnel("5 m", "", **SOIL, **rock) | {
+        "stress": {"depth": "20 m"},
+        "parts": [{"name": "heading", "above": "1.5 m"}, {"name": "bench"}],
+        "stages": [{"excavate": "heading", "release": 1.0}, {"excavate": "bench"}],
+    }
+    searches = [
+        Search(state.problem, None, lower=factor, upper=factor)
+        for state, factor in zip(_checked(load_case(case)), (1.5, 3.0), strict=True)
+    ]
+    assert with_davis(searches, 0.02, 500, print) == with_davis(searches[:1], 0.02, 500, print)
 
 
 def test_the_worst_stage_is_named():

@@ -32,6 +32,9 @@ WORST_FIRST = get_args(Outcome)
 # A coarse mesh is too strong. Near collapse its movement has a band wider than this.
 SETTLED = 0.1
 IDLE_USE = 0.01
+# Davis's strengths can leave no factor at all to ground that does not even yield. Below this share
+# of the upper bound they are taken to say nothing.
+CRUDE_ESTIMATE = 0.5
 NO_PEAK = Peak(0.0)
 UNDECLARED = StandIn("unknown", "it does not declare what it models")
 ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels to 2 or more")
@@ -202,10 +205,23 @@ def _measured(found: Assessment, method: str, demand: Demand, gauge: Gauge) -> R
     ruling = Ruling(demand, "met", method, use, low, high, peak, figures, gives_way=gives_way)
     if low >= 1:
         return replace(ruling, outcome="broken")
+    if gauge == FACTOR and high >= 1:
+        return _open_factor(ruling)
     reason = " More margin would decide it, or a narrower band, as from a smaller tolerance."
     if band and band.smoothing > band.index and not peak.ends:
         reason = " More margin would decide it, or the rock's own solver.smoothing_length."
     return ruling if high < 1 else replace(ruling, outcome="too close", reason=reason)
+
+
+def _open_factor(ruling: Ruling) -> Ruling:
+    if ruling.peak.value < CRUDE_ESTIMATE * ruling.peak.ends[-1]:
+        reason = (
+            " With such steep friction and little dilation, Davis's strengths are too cautious to "
+            "show that it fails. Give the rock's own dilation_angle, or add support."
+        )
+        return replace(ruling, outcome="not judged", use=None, low=None, high=None, reason=reason)
+    reason = " More margin would decide it, or a narrower bracket, or a greater dilation_angle."
+    return replace(ruling, outcome="too close", reason=reason)
 
 
 def _has_several_lengths(case: Case) -> bool:
