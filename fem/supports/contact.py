@@ -125,15 +125,18 @@ class Contact:
         self.footings = [one for one in self.footings if one not in idle]
         return [one.spring for one in idle]
 
-    def drop_films(self, in_use: Indices) -> list[Elements]:
-        """Gives those that have none of these unknowns between their ends. If one stayed, its end
-        would hold the next lining to a single node of the rock.
+    def drop_films(self) -> list[Elements]:
+        """Gives those that no lining lies on any more. What else moved with them now moves with
+        the wall. If one stayed, a bolt's plate or the next lining would hang on single nodes of it.
         """
+        ground, gap = self._ground, self._ground.seats.gap(FILM)
+        lined = [gap[nodes].ravel() for number, nodes in self._lined if number == FILM]
+        in_use = np.concatenate([np.zeros(0, np.intp), *lined])
         idle = [film for film, _ in self.films if not np.isin(film.unknowns[:, 4:], in_use).any()]
         self.films = [one for one in self.films if one[0] not in idle]
         for film in idle:
-            gap = self._ground.seats.gap(FILM)
-            gap[np.isin(gap, np.setdiff1d(film.unknowns, in_use))] = -1
+            closed = np.setdiff1d(film.unknowns, in_use)
+            gap[np.isin(gap, closed)], ground.fixed[closed] = -1, True
         return idle
 
     def _film(self, edges: Indices) -> Elements:

@@ -110,7 +110,7 @@ class Placed:
             del self.linings[name]
         else:
             raise ValueError(f"{name!r} is removed, but is not in place")
-        films = self.contact.drop_films(self._in_use())
+        films = self.contact.drop_films()
         self.loads.append(loads.Shed(self._ground, [*batches, *films]))
         self.removed.add(name)
 

@@ -109,6 +109,23 @@ def test_an_arch_forgets_the_strut_that_was_taken_from_its_foot():
         assert found.quantities[name] == pytest.approx(expected[name], rel=1e-5)
 
 
+@pytest.mark.heavy
+def test_a_plate_bears_on_the_rock_once_its_lining_is_gone():
+    """The arch goes before it has any load, so it is the same as one that the plates never met."""
+    bolts = DOWELS | {"name": "bolts", "part": "heading", "face_plate": True, "pretension": "0 kN"}
+
+    def installed(*names):
+        stages = [{"excavate": "heading", "release": 0.4}]
+        stages += [{"install": name, "release": 0} for name in names]
+        stages += [{"remove": "arch"}, {"excavate": "bench"}]
+        arch = TEMPORARY["lining"][0]
+        return load_case(HEADING_AND_BENCH, {"lining": [arch], "bolts": [bolts], "stages": stages})
+
+    found = solve(installed("arch", "bolts"), None, "fem_plane_strain").methods["fem_plane_strain"]
+    expected = found.again(installed("bolts", "arch")).quantities
+    assert found.quantities["bolt_force"] == pytest.approx(expected["bolt_force"], rel=1e-6)
+
+
 def test_dowels_go_with_the_part_that_they_are_fixed_in():
     sentences = programme(load_case(HEADING_AND_BENCH, TEMPORARY))
     assert "remove dowels" in sentences[2]
