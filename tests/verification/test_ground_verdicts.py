@@ -3,8 +3,8 @@
 import pytest
 
 from fem.solver.equilibrium import CollapseError
-from verification import load_case
-from verification.cases.errors import InputError, KeyProblemError
+from verification import InputError, load_case
+from verification.cases.errors import InputError
 from verification.methods.elements.plane import rough_solution
 from verification.methods.modelling.meshing import outside_of
 from verification.methods.modelling.staging import doubts_on_the_face, released_before
@@ -70,8 +70,8 @@ def test_the_mesh_never_ends_short_of_a_zone():
     changes = {"stress": {"in_situ": "5 MPa"}, "water": {"pressure": "1 MPa", "radius": "12 m"}}
     case = load_case(SHALLOW, changes | {"rock": rock, "zones.fault": rock | {"band": band}})
     assert outside_of(case) > 40
-    with pytest.raises(KeyProblemError, match="every zone"):
-        outside_of(load_case(case, {"mesh.outer_radius": "20 m"}))
+    with pytest.raises(InputError, match="every zone"):
+        load_case(case, {"mesh.outer_radius": "20 m"})
 
 
 def test_a_low_cut_beside_a_high_hill_falls():

@@ -144,3 +144,8 @@ def _mesh(case: DeepTunnelCase) -> None:
             "mesh.outer_radius",
             f"the box must reach beyond stress.surface; give {1.5 * case.profile_reach:.4g} m",
         )
+    if case.mesh.outer_radius and case.mesh.outer_radius < case.zones_reach:
+        raise KeyProblemError(
+            "mesh.outer_radius",
+            f"the mesh must take in every zone; give over {case.zones_reach:.4g} m",
+        )

@@ -12,7 +12,7 @@ from fem.arrays import Array, Indices
 from fem.materials.elastic import UNIT
 from fem.strata import Strata, confined_stress
 from meshes import Section
-from meshes.geology import Geology, Profile
+from meshes.geology import Band, Geology, Profile
 from verification.cases.features import BEDDING, F, Feature
 from verification.cases.in_situ import Layer, Stress, bottoms_of, stiffening_of
 from verification.cases.openings import Tunnel
@@ -222,6 +222,17 @@ class TunnelSite(Case):
         """How far from there the surface still rises or falls."""
         xs = self.geology.surface.slopes[..., 0] if self.geology.surface else np.zeros(0)
         return float(np.abs(xs - self.bounds[:, 0].mean()).max(initial=0.0))
+
+    @property
+    def zones_reach(self) -> float:
+        """From the openings' middle to an outline's furthest corner, or a band's far face."""
+        middle, found = self.bounds.mean(axis=0), [0.0]
+        for body in self.geology.bodies:
+            if isinstance(body, Band):
+                found.append(abs((body.through - middle) @ body.across) + body.thickness / 2)
+            else:
+                found.append(np.linalg.norm(body.polygon - middle, axis=1).max())
+        return max(found)
 
     @cached_property
     def centre_stress(self) -> Array:

@@ -9,11 +9,10 @@ from meshes import Mesh
 from meshes.openings import Box, section_mesh
 from meshes.rings import graded_radii, quarter_ring, radial_strip
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.cases.errors import KeyProblemError
 from verification.cases.features import UNEVEN, F
 from verification.cases.rocks.elastic import ElasticModel
 from verification.methods.modelling.rings import pilot_front, ring_cells, ring_radii
-from verification.methods.modelling.terrain import contacts_on_walls, zones_reach
+from verification.methods.modelling.terrain import contacts_on_walls
 from verification.methods.modelling.tunnel import model_of
 from verification.methods.registry import once_per_case
 
@@ -98,15 +97,11 @@ def corners_of(case: DeepTunnelCase) -> Array:
 
 def outside_of(case: DeepTunnelCase) -> float | Box:
     size, given = np.ptp(case.bounds, axis=0).max() / 2, case.mesh.outer_radius
-    if given and given < (needed := zones_reach(case)):
-        raise KeyProblemError(
-            "mesh.outer_radius", f"the mesh must take in every zone; give over {needed:.4g} m"
-        )
     if not (depth := case.stress.depth):
         points = [math.dist(point, case.bounds.mean(axis=0)) for point in case.points.values()]
         far = max(12 * size + 2 * case.ring_thickness, 1.2 * max(points, default=0))
         if case.geology.bodies:  # infinite elements know only the rock at the mesh's end
-            far = max(4 * far, 2 * zones_reach(case), case.water_radius)
+            far = max(4 * far, 2 * case.zones_reach, case.water_radius)
         elif case.water_radius and not given:  # so that the mesh ends where the drawdown does
             return max(
                 case.water_radius, 3 * size + case.ring_thickness, 1.2 * max(points, default=0)

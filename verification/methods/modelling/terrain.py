@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from fem.arrays import Array
-from meshes.geology import Band
 from meshes.regions import contacts, frame_of
 from meshes.site import NEAR
 from meshes.terrain import THINNEST, meetings
@@ -23,17 +22,6 @@ SEAM = 0.1
 NEAR_GROUND = 3.0
 # In m: a cut that is lower is meshed as if it had this height.
 LOWEST_CUT = 0.5
-
-
-def zones_reach(case: DeepTunnelCase) -> float:
-    """From that middle: to the furthest corner of an outline, or the far face of a band."""
-    middle, found = case.bounds.mean(axis=0), [0.0]
-    for body in case.geology.bodies:
-        if isinstance(body, Band):
-            found.append(abs((body.through - middle) @ body.across) + body.thickness / 2)
-        else:
-            found.append(np.linalg.norm(body.polygon - middle, axis=1).max())
-    return max(found)
 
 
 def bearing_on_the_tunnel(case: DeepTunnelCase, places: Array) -> Array:

@@ -116,12 +116,12 @@ def ground_of(case: DeepTunnelCase, axisymmetric: bool) -> Ground:
     zones = {name: rock.material() for name, rock in case.zones.items()}
     if case.stress.depth:
         ground = _with_weight(case, lambda rock: rock.material())
-        creeping = _with_weight(case, lambda rock: _solid(rock.material()))
 
         def layered(positions: Array) -> Material:
             deep = positions[:, 1] < elastic_below(case)
             if not case.creeps:
                 return Unyielding(ground.material_at(positions), deep)
+            creeping = _with_weight(case, lambda rock: _solid(rock.material()))
             rocks = [ground.material_at(positions[~deep]), creeping.material_at(positions[deep])]
             return Zoned(rocks, deep.astype(np.intp))
 
