@@ -4,7 +4,6 @@ import pytest
 
 from fem.solver.equilibrium import CollapseError
 from verification import InputError, load_case
-from verification.cases.errors import InputError
 from verification.methods.elements.plane import rough_solution
 from verification.methods.modelling.meshing import outside_of
 from verification.methods.modelling.staging import doubts_on_the_face, released_before

@@ -114,11 +114,11 @@ def test_a_plate_bears_on_the_rock_once_its_lining_is_gone():
     """The arch goes before it has any load, so it is the same as one that the plates never met."""
     bolts = DOWELS | {"name": "bolts", "part": "heading", "face_plate": True, "pretension": "0 kN"}
 
-    def installed(*names):
+    def installed(first, second):
         stages = [{"excavate": "heading", "release": 0.4}]
-        stages += [{"install": name, "release": 0} for name in names]
-        stages += [{"remove": "arch"}, {"excavate": "bench"}]
-        arch = TEMPORARY["lining"][0]
+        stages += [{"install": first, "release": 0}, {"install": second, "release": 0}]
+        stages += [{"remove": "arch", "release": 0}, {"release": 0.6}, {"excavate": "bench"}]
+        arch = SHOTCRETE | {"name": "arch", "part": "heading"}
         return load_case(HEADING_AND_BENCH, {"lining": [arch], "bolts": [bolts], "stages": stages})
 
     found = solve(installed("arch", "bolts"), None, "fem_plane_strain").methods["fem_plane_strain"]
