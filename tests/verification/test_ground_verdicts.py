@@ -4,9 +4,12 @@ import pytest
 
 from fem.solver.equilibrium import CollapseError
 from verification import InputError, load_case
+from verification.cases.unknowns import unknowns_of
+from verification.methods.elements.exchange import as_exported
 from verification.methods.elements.plane import rough_solution
 from verification.methods.modelling.meshing import outside_of
-from verification.methods.modelling.staging import doubts_on_the_face, released_before
+from verification.methods.modelling.staging import LEVEL_STRESS, doubts_on_the_face, released_before
+from verification.methods.readings.at_rest import SLOPE_AT_REST
 
 ROCK = {"unit_weight": "22 kN/m3", "young_modulus": "2 GPa", "poisson_ratio": 0.28}
 SOFT = ROCK | {"young_modulus": "4 MPa"}
@@ -104,3 +107,57 @@ def test_a_seam_through_the_centre_does_not_unload_the_lining():
 def test_the_share_behind_the_face_is_evidence_only_in_one_rock(changes, is_doubted):
     """Elastic rock has the same share at any stiffness."""
     assert bool(doubts_on_the_face(load_case(LINED, changes))) == is_doubted
+
+
+def dyke(thickness):
+    band = {"through": ["0 m", "0 m"], "dip": "90 deg", "thickness": thickness}
+    return {"zones.dyke": ROCK | {"band": band, "unit_weight": "29 kN/m3"}}
+
+
+def test_a_thin_dyke_does_not_set_the_stress_at_the_tunnel():
+    """It hangs on its neighbours, so the stress is their weight: 22 kN/m³ over 200 m."""
+    assert load_case(LINED, dyke("0.1 m")).mean_stress == pytest.approx(4.4e6)
+
+
+@pytest.mark.heavy
+def test_a_share_behind_the_face_is_doubted_if_the_stress_is_not_that_of_the_column():
+    """A dyke that is wider than the tunnel hangs on its neighbours too."""
+    strength = {"cohesion": "700 kPa", "friction_angle": "30 deg", "dilation_angle": "30 deg"}
+    zone = dyke("30 m")["zones.dyke"] | strength | {"unit_weight": "32 kN/m3"}
+    changes = {"rock": ROCK | strength, "zones.dyke": zone, "stress.base_depth": "260 m"}
+    assert LEVEL_STRESS in rough_solution(load_case(LINED, changes)).stand_ins
+
+
+def test_a_seam_of_any_thickness_is_among_the_rocks_near_the_wall():
+    case = load_case(LINED, seam(0.37) | {"zones.seam.band.thickness": "1 mm"})
+    assert len(case.rocks_nearby) == 2
+
+
+def test_level_beds_settle_the_most_beyond_two_depths():
+    beds = {"dip": "0 deg", "young_modulus": "1 GPa", "poisson_ratio": 0.15}
+    changes = {"water": None, "stress.horizontal_ratio": 2, "points.house": ["36 m", "10 m"]}
+    changes["rock.bedding"] = beds | {"shear_modulus": "0.3 GPa"}
+    found = rough_solution(load_case(SHALLOW, changes)).quantities
+    assert found["surface_settlement"] >= -found["house_displacement_y"] > 0
+
+
+def test_a_slope_of_rock_that_flows_is_not_taken_to_be_at_rest():
+    rock = {"bulk_modulus": "2 GPa", "shear_modulus": "1 GPa", "maxwell_viscosity": "1e17 Pa s"}
+    stress = {"surface": metres((-10, 7), (10, 13)), "base_depth": "40 m"}
+    changes = {"rock": rock | {"unit_weight": "22 kN/m3"}, "stress": stress, "water": None}
+    found = rough_solution(load_case(SHALLOW, changes | {"stages": [{"wait": "1 d"}]}))
+    assert SLOPE_AT_REST in found.stand_ins
+
+
+def test_the_keys_of_zones_and_layers_can_be_freed():
+    layer = ROCK | {"thickness": "4 m", "dip": "5 deg", "horizontal_ratio": 0.8}
+    case = load_case(SHALLOW, seam(1) | {"layers": [layer]})
+    keys = ["zones.seam.young_modulus", "zones.seam.band.thickness", "layers.1.horizontal_ratio"]
+    assert [one.start for one in unknowns_of(case, keys)] == pytest.approx([2e8, 0.1, 0.8])
+
+
+def test_an_exported_mesh_takes_in_a_far_zone():
+    far = {"outline": metres((10, -1000), (1000, -1000), (1000, 1000), (10, 1000))}
+    rock = {"young_modulus": "5 GPa", "poisson_ratio": 0.25}
+    changes = {"stress": {"in_situ": "5 MPa"}, "water": None, "rock": rock, "zones.far": rock | far}
+    assert as_exported(load_case(SHALLOW, changes)).mesh.outer_radius > 1414

@@ -2,17 +2,19 @@
 
 import math
 from functools import cached_property
+from itertools import product
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from fem import ground
-from fem.arrays import Array, Indices
+from fem.arrays import Array
 from fem.materials.elastic import UNIT
 from fem.strata import Strata, confined_stress
 from meshes import Section
 from meshes.geology import Band, Geology, Profile
+from meshes.regions import regions
 from verification.cases.features import BEDDING, F, Feature
 from verification.cases.in_situ import Layer, Stress, bottoms_of, stiffening_of
 from verification.cases.openings import Tunnel
@@ -170,18 +172,21 @@ class TunnelSite(Case):
         return [(self.stress.depth or 0) - depth for depth in sorted(depths)]
 
     @cached_property
-    def _rock_numbers_nearby(self) -> Indices:
-        """At close places on the walls, and out to twice their distance from their centres."""
+    def _commonest_nearby(self) -> int:
+        """That rock's number, from the walls out to twice their distance from their centres."""
         scales = np.linspace(1, 2, 21)[:, None, None]
         rings = [one.centre + scales * (one.points - one.centre) for one in self.tunnel.openings]
         places = np.hstack(rings).reshape(-1, 2)
         if surface := self.geology.surface:
             places = places[places[:, 1] <= surface.height_at(places[:, 0])]
-        return self.geology.rock_at(places)
+        return int(np.bincount(self.geology.rock_at(places)).argmax())
 
     @property
     def rocks_nearby(self) -> list[RockModel]:
-        return [self.strata.rocks[n].material for n in np.unique(self._rock_numbers_nearby)]
+        """All within that distance, however thin."""
+        frames = [2 * one.points - one.centre for one in self.tunnel.openings]
+        numbers = {number for frame in frames for number in regions(self.geology, frame)}
+        return [self.strata.rocks[number].material for number in sorted(numbers)]
 
     @property
     def host_rock(self) -> RockModel:
@@ -190,7 +195,7 @@ class TunnelSite(Case):
         """
         number = self.geology.rock_at(self.axis[None])[0]
         if not self.geology.is_level:
-            number = np.bincount(self._rock_numbers_nearby).argmax()
+            number = self._commonest_nearby
         rock = self.strata.rocks[number].material
         if isinstance(rock, ElasticKeys) and rock.modulus_gradient:
             return rock.stiffened(float(self.strata.stiffness_factor(self.axis[None])[0]))
@@ -236,10 +241,15 @@ class TunnelSite(Case):
 
     @cached_property
     def centre_stress(self) -> Array:
-        """(4,) the total in-situ stress at the tunnel's centre, if the ground is level."""
+        """(4,) the total in-situ stress at the tunnel's centre, if the ground is level.
+
+        It is the median over the opening, so that a thin seam through the centre does not set it.
+        """
         if self.stress.in_situ:
             return self.stress.in_situ * self.stress.ratios
-        return self.level_stress(self.axis[None])[0] + self.pore_pressure * UNIT
+        offsets = self.radius / 4 * np.array([*product(range(-4, 5), repeat=2)])
+        rows = np.median(self.level_stress(self.axis + offsets).reshape(9, 9, 4), axis=0)
+        return np.median(rows, axis=0) + self.pore_pressure * UNIT
 
     def level_stress(self, places: Array) -> Array:
         """(n, 4) the effective stress that level ground has under the same column of rock."""

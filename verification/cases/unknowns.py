@@ -11,6 +11,7 @@ from verification.cases.errors import InputError, KeyProblemError
 from verification.cases.in_situ import Layer
 from verification.cases.table import LARGEST_ANGLE, Case, Table, acute
 from verification.cases.text import suggest
+from verification.cases.zones import Zone
 
 # With no range given, a value may be this many times larger or smaller than the case's own.
 REACH = 1e4
@@ -98,26 +99,29 @@ def _unknown(case: Case, name: str, span: str) -> Unknown:
 
 
 def table_of(case: Case, key: str) -> tuple[Table, str]:
-    """The table that holds a dotted key, and the key's own name."""
+    """The table that holds a dotted key, and the name of its attribute."""
     place: Any = case
     *path, last = key.split(".")
     for name in (*path, last):
-        table = place.rock if isinstance(place, Layer) and name != "thickness" else place
-        if isinstance(table, tuple):
-            inside = {str(number): one for number, one in enumerate(table, start=1)}
-        else:
-            inside = (
-                table
-                if isinstance(table, dict)
-                else dict(table if isinstance(table, Table) else ())
-            )
-        if name not in inside:
+        in_rock = isinstance(place, Layer | Zone) and name not in type(place).model_fields
+        table = place.rock if in_rock else place
+        if name not in (inside := _contents(table)):
             mend = suggest(name, inside) if inside else "the case has no table for it"
             raise KeyProblemError(key, f"unknown key; {mend}")
         place = inside[name]
     if not isinstance(table, Table) or key.startswith(NOT_PHYSICAL):
         raise KeyProblemError(key, "it is no property of the ground or the tunnel; free another")
-    return table, last
+    return table, next(x for x, one in type(table).model_fields.items() if last in (x, one.alias))
+
+
+def _contents(table: Any) -> dict[str, Any]:
+    """By the names that a case file uses."""
+    if isinstance(table, tuple):
+        return {str(number): one for number, one in enumerate(table, start=1)}
+    if isinstance(table, Table):
+        fields = type(table).model_fields
+        return {field.alias or name: getattr(table, name) for name, field in fields.items()}
+    return table if isinstance(table, dict) else {}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

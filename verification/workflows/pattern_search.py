@@ -21,6 +21,7 @@ from verification.judging.bolt_design import SPENT, Candidate, Search
 from verification.judging.verdict import verdict_of
 from verification.methods import progress
 from verification.methods.elements.plane import rough_solution
+from verification.methods.registry import SAFETY
 from verification.workflows.run import Result, run
 
 ELEMENTS, MOST_FULL_SOLVES = "fem_plane_strain", 4
@@ -143,7 +144,12 @@ class PatternSearch:
         # A verdict needs a band, and so a second mesh.
         banded = {"mesh.levels": 2} if self._case.mesh.levels == 1 else {}
         case = load_case(self._case, pattern.changes() | banded)
-        check = self._checks[pattern] = run(case, self._methods)
+        check = run(case, self._methods)
+        plane = check.methods.get("fem_plane_strain")
+        if plane and plane.slope_may_fail and SAFETY not in self._methods:
+            self._methods = [*self._methods, SAFETY]  # only it can judge the slope
+            check = run(case, self._methods)
+        self._checks[pattern] = check
         self._checked[pattern] = _uses(check) if check.passed else {"answer": math.inf}
         if check.passed:
             rough = self._trials[pattern]

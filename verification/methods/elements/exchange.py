@@ -197,16 +197,17 @@ def _stress_at_rest(model: TunnelModel) -> Array:
 def as_exported(case: TunnelCase) -> TunnelCase:
     """With a mesh that reaches as far as another program needs."""
     width, is_endless = 2 * case.radius, case.mesh.outer_boundary == "infinite"
-    changes: dict[str, object] = {}
+    zones_reach, changes = 0.0, dict[str, object]()
     if isinstance(case, DeepTunnelCase):
-        width = np.ptp(case.bounds, axis=0).max()
+        width, zones_reach = np.ptp(case.bounds, axis=0).max(), case.zones_reach
         is_endless = is_endless and not (case.stress.depth or case.mesh.file)
         changes["face"] = None  # it allows no outer radius, so its share is handed on as stages
         if F.FACE in case.features:
             before, after = steps_of(case)
             changes["stages"] = [{"release": before.release}, {"install": [*after.install]}]
     if is_endless:
-        changes["mesh.outer_radius"] = f"{max(FAR_WIDTHS * width, case.mesh.outer_radius or 0)} m"
+        far = max(FAR_WIDTHS * width, 2 * zones_reach, case.mesh.outer_radius or 0)
+        changes["mesh.outer_radius"] = f"{far} m"
     changed = load_case(case, changes)
     assert isinstance(changed, DeepTunnelCase | CreepCase)
     return changed

@@ -22,11 +22,17 @@ from verification.methods.registry import once_per_case
 from verification.methods.solution import StandIn
 
 NO_PROFILE = UnstableGroundError, NotApplicableError, OutOfRangeError
-# Rocks whose shares behind the face differ by no more than this count as one.
-LIKE_SHARES = 0.05
+# Shares behind the face count as one if they differ by a tenth of what is left for the support,
+# or by the first of these; and never if by more than the second.
+LIKE_SHARES = 0.005, 0.05
 ONE_ROCK = StandIn(
     "unknown",
     "the share behind the face is that of one rock, but others or weak beds are near the wall",
+    "give that share as a stage's release",
+)
+LEVEL_STRESS = StandIn(
+    "unknown",
+    "the share behind the face is that under level ground, but the stress at rest is far from that",
     "give that share as a stage's release",
 )
 DRAINED = "Seepage to the drained wall is steady as soon as a part is dug, before any release."
@@ -75,10 +81,14 @@ def _share_behind(case: DeepTunnelCase, key: str, distance: float, parts: Sequen
 
 
 def _share_in(
-    case: DeepTunnelCase, rock: RockModel, distance: float, parts: Sequence[str]
+    case: DeepTunnelCase, rock: RockModel, distance: float, parts: Sequence[str], more: float = 0.0
 ) -> float:
-    """For the circle as large as the parts that are being dug, in one opening."""
-    bare = rock.exact(circle_of(case))
+    """For the circle as large as the parts that are being dug, in one opening.
+
+    more: in Pa, is added to its in-situ stress.
+    """
+    circle = circle_of(case)
+    bare = rock.exact(replace(circle, in_situ=circle.in_situ + more))
     area = np.max(sum(case.division.areas[x] for x in parts)) if case.parts and parts else math.inf
     radii = np.array(distance / min(case.radius, math.sqrt(area / math.pi)))
     share = vlachopoulos_diederichs(radii, bare.plastic_radius / case.radius)
@@ -98,17 +108,30 @@ def steps_of(case: DeepTunnelCase) -> list[Step]:
 @once_per_case
 def doubts_on_the_face(case: DeepTunnelCase) -> list[StandIn]:
     """The profile behind a face is that of one rock, with no planes of weakness."""
-    distances = [one.behind_face for one in case.stages if one.behind_face is not None]
-    if not distances:
+    if all(one.behind_face is None for one in case.stages):
         return []
     rocks = [case.host_rock, *case.rocks_nearby]
-    if any(rock.bedding and rock.bedding.slips for rock in rocks):
-        return [ONE_ROCK]
-    try:
-        shares = [[_share_in(case, rock, x, ()) for rock in rocks] for x in distances]
-    except NO_PROFILE:
-        return [ONE_ROCK]
-    return [ONE_ROCK] if np.ptp(shares, axis=1).max() > LIKE_SHARES else []
+    slips = any(rock.bedding and rock.bedding.slips for rock in rocks)
+    return [ONE_ROCK] if slips or _shares_differ(case, [(rock, 0.0) for rock in rocks]) else []
+
+
+def doubts_on_the_stress(case: DeepTunnelCase, mean_stress: float) -> list[StandIn]:
+    """mean_stress: the effective one that a gravity step left where the walls will be."""
+    more = mean_stress + case.pore_pressure - case.mean_stress
+    grounds = [(case.host_rock, 0.0), (case.host_rock, more)]
+    return [LEVEL_STRESS] if _shares_differ(case, grounds) else []
+
+
+def _shares_differ(case: DeepTunnelCase, grounds: Sequence[tuple[RockModel, float]]) -> bool:
+    """grounds: each a rock, and what is added to the in-situ stress."""
+    for distance in (one.behind_face for one in case.stages if one.behind_face is not None):
+        try:
+            shares = [_share_in(case, rock, distance, (), more) for rock, more in grounds]
+        except NO_PROFILE:
+            return True
+        if np.ptp(shares) > np.clip((1 - min(shares)) / 10, *LIKE_SHARES):
+            return True
+    return False
 
 
 def has_net_force(case: DeepTunnelCase) -> bool:

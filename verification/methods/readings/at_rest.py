@@ -8,7 +8,10 @@ from fem import Excavation
 from fem.arrays import Array, Mask
 from fem.rock import recovery
 from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.methods.solution import Solution
+from verification.cases.rocks.burgers import BurgersModel
+from verification.cases.rocks.model import CreepingModel, RockModel
+from verification.methods.modelling.staging import doubts_on_the_stress
+from verification.methods.solution import Solution, StandIn
 
 # In widths of the openings: yield at rest this near to them is worth a warning.
 NEAR = 5.0
@@ -19,6 +22,11 @@ NO_BASE = (
     "so the band for its extent is taken five times; give stress.base_depth"
 )
 ONE_PERMEABILITY = "All rocks are equally permeable, so no zone leads or dams the water."
+SLOPE_AT_REST = StandIn(
+    "unsafe",
+    "the slope is taken to be at rest, though rock that flows would creep down it",
+    "give that rock a Kelvin unit alone, which comes to rest",
+)
 
 
 def describe_rest(case: DeepTunnelCase, state: Excavation, solution: Solution) -> None:
@@ -31,6 +39,10 @@ def describe_rest(case: DeepTunnelCase, state: Excavation, solution: Solution) -
     solution.stress_at_rest = partial(recovery.stress_at_rest, state.ground)
     centres = np.array([one.centre for one in case.tunnel.openings])
     solution.details["stress_at_rest"] = solution.stress_at_rest(centres)
+    on_walls = solution.stress_at_rest(np.vstack([one.points for one in case.tunnel.openings]))
+    solution.stand_ins += doubts_on_the_stress(case, float(on_walls[:, :2].mean()))
+    if case.has_slope and case.takes_time and any(map(_flows, case.rocks.values())):
+        solution.stand_ins.append(SLOPE_AT_REST)
     if case.has_endless_load:
         solution.warnings.append(NO_BASE)
     places = state.ground.rock.positions.reshape(-1, 2)[settled.yielded]
@@ -44,6 +56,13 @@ def describe_rest(case: DeepTunnelCase, state: Excavation, solution: Solution) -
         solution.warnings.append(text)
     else:
         solution.assumptions.append(f"Far from the tunnel, {text}.")
+
+
+def _flows(rock: RockModel) -> bool:
+    """Whether it may creep without end under a constant stress."""
+    if isinstance(rock, BurgersModel):
+        return bool(rock.maxwell_viscosity)
+    return isinstance(rock, CreepingModel)
 
 
 def _are_in_slope(case: DeepTunnelCase, places: Array) -> Mask:

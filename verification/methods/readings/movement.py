@@ -60,7 +60,7 @@ def surface_points(case: DeepTunnelCase, end: float = math.inf) -> Array:
 
 
 def _with_all_nodes(case: DeepTunnelCase, ground: MeshedGround, places: Array) -> Array:
-    """Soft ground may settle the most, however far away it is."""
+    """Soft ground, beds or a high horizontal stress can put the most settlement far away."""
     x = ground.mesh.points[ground.mesh.nodes_on("surface"), 0]
     if ground.mirrors[0]:
         x = np.append(x, 2 * ground.mesh.centre[0] - x)
@@ -103,7 +103,7 @@ class Movement:
         self.wall, self.surface = Wall(ground, FINE_POINTS, wall), np.zeros((0, 2))
         if isinstance(case, DeepTunnelCase) and case.stress.depth:
             self._case, self.surface = case, surface_points(case, ground.mesh.points[:, 0].max())
-            if case.has_gravity_step and not case.is_bottomless:
+            if not case.is_bottomless and "surface" in ground.mesh.boundaries:
                 self.surface = _with_all_nodes(case, ground, self.surface)
             self._gauge = recovery.gauge_at(ground, self.surface)
 

@@ -35,9 +35,10 @@ def check(case: Case) -> None:
     if tunnel.reinforced_ring and not tunnel.bolts:
         others.append("reinforced_ring")
     if others:
-        raise KeyProblemError(
-            others[0], "CalculiX holds only one rock that yields; use --to opengeosys or abaqus"
-        )
+        mend = "use --to opengeosys or abaqus"
+        if tunnel.has_gravity_step:  # which those two cannot hold
+            mend = "make the others elastic, or export the mesh alone with --to flac3d-grid"
+        raise KeyProblemError(others[0], f"CalculiX holds only one rock that yields; {mend}")
     for key, rock in rocks.items():
         if not rock.friction_angle:
             raise KeyProblemError(
