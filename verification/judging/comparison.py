@@ -204,17 +204,32 @@ def _difference(series: Series, reference: Reference, omissions: _Omissions) -> 
     if not known.all():
         text = f"{np.sum(~known):,} of {rows:,} rows lie in the opening or outside the model"
         omissions.add(f"{text}, and were passed over", ROWS, many)
+    rocks = _rocks_at(reference.case, series, known)
     for text, doubtful in _doubtful_rows(series, reference):
         if 0 < (count := np.sum(known & doubtful)) < known.sum():
             known &= ~doubtful
             few_left = known.sum() < LARGE_SHARE * rows
-            omissions.add(f"{text}; {count:,} rows there are not judged", ROWS, few_left)
+            omissions.add(
+                f"{text}; {count:,} of {rows:,} rows are there, and not judged", ROWS, few_left
+            )
+    for key in sorted(rocks - _rocks_at(reference.case, series, known)):
+        omissions.add(f"No stress in {key} is judged, since it is too thin", ROWS)
     band = reference.band(series, expected)[known]
     scale = reference.scale(series, np.where(known, expected, np.nan))
     is_smooth = series.in_time or series.quantity.endswith(("displacement", "closure"))
     patch = 0.0 if is_smooth else PATCH_REACH * reference.case.radius
     name = _name_of(series, reference.case)
     return Difference(name, series.only(known), expected[known], scale, band, patch)
+
+
+def _rocks_at(case: TunnelCase, series: Series, rows: Mask) -> set[str]:
+    """The keys of those near the wall in which some rows of a stress lie."""
+    is_field = series.quantity.endswith("stress") and not (series.in_time or series.support)
+    if not (is_field and isinstance(case, DeepTunnelCase)):
+        return set()
+    numbers, nearby = set(case.geology.rock_at(series.places[rows])), case.rocks_nearby
+    rocks = enumerate(case.rocks.items())
+    return {key for number, (key, rock) in rocks if number in numbers and rock in nearby}
 
 
 def _name_of(series: Series, case: TunnelCase) -> str:
@@ -265,7 +280,7 @@ def _doubtful_rows(series: Series, reference: Reference) -> Iterator[tuple[str, 
         )
     if series.quantity.endswith("stress"):
         yield (
-            "Far out, large cells give the stress at rest of this ground only roughly",
+            "Cells wider than a radius give the stress at rest of this ground only roughly",
             reference.is_roughly_at_rest(series),
         )
 

@@ -25,7 +25,7 @@ from verification.methods.demands import (
 )
 from verification.methods.quantities import NO_LOAD, SAFETY_BOUNDS, TunnelCase, scale_of
 from verification.methods.readings.utilisation import UNFACTORED
-from verification.methods.registry import ADDED, is_elements
+from verification.methods.registry import ADDED, SAFETY, is_elements
 from verification.methods.solution import FACTOR, WALL, Gauge, Peak, Solution, StandIn
 from verification.methods.solving import methods_of
 
@@ -171,7 +171,9 @@ def ruling_on(found: Assessment, method: str, demand: Demand) -> Ruling | None:
         if (band := solution.peak_bands.get(WALL)) and band.index > SETTLED:
             stand_ins.append(UNSETTLED)
         if solution.slope_may_fail:
-            stand_ins.append(COARSE_SLOPE)
+            mend = "see what leaves the factor of safety open"
+            has_run = SAFETY in found.methods
+            stand_ins.append(replace(COARSE_SLOPE, mend=mend) if has_run else COARSE_SLOPE)
     elif demand.gauges and all(gauge in solution.peaks for gauge in demand.gauges):
         each = [_measured(found, method, demand, gauge) for gauge in demand.gauges]
         # Of several sets of bolts, one that carries less may have the wider band.
