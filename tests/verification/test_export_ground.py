@@ -157,4 +157,7 @@ def test_calculix_confirms_it(source, tmp_path, monkeypatch):
     assert (
         max([0, *(x for name, x in errors.items() if name.startswith(("lining", "bolt")))]) < 0.005
     )
-    assert found.passed
+    assert all(check.passed for check in found.checks)
+    # Where every cell of the fault lies beside its border, none of its stresses is judged.
+    assert all("No stress in zones.fault is judged" in text for text in found.unjudged)
+    assert found.passed == (source != DEEP | SUPPORTED)
