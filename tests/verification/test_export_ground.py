@@ -158,6 +158,6 @@ def test_calculix_confirms_it(source, tmp_path, monkeypatch):
         max([0, *(x for name, x in errors.items() if name.startswith(("lining", "bolt")))]) < 0.005
     )
     assert all(check.passed for check in found.checks)
-    # Where every cell of the fault lies beside its border, none of its stresses is judged.
-    assert all("No stress in zones.fault is judged" in text for text in found.unjudged)
+    # Every cell of the small block lies beside its border, so none of its stresses is judged.
+    assert all("No stress in zones.block is judged" in text for text in found.unjudged)
     assert found.passed == (source != DEEP | SUPPORTED)
