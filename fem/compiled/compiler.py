@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from fem.compiled.primitives import ENTRY, PRODUCT, as_matrix, subtract_product
+from fem.compiled.primitives import ENTRY, PRODUCT, as_matrix, run, subtract_product
 
 # Sums may be reordered and fused, for vector instructions. NaN and infinity keep their meaning.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
@@ -136,6 +136,17 @@ def _subtract_product(_: Any, target: Any, left: Any, right: Any) -> Any:
     return types.void(target, left, right), build
 
 
+@intrinsic
+def _run(_: Any, call: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, given: Any) -> Any:
+        words = context.make_array(call)(context, builder, given[0]).data
+        kind = ir.FunctionType(ir.VoidType(), [WORDS]).as_pointer()
+        builder.call(builder.inttoptr(builder.load(words), kind), [cgutils.gep(builder, words, 1)])
+
+    return types.void(call), build
+
+
+overload(run, OPTIONS, strict=False)(lambda *_: lambda a: _run(a))
 overload(as_matrix, OPTIONS, strict=False)(lambda *_: lambda a, b, c: _as_matrix(a, b, c))
 overload(subtract_product, OPTIONS, strict=False)(
     lambda *_: lambda a, b, c: _subtract_product(a, b, c)

@@ -24,7 +24,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fem.arrays import Array
-from fem.compiled.primitives import ENTRY, PRODUCT
+from fem.compiled.primitives import ENTRY, PRODUCT, Call
 from fem.compiled.threads import interruptible
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,6 +34,16 @@ _COMPILER = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.
 
 def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
+
+
+def bound(function: Callable[..., None], *arguments: Any) -> Call:
+    """A kernel with its arguments, for another kernel to `run` as often as it likes."""
+    code, words = cast(Kernel, function).prepared(arguments)
+    call = np.array([ctypes.c_void_p.from_buffer(cast(Any, code)).value, *words], np.int64).view(
+        Call
+    )
+    call.arguments = arguments
+    return call
 
 
 def contiguous(values: Any, shape: tuple[int, ...] | None = None) -> Array:
@@ -54,13 +64,17 @@ class Kernel:
         self._code: dict[Hashable, Code] = {}
 
     def __call__(self, *arguments: Any) -> None:
+        code, words = self.prepared(arguments)
+        code(struct.pack(f"{len(words)}q", *words))
+
+    def prepared(self, arguments: tuple[Any, ...]) -> tuple[Code, list[int]]:
         words: list[int] = []
         kinds = _pack(arguments, words)
         if kinds not in self._code:
             with _lock(os.getpid()), interruptible():
                 if kinds not in self._code:  # or another thread was first
                     self._code[kinds] = _load(self._machine_code(kinds, arguments))
-        self._code[kinds](struct.pack(f"{len(words)}q", *words))
+        return self._code[kinds], words
 
     @property
     def _numba_type_(self) -> Any:

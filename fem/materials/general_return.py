@@ -13,39 +13,63 @@ four parts of s are sought for which the rock and the beds are left with the sam
 That serves every strength, with all its edges and cut-offs.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Indices, Mask
+from fem.compiled.kernels import bound, contiguous, kernel
+from fem.compiled.primitives import Call, run
+from fem.compiled.vectors import copy, fill
 from fem.materials.anisotropic import TransverselyIsotropic
 from fem.materials.elastic import Elastic, isotropic_stiffness
 from fem.materials.plastic import (
     ON_THE_SURFACE,
     Strength,
     principal_stresses,
+    rank,
     returned_to,
+    turn_back,
     yielding,
 )
-from fem.materials.weak_planes import Returned, WeakPlanes
+from fem.materials.unified import UnifiedStrength, beyond_planes, return_to_planes
+from fem.materials.weak_planes import Beds, Returned, WeakPlanes, beds_of, return_to_beds
 
-IDENTITY = np.eye(4)
 # Over the trial stress: the R that counts as none. Either return may leave ON_THE_SURFACE.
 TOLERANCE = 10 * ON_THE_SURFACE
 MOST_ITERATIONS = 200
 # Where the rock and the beds could do the same flow, R′ is singular. This is always added to it.
 LEAST_DAMPING = 1e-10
+NEVER_SLIPPING = WeakPlanes(math.inf, 0.0)
 
 
-class _Guess(NamedTuple):
-    """For one s at each point: P, R, the beds' flows, and the derivatives P′, B′ and R′."""
+class _Rock(NamedTuple):
+    """Each (4, 4). reference: D0. compliance: D0⁻¹. relief: D·D0⁻¹."""
 
-    stress: Array
-    residual: Array
-    flows: Array
-    rock_slope: Array
-    beds_slope: Array
-    slope: Array
+    reference: Array
+    compliance: Array
+    relief: Array
+    beds: Beds
+
+
+class _Search(NamedTuple):
+    """Each (points, 4), but slopes (points, 4, 4), and dampings and iterations (points,).
+
+    tried: the s to be tried next. steps: to it from the s that was last taken, which has these
+    residuals R and slopes R′. room: (6, 4, 4).
+    """
+
+    trials: Array
+    tried: Array
+    taken: Array
+    steps: Array
+    residuals: Array
+    slopes: Array
+    dampings: Array
+    iterations: Array
+    room: Array
+    found: Returned
 
 
 class GeneralReturn:
@@ -54,56 +78,190 @@ class GeneralReturn:
     def __init__(
         self, solid: TransverselyIsotropic, strength: Strength, planes: WeakPlanes | None
     ) -> None:
-        self._solid, self._strength, self._planes = solid, strength, planes
         # D0 is nowhere softer than D, so that even the step s − R(s) comes nearer.
         moduli = Elastic.from_young(solid.young_modulus, solid.poisson_ratio)
         along = isotropic_stiffness(moduli.bulk_modulus, moduli.shear_modulus)
-        scale = float(np.linalg.eigvals(np.linalg.solve(along, solid.stiffness)).real.max())
-        self._reference = scale * along
-        self._compliance = np.linalg.inv(self._reference)
-        self._relief = solid.stiffness @ self._compliance
+        reference = np.linalg.eigvals(np.linalg.solve(along, solid.stiffness)).real.max() * along
+        compliance, beds = np.linalg.inv(reference), beds_of(planes or NEVER_SLIPPING, solid)
+        self._rock = _Rock(reference, compliance, solid.stiffness @ compliance, beds)
+        self._strength = strength
 
     def project(self, trial: Array, first: Array) -> Returned:
         """From trial stresses and a first s, both (points, 4). NaN where none is found."""
-        found = self._solve(trial, first.copy())
-        by_trial = np.linalg.solve(found.slope + LEAST_DAMPING * IDENTITY, found.beds_slope)
-        return Returned(found.stress, found.rock_slope @ by_trial, found.flows)
-
-    def _guess(self, trial: Array, shifted: Array) -> _Guess:
-        principal = principal_stresses(shifted)
-        yields = yielding(self._strength.overstress(principal), principal)
-        stress, tangent = returned_to(self._strength, shifted, principal, yields, self._reference)
-        relieved = trial - (shifted - stress) @ self._relief.T
-        if self._planes:
-            beds = self._planes.project(relieved, self._solid)
+        count, strength = len(trial), self._strength
+        found = Returned.unchanged(np.full((count, 4), np.nan))
+        stresses = contiguous(trial, (count, 4)), contiguous(first, (count, 4)).copy()
+        history = *np.zeros((3, count, 4)), np.zeros((count, 4, 4)), *np.zeros((2, count))
+        search = _Search(*stresses, *history, np.zeros((6, 4, 4)), found)
+        if type(strength) is UnifiedStrength:
+            self._solve_in_turn(search, strength)
         else:
-            beds = Returned.unchanged(relieved)
-        rock_slope = tangent @ self._compliance
-        slope = rock_slope + beds.slope @ self._relief @ (IDENTITY - rock_slope)
-        return _Guess(stress, stress - beds.stress, beds.flows, rock_slope, beds.slope, slope)
-
-    def _solve(self, trial: Array, shifted: Array) -> _Guess:
-        """Newton's method with R′ + μ for R′. The damping μ rises where steps cross corners."""
-        found, dampings = self._guess(trial, shifted), np.full(len(trial), LEAST_DAMPING)
-        scales, left = np.abs(trial).max(axis=1), np.arange(len(trial))
-        for _ in range(MOST_ITERATIONS):
-            left = left[np.abs(found.residual[left]).max(axis=1) > TOLERANCE * scales[left]]
-            if not len(left):
-                break
-            residual, damping = found.residual[left], dampings[left]
-            damped = found.slope[left] + damping[:, None, None] * IDENTITY
-            step = -np.linalg.solve(damped, residual[..., None])[..., 0]
-            new = self._guess(trial[left], shifted[left] + step)
-            size = np.linalg.norm(residual, axis=1)
-            unforeseen = np.linalg.norm(new.residual + damping[:, None] * step, axis=1)
-            taken = (unforeseen < 0.9 * size) | (damping >= 1)
-            moved = left[taken]
-            shifted[moved] += step[taken]
-            for kept, values in zip(found, new, strict=True):
-                kept[moved] = values[taken]
-            # Enough to halve the step, and to keep it within ten times the trial stress.
-            longest = np.minimum(np.linalg.norm(step, axis=1) / 2, 10 * scales[left])
-            more = np.maximum(4 * damping, size / longest)
-            dampings[left] = np.where(taken, damping / 10, more).clip(LEAST_DAMPING, 1)
-        found.stress[left] = np.nan
+            self._solve_together(search)
         return found
+
+    def _solve_together(self, search: _Search) -> None:
+        """For any strength."""
+        rock, strength, left = self._rock, self._strength, np.arange(len(search.trials))
+        while len(left):
+            tried, ended = search.tried[left], np.empty(len(left), bool)
+            principal = principal_stresses(tried)
+            yields = yielding(strength.overstress(principal), principal)
+            returned = returned_to(strength, tried, principal, yields, rock.reference)
+            _advance_each(rock, search, left, *returned, ended)
+            left = left[~ended]
+
+    def _solve_in_turn(self, search: _Search, strength: UnifiedStrength) -> None:
+        """The same without Python, where an iteration of the last few points costs the most."""
+        reference, planes = self._rock.reference, strength.planes
+        point, ended, first = np.zeros(1, np.intp), np.zeros(1, bool), np.zeros(1, np.intp)
+        stress, tangent, overstress = np.empty((1, 4)), np.empty((1, 4, 4)), np.empty(1)
+        principal, returned = strength.checked(np.empty((1, 3))), np.empty((1, 3))
+        slopes, scaled = np.empty((1, 3, 3)), reference[:3, :3] / reference[0, 0]
+        calls = (
+            bound(rank, stress, principal),
+            bound(beyond_planes, planes, principal, overstress),
+            bound(
+                return_to_planes, planes, principal, scaled, np.empty((3, 3, 3)), returned, slopes
+            ),
+            bound(
+                turn_back, first, returned, slopes, reference, np.empty((3, 4, 4)), stress, tangent
+            ),
+            bound(_advance_each, self._rock, search, point, stress, tangent, ended),
+        )
+        shared = stress[0], principal[0], overstress, slopes.ravel(), tangent.ravel(), point, ended
+        _iterate(search.tried, reference.ravel(), calls, *shared)
+
+
+@kernel
+def _iterate(
+    tried: Array,
+    reference: Array,
+    calls: tuple[Call, ...],
+    stress: Array,
+    principal: Array,
+    overstress: Array,
+    slopes: Array,
+    tangent: Array,
+    point: Indices,
+    ended: Mask,
+) -> None:
+    """What follows the calls is what they read and write, for one point. Matrices are flat."""
+    ranking, checking, returning, turning, advancing = calls
+    for number in range(len(tried)):
+        point[0], ended[0] = number, False
+        while not ended[0]:
+            copy(stress, tried[number])
+            run(ranking)
+            run(checking)
+            if overstress[0] > ON_THE_SURFACE * (abs(principal[0]) + abs(principal[2])):
+                fill(slopes, 0.0)
+                run(returning)
+                run(turning)
+            else:
+                copy(tangent, reference)
+            run(advancing)
+
+
+@kernel
+def _advance_each(
+    rock: _Rock, search: _Search, points: Indices, stresses: Array, tangents: Array, ended: Mask
+) -> None:
+    for number in range(len(points)):
+        point = points[number]
+        solved = _advance(rock, search, point, stresses[number], tangents[number])
+        search.iterations[point] += 1
+        ended[number] = solved or search.iterations[point] >= MOST_ITERATIONS
+
+
+@kernel
+def _advance(rock: _Rock, search: _Search, point: int, stress: Array, tangent: Array) -> bool:
+    """One step of Newton's method, with R′ + μ for R′. The damping μ rises where steps cross
+    corners. From P (4,) and P′·D0 (4, 4) at the s that is tried; says whether that s is the root.
+    """
+    trial, tried, step = search.trials[point], search.tried[point], search.steps[point]
+    residual, slope, damping = search.residuals[point], search.slopes[point], search.dampings[point]
+    room, found = search.room, search.found
+    beds_stress, rock_slope, beds_slope, matrix, right = (
+        room[0, :1],
+        room[1],
+        room[2],
+        room[3],
+        room[4],
+    )
+    flows, scale = found.flows[point : point + 1], 0.0
+    flows[0, 1] = 0
+    for row in range(4):
+        beds_stress[0, row], scale = trial[row], max(scale, abs(trial[row]))
+        for column in range(4):
+            beds_stress[0, row] -= rock.relief[row, column] * (tried[column] - stress[column])
+            beds_slope[row, column] = row == column
+    return_to_beds(rock.beds, room[5], beds_stress, room[2:3], flows)
+
+    size = unforeseen = length = 0.0
+    for row in range(4):
+        size, length = size + residual[row] ** 2, length + step[row] ** 2
+        unforeseen += (stress[row] - beds_stress[0, row] + damping * step[row]) ** 2
+    if not search.iterations[point] or unforeseen < 0.9**2 * size or damping >= 1:
+        damping, solved = max(damping / 10, LEAST_DAMPING), True
+        _multiply(tangent, rock.compliance, rock_slope)
+        _multiply(beds_slope, rock.relief, matrix)
+        _multiply(matrix, rock_slope, slope)
+        for row in range(4):
+            search.taken[point, row], residual[row] = tried[row], stress[row] - beds_stress[0, row]
+            solved &= abs(residual[row]) <= TOLERANCE * scale
+            for column in range(4):
+                slope[row, column] = (
+                    rock_slope[row, column] + matrix[row, column] - slope[row, column]
+                )
+        if solved:
+            _divide(slope, LEAST_DAMPING, matrix, beds_slope)
+            _multiply(rock_slope, beds_slope, found.slope[point])
+            copy(found.stress[point], stress)
+            return True
+    else:  # enough to halve the step, and to keep it within ten times the trial stress
+        longest = min(math.sqrt(length) / 2, 10 * scale)
+        damping = min(max(4 * damping, math.sqrt(size) / longest), 1.0)
+    search.dampings[point] = damping
+    for row in range(4):
+        right[row, 0] = -residual[row]
+    _divide(slope, damping, matrix, right)
+    for row in range(4):
+        step[row], tried[row] = right[row, 0], search.taken[point, row] + right[row, 0]
+    return False
+
+
+@kernel
+def _multiply(left: Array, right: Array, product: Array) -> None:
+    """Each (4, 4)."""
+    for row in range(4):
+        for column in range(4):
+            total = 0.0
+            for one in range(4):
+                total += left[row, one] * right[one, column]
+            product[row, column] = total
+
+
+@kernel
+def _divide(slope: Array, damping: float, matrix: Array, right: Array) -> None:
+    """Puts (slope + damping)⁻¹·right in place of right, by Gauss and Jordan. Each is (4, 4), and
+    matrix is room.
+    """
+    for row in range(4):
+        for column in range(4):
+            matrix[row, column] = slope[row, column] + damping * (row == column)
+    for one in range(4):
+        pivot = one
+        for row in range(one + 1, 4):
+            if abs(matrix[row, one]) > abs(matrix[pivot, one]):
+                pivot = row
+        inverse = 1 / matrix[pivot, one]
+        for column in range(4):
+            own, other = matrix[pivot, column] * inverse, right[pivot, column] * inverse
+            matrix[pivot, column], right[pivot, column] = matrix[one, column], right[one, column]
+            matrix[one, column], right[one, column] = own, other
+        for row in range(4):
+            if row != one:
+                factor = matrix[row, one]
+                for column in range(4):
+                    matrix[row, column] -= factor * matrix[one, column]
+                    right[row, column] -= factor * right[one, column]

@@ -83,14 +83,14 @@ def returned_to(
     returned = contiguous(returned, (len(yields), 3))
     slopes = contiguous(slopes, (len(yields), 3, 3))
     stress, tangent = np.array(trial, float, order="C"), stiffness[None].repeat(len(trial), axis=0)
-    _turn_back(yields, returned, slopes, stiffness, np.empty((3, 4, 4)), stress, tangent)
+    turn_back(yields, returned, slopes, stiffness, np.empty((3, 4, 4)), stress, tangent)
     return stress, tangent
 
 
 def principal_stresses(stress: Array) -> Array:
     """(points, 3), from the largest to the smallest."""
     principal = np.empty((len(stress), 3))
-    _rank(contiguous(stress, (len(stress), 4)), principal)
+    rank(contiguous(stress, (len(stress), 4)), principal)
     return principal
 
 
@@ -111,7 +111,7 @@ def _ranks(stress: Array) -> tuple[int, int, int]:
 
 
 @kernel
-def _rank(stress: Array, principal: Array) -> None:
+def rank(stress: Array, principal: Array) -> None:
     for point in range(len(stress)):
         centre, radius = _mohr(stress[point])
         larger, smaller, normal = _ranks(stress[point])
@@ -120,7 +120,7 @@ def _rank(stress: Array, principal: Array) -> None:
 
 
 @kernel
-def _turn_back(
+def turn_back(
     yields: Indices,
     returned: Array,
     derivatives: Array,

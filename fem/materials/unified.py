@@ -36,7 +36,7 @@ class UnifiedStrength(Pointwise):
     tensile_strength: float | None = None
 
     @cached_property
-    def _planes(self) -> "_Planes":
+    def planes(self) -> "Planes":
         tension = math.inf if self.tensile_strength is None else self.tensile_strength
         constants = self.cohesion, self.friction_angle, self.dilation_angle, self.b, tension
         cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(*map(contiguous, constants))
@@ -53,21 +53,21 @@ class UnifiedStrength(Pointwise):
         limits = np.zeros((len(b), rows))
         limits[:, :count] = (2 * cohesion * np.tan(math.pi / 4 + friction / 2))[:, None]
         limits[:, count:-2] = cut_off[:, None]
-        return _Planes(normals, flows, limits, np.minimum(apex, cut_off), _active_sets(rows))
+        return Planes(normals, flows, limits, np.minimum(apex, cut_off), _active_sets(rows))
 
     def overstress(self, principal: Array) -> Array:
         overstress = np.empty(len(principal))
-        _overstress(self._planes, self.checked(principal), overstress)
+        beyond_planes(self.planes, self.checked(principal), overstress)
         return overstress
 
     def project(self, trial: Array, stiffness: Array) -> tuple[Array, Array]:
         stress, derivative = np.empty(trial.shape), np.zeros((len(trial), 3, 3))
         scaled, room = contiguous(stiffness / stiffness[0, 0], (3, 3)), np.empty((3, 3, 3))
-        _project(self._planes, self.checked(trial), scaled, room, stress, derivative)
+        return_to_planes(self.planes, self.checked(trial), scaled, room, stress, derivative)
         return stress, derivative
 
 
-class _Planes(NamedTuple):
+class Planes(NamedTuple):
     """normals, flows: (n, planes, 3). limits: (n, planes). tensions: (n,) at the apex.
 
     n is one, or the number of points if the constants differ. The last two planes keep order.
@@ -98,7 +98,7 @@ def _dot(one: Array, other: Array) -> float:
 
 
 @kernel
-def _overstress(planes: _Planes, principal: Array, overstress: Array) -> None:
+def beyond_planes(planes: Planes, principal: Array, overstress: Array) -> None:
     for point in range(len(principal)):
         own, most = min(point, len(planes.limits) - 1), -math.inf
         for plane in range(planes.limits.shape[1] - len(ORDERING)):
@@ -108,8 +108,8 @@ def _overstress(planes: _Planes, principal: Array, overstress: Array) -> None:
 
 
 @kernel
-def _project(
-    planes: _Planes, trials: Array, stiffness: Array, room: Array, stresses: Array, slopes: Array
+def return_to_planes(
+    planes: Planes, trials: Array, stiffness: Array, room: Array, stresses: Array, slopes: Array
 ) -> None:
     """Try each face, edge and vertex; keep the one with no negative flow and no overstress."""
     for point in range(len(trials)):
@@ -124,7 +124,7 @@ def _project(
 
 @kernel
 def _returns(
-    planes: _Planes,
+    planes: Planes,
     own: int,
     active: Indices,
     trial: Array,

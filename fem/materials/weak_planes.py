@@ -63,11 +63,11 @@ class WeakPlanes:
     def project(self, trial: Array, solid: TransverselyIsotropic) -> Returned:
         """Return trial stresses (points, 4) to the strength of a solid's beds."""
         found = Returned.unchanged(trial)
-        _project(_beds_of(self, solid), np.empty((2, 4)), *found)
+        return_to_beds(beds_of(self, solid), np.empty((2, 4)), *found)
         return found
 
 
-class _Beds(NamedTuple):
+class Beds(NamedTuple):
     """strength: c, tan φ, tan ψ and the tensile strength. parts: (2, 4) from a stress to σn and τ.
 
     reliefs: (2, 4) the stress of a unit strain across the beds, and of a unit shear along them.
@@ -80,16 +80,16 @@ class _Beds(NamedTuple):
 
 
 @lru_cache
-def _beds_of(planes: WeakPlanes, solid: TransverselyIsotropic) -> _Beds:
+def beds_of(planes: WeakPlanes, solid: TransverselyIsotropic) -> Beds:
     parts = contiguous(onto_beds(solid.dip)[[1, 3]])
     slopes = math.tan(planes.friction_angle), math.tan(planes.dilation_angle)
-    return _Beds(
+    return Beds(
         np.array([planes.cohesion, *slopes, planes.tension]), parts, parts @ solid.stiffness
     )
 
 
 @kernel
-def _project(beds: _Beds, rates: Array, stresses: Array, slopes: Array, flows: Array) -> None:
+def return_to_beds(beds: Beds, rates: Array, stresses: Array, slopes: Array, flows: Array) -> None:
     """rates: room for the derivatives of the opening and of the slip by the trial stress."""
     strength, across, along = beds.strength, beds.parts[0], beds.parts[1]
     cohesion, friction, dilation, tension = strength[0], strength[1], strength[2], strength[3]
