@@ -38,9 +38,10 @@ class Bedded:
         yields, stress = _beyond(overstress, trial), trial.copy()
         if len(yields):
             stress[yields], slope, flows = self._project(trial[yields])
-            tangent = tangent.copy()
-            tangent[yields] = slope @ self.solid.stiffness
-            flow = (trial - stress)[yields] @ np.linalg.inv(self.solid.stiffness)
+            # Both are far quicker than a copy of a broadcast and a stack of small products.
+            tangent = self.solid.stiffness[None].repeat(len(trial), axis=0)
+            tangent[yields] = (slope.reshape(-1, 4) @ self.solid.stiffness).reshape(-1, 4, 4)
+            flow = (trial - stress)[yields] @ self._compliance
             strains[:, yields] += np.vstack([np.sqrt(flow**2 @ [1, 1, 1, 0.5]), flows.T])
         history = dict(zip(STRAINS, strains, strict=True))
         return stress, tangent, {**history, "overload": overload, "stress": stress}
@@ -54,6 +55,10 @@ class Bedded:
         if not self.planes:
             return np.full(len(stress), -np.inf)
         return self.planes.overstress(stress, self.solid.dip)
+
+    @cached_property
+    def _compliance(self) -> Array:
+        return np.linalg.inv(self.solid.stiffness)
 
     @cached_property
     def _returns(self) -> tuple[GeneralReturn, GeneralReturn]:

@@ -21,7 +21,7 @@ import numpy as np
 from fem.arrays import Array, Indices, Mask
 from fem.compiled.kernels import bound, contiguous, kernel
 from fem.compiled.primitives import Call, run
-from fem.compiled.vectors import copy, fill
+from fem.compiled.vectors import copy, dot, fill
 from fem.materials.anisotropic import TransverselyIsotropic
 from fem.materials.elastic import Elastic, isotropic_stiffness
 from fem.materials.plastic import (
@@ -57,7 +57,7 @@ class _Search(NamedTuple):
     """Each (points, 4), but slopes (points, 4, 4), and dampings and iterations (points,).
 
     tried: the s to be tried next. steps: to it from the s that was last taken, which has these
-    residuals R and slopes R′. room: (6, 4, 4).
+    residuals R and slopes R′. room: (6, 4, 4). wary: whether steps must oppose R.
     """
 
     trials: Array
@@ -70,6 +70,7 @@ class _Search(NamedTuple):
     iterations: Array
     room: Array
     found: Returned
+    wary: bool
 
 
 class GeneralReturn:
@@ -88,11 +89,19 @@ class GeneralReturn:
 
     def project(self, trial: Array, first: Array) -> Returned:
         """From trial stresses and a first s, both (points, 4). NaN where none is found."""
+        found = self._solve(trial, first, wary=False)
+        # With no dilation, steps may run off to where the rock's shear only undoes the beds' slip.
+        # Wary steps do not, but they miss a few roots that the others find.
+        if len(lost := np.flatnonzero(np.isnan(found.stress[:, 0]))):
+            found.put(lost, self._solve(trial[lost], trial[lost], wary=True))
+        return found
+
+    def _solve(self, trial: Array, first: Array, wary: bool) -> Returned:
         count, strength = len(trial), self._strength
         found = Returned.unchanged(np.full((count, 4), np.nan))
         stresses = contiguous(trial, (count, 4)), contiguous(first, (count, 4)).copy()
         history = *np.zeros((3, count, 4)), np.zeros((count, 4, 4)), *np.zeros((2, count))
-        search = _Search(*stresses, *history, np.zeros((6, 4, 4)), found)
+        search = _Search(*stresses, *history, np.zeros((6, 4, 4)), found, wary)
         if type(strength) is UnifiedStrength:
             self._solve_in_turn(search, strength)
         else:
@@ -197,11 +206,13 @@ def _advance(rock: _Rock, search: _Search, point: int, stress: Array, tangent: A
             beds_slope[row, column] = row == column
     return_to_beds(rock.beds, room[5], beds_stress, room[2:3], flows)
 
-    size = unforeseen = length = 0.0
+    size = unforeseen = length = work = 0.0
     for row in range(4):
         size, length = size + residual[row] ** 2, length + step[row] ** 2
         unforeseen += (stress[row] - beds_stress[0, row] + damping * step[row]) ** 2
-    if not search.iterations[point] or unforeseen < 0.9**2 * size or damping >= 1:
+        work += step[row] * dot(residual, rock.compliance[row])
+    sound = unforeseen < 0.9**2 * size and not (search.wary and work > 0)
+    if sound or damping >= 1 or not search.iterations[point]:
         damping, solved = max(damping / 10, LEAST_DAMPING), True
         _multiply(tangent, rock.compliance, rock_slope)
         _multiply(beds_slope, rock.relief, matrix)

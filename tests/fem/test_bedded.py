@@ -55,6 +55,32 @@ def test_the_stress_keeps_both_strengths_and_has_its_tangent(strength):
     assert tangent_error(rock, STRAINS, 0, AT_REST).max() < 1e-3
 
 
+@pytest.mark.parametrize("strength", [UnifiedStrength(0.6, 0.6), STRENGTHS[2]])
+def test_beds_with_no_dilation_and_no_tension_have_a_stress_when_torn_far_apart(strength):
+    planes = WeakPlanes(0.1, 0.5, 0.0, 0.0)
+    stress = Bedded(SOLID, strength, planes).update(20 * STRAINS, 0, AT_REST)[0]
+    assert np.isfinite(stress).all()
+    assert np.max(BedStrength(DIP, *vars(planes).values()).excesses(stress)) < 1e-6
+    assert strength.overstress(principal_stresses(stress)).max() < 1e-6
+
+
+def test_a_strength_of_ones_own_is_asked_and_gives_what_the_compiled_loop_does():
+    asked = []
+
+    class Own(UnifiedStrength):
+        def project(self, trial, stiffness):
+            asked.append(len(trial))
+            return super().project(trial, stiffness)
+
+    own, usual = (
+        Bedded(SOLID, kind(0.6, 0.6, 0.2), PLANES).update(STRAINS, 0, AT_REST)
+        for kind in (Own, UnifiedStrength)
+    )
+    assert asked
+    assert own[0] == pytest.approx(usual[0], abs=1e-8)
+    assert own[1] == pytest.approx(usual[1], abs=1e-4)
+
+
 def test_where_both_flow_the_plastic_strain_is_the_sum_of_their_two_rules():
     stress, _, state = Bedded(SOLID, COULOMB, PLANES).update(STRAINS, 0, AT_REST)
     flow = (STRAINS - (stress - AT_REST["stress"]) @ COMPLIANCE) * [1, 1, 1, 0.5]

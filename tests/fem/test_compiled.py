@@ -24,7 +24,9 @@ from fem import (
     UnifiedStrength,
 )
 from fem.compiled import threads
-from fem.compiled.vectors import copy
+from fem.compiled.kernels import bound, kernel
+from fem.compiled.primitives import run as run_bound
+from fem.compiled.vectors import add_multiple, copy
 from fem.materials.unyielding import Unyielding
 from fem.materials.zoned import Zoned
 from fem.rock.continuum import node_unknowns
@@ -91,6 +93,21 @@ def test_a_file_that_changes_after_its_import_does_not_get_the_old_code(start, t
 def test_with_nowhere_to_write_it_still_runs(start, tmp_path):
     (tmp_path / "file").touch()
     assert start(tmp_path / "file" / "cache").communicate()[0] == "4.0 True\n"
+
+
+@kernel
+def _twice(call) -> None:
+    run_bound(call)
+    run_bound(call)
+
+
+@pytest.mark.parametrize("twice", [_twice, _twice.function])
+def test_a_kernel_runs_another_whose_arguments_nobody_else_keeps(twice):
+    values = np.zeros(3)
+    call = bound(add_multiple, values, 3, np.arange(3.0))
+    np.full(3, np.nan)  # it would take the place of an array that was freed
+    twice(call)
+    assert values.tolist() == [0, 6, 12]
 
 
 def test_a_kernel_refuses_an_array_with_gaps():
