@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fem import Elastic
-from verification import NotApplicableError, RockModel, Solution, entry, in_units, method, run
+from rockproof import NotApplicableError, RockModel, Solution, entry, in_units, method, run
 
 UNIT = np.array([1.0, 1.0, 1.0, 0.0])
 DEVIATOR = np.diag([1, 1, 1, 0.5]) - np.outer(UNIT, UNIT) / 3

@@ -20,11 +20,18 @@ STORED = ROOT / "tests" / "released" / "format-1"
 LATEST = STORED.with_name("0323204")
 
 
+def as_released(code):
+    """test_packaging.py shows that the two modules have the same objects."""
+    return code.replace("from rockproof import", "from verification import")
+
+
 def is_released(line):
     """Whether the tests of the released manual run this very line, on the same example."""
-    if f"\n{line.strip()}\n" in (LATEST / "python.md").read_text("utf-8"):
-        used = re.findall(r"examples/[\w.-]+", line)
-        return filecmp.cmpfiles(ROOT, STORED, used, shallow=False)[0] == used
+    if f"\n{as_released(line).strip()}\n" in (LATEST / "python.md").read_text("utf-8"):
+        return all(
+            as_released((ROOT / name).read_text("utf-8")) == (STORED / name).read_text("utf-8")
+            for name in re.findall(r"examples/[\w.-]+", line)
+        )
     if line in (
         "rockproof new loosening > opening.toml",
         "rockproof run opening.toml --out out/opening",
@@ -95,7 +102,7 @@ def test_the_case_reference_has_every_key_and_no_other():
 def test_methods_and_public_names_are_all_listed():
     assert all(f"`{name}`" in text_of("command.md") for kind in KINDS for name in methods_of(kind))
     for package in ("analytic", "meshes", "fem", "verification"):
-        row = re.search(rf"^\| `{package}` \|(.*)", text_of("python.md"), re.M)[1]
+        row = re.search(rf"^\| [^|]*`{package}` \|(.*)", text_of("python.md"), re.M)[1]
         assert set(re.findall(r"`(\w+)`", row)) == set(__import__(package).__all__)
 
 
