@@ -269,8 +269,8 @@ FAULTS = [
     Fault(
         "formulas take the lowest rock",
         "verification/cases/tunnel_site.py",
-        "self.strata.rocks[number].material",
-        "self.rock",
+        "rock = self.strata.rocks[number].material",
+        "rock = self.rock",
         "layers-column",
     ),
     Fault(
