@@ -510,7 +510,7 @@ def caught_by(fault):
     ]
 
 
-@entry("seeded-faults", "errors put into a copy of the source on purpose", full=True)
+@entry("seeded-faults", "errors put into a copy of the source on purpose", full=True, long=True)
 def seeded_faults(evidence):
     """The catalogue catches each of these errors. For each, only the entries nearest to it are
     run.

@@ -267,7 +267,12 @@ def is_caught(fault):
     return bool(re.search(rf"^FAILED .*::{fault.catchers}\b", done.stdout, re.MULTILINE))
 
 
-@entry("seeded-faults-together", "errors put into a copy of the source on purpose", full=True)
+@entry(
+    "seeded-faults-together",
+    "errors put into a copy of the source on purpose",
+    full=True,
+    long=True,
+)
 def seeded_faults_together(evidence):
     """A named test catches each of these errors where two features meet, and passes without it."""
     evidence.at_most("pytest's exit status without a fault", abs(pytest_with([]).returncode), 0)

@@ -1,5 +1,6 @@
 """Listing a paper's numbers as reproduced, differing or not computable."""
 
+from collections import Counter
 from decimal import Decimal
 
 from verification.catalogue.entry import Evidence
@@ -27,6 +28,14 @@ class Audit:
 
     def not_computable(self, item: str, printed: str, missing: str, ours: str = "") -> None:
         self._rows.append([item, printed, ours, "not computable", missing])
+
+    def conclude(self, subject: str) -> None:
+        count = Counter(verdict for *_, verdict, _ in self._rows)
+        self._evidence.conclude(
+            f"Of {len(self._rows)} {subject}, {count['reproduced']} are reproduced, "
+            f"{count['differs']} differ, and {count['not computable']} cannot be computed from "
+            "what the paper gives."
+        )
 
     def _add(
         self, item: str, printed: str, ours: float, verdict: str, note: str, holds: bool

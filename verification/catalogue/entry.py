@@ -19,12 +19,14 @@ class Evidence:
     """What an entry gathers: checks, and any tables or pictures for the report.
 
     targets: the names of checks that are known to be missed. They are shown so, and fail no run.
+    conclusions: what it found about a paper, for the opening of the report.
     """
 
     checks: list[Check] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     values: dict[str, tuple[str, str]] = field(default_factory=dict)
     targets: set[str] = field(default_factory=set)
+    conclusions: list[str] = field(default_factory=list)
 
     def close(
         self, name: str, ours: Any, expected: Any, tolerance: float, scale: float = 0.0
@@ -79,6 +81,9 @@ class Evidence:
             alike = [check for check in every.checks if check.name == check_name]
             self.checks.append(max(alike, key=lambda check: (not check.passed, check.error)))
 
+    def conclude(self, text: str) -> None:
+        self.conclusions.append(text)
+
     def say(self, text: str) -> None:
         self.blocks.append(Text(text))
 
@@ -93,23 +98,24 @@ class Entry:
     source: str
     full: bool
     gather: Callable[[Evidence], None]
+    long: bool = False
 
 
 ENTRIES: dict[str, Entry] = {}
 
 
 def entry(
-    name: str, source: str, full: bool = False
+    name: str, source: str, full: bool = False, long: bool = False
 ) -> Callable[[Callable[[Evidence], None]], Callable[[Evidence], None]]:
     """A decorator that adds an entry. The function's docstring is the claim.
 
     source: where the expected values come from. full: whether it is left to `verify --full`.
+    long: whether it is among the longest, which start first so that no core waits at the end.
     """
 
     def register(gather: Callable[[Evidence], None]) -> Callable[[Evidence], None]:
-        ENTRIES[name] = Entry(
-            name, " ".join((inspect.getdoc(gather) or name).split()), source, full, gather
-        )
+        claim = " ".join((inspect.getdoc(gather) or name).split())
+        ENTRIES[name] = Entry(name, claim, source, full, gather, long)
         return gather
 
     return register

@@ -21,6 +21,7 @@ TITLES = {
     "rigid_blocks": "the rigid-block method",
     "fem_kinematic": "the kinematic bound",
     "fem_static": "the static bound",
+    "the bracket's middle": "the bracket's middle",
     "terzaghi": "Terzaghi's formula",
     "bierbaumer": "Bierbäumer's formula",
     "xie_jiaxiao": "Xie Jiaxiao's formula",

@@ -51,6 +51,11 @@ def table_4(evidence: Evidence) -> None:
             f"{name}: the elements' over the unbolted 41.4796 mm", moves[1] / 41.4796, 1
         )
         if not changes:
+            evidence.conclude(
+                f"In its first scheme, the wall moves {percent(cost)} more with real bolts than "
+                f"the ring says. The bars yield at {elements['bolt_force'] / 1e3:.0f} kN, where "
+                f"its equations give them {ring['bolt_force'] / 1e3:.0f} kN."
+            )
             caption = "Figure 7 again: scheme 1, with the displacement that excavation causes."
             radial, bolt = profiles_of(result, "radial"), profiles_of(result, "bolt")
             overlay(pictures, caption, radial, "radius", RADIAL, until=15)

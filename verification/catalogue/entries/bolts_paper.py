@@ -66,6 +66,13 @@ def numbers(evidence: Evidence) -> None:
         "3.921, 5.347, 16.523",
         "the rock, stress and bolts of that example",
     )
+    audit.conclude("printed results")
+    printed = formula(PRINTED_RING)
+    total, caused = (1e3 * printed[f"{x}wall_displacement"] for x in ("total_", ""))
+    evidence.conclude(
+        f"Its wall displacement comes out as {total:.1f} mm, but {total - caused:.1f} mm of that "
+        "happen before the excavation, where no monitoring can see them."
+    )
 
 
 def _homogenised(audit: Audit) -> None:

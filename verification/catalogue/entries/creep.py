@@ -17,6 +17,7 @@ from meshes.rings import rectangular_grid
 from verification.cases.reading import load_case
 from verification.catalogue.cases import CREEP, CREEP_PAPER, ELEMENTS, RECOMPUTED, answer, solve
 from verification.catalogue.entry import Evidence, entry
+from verification.judging.quantities import percent
 from verification.methods.formulas.creep import creep_solution
 from verification.report.figures.creep import figures
 
@@ -75,6 +76,11 @@ def elements(evidence: Evidence) -> None:
     result = evidence.adopt("Kelvin bolt", solve(CREEP, TO_THE_END))
     evidence.adopt("elastic bolt", solve(CREEP, {**TO_THE_END, **ELASTIC_BOLT}))
     evidence.blocks += figures(result)[:1]
+    worst = max(check.error for check in evidence.checks)
+    evidence.conclude(
+        "With loads that stay, our exact solution and two finite-element models agree within "
+        f"{percent(worst)}, from the first instant to the final state."
+    )
 
 
 @entry("creep-paper-cases", f"the exact solution, for Table 1 of {CREEP_PAPER}", full=True)

@@ -1,6 +1,7 @@
 """The claims of the bolted-creep paper."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -160,6 +161,13 @@ def claims(evidence: Evidence) -> None:
     claim = "3.2: the four fitted lines, and the size of every curve"
     rows.append([claim, "not computable", "the bolt spacing is not given"])
     evidence.table(["Claim", "Verdict", "Reason"], rows)
+    count = Counter(verdict for _, verdict, _ in rows)
+    evidence.conclude(
+        f"Of {len(rows)} claims, {count['holds']} hold, {count['does not hold']} do not, and "
+        f"{count['not computable']} cannot be computed. The final bolt force is "
+        f"{FORCE(paper_case(), END) / 1e3:.0f} kN at an assumed spacing of 1 m, whatever the "
+        "viscosities and the pretension are."
+    )
 
 
 @entry("creep-paper-impulse", CREEP_PAPER)
@@ -171,7 +179,13 @@ def impulse(evidence: Evidence) -> None:
     rates = [_initial_rate(WALL_STRESS, paper_case(eta1=value * 1e10)) for value in viscosities]
     slope, intercept = np.polyfit(viscosities, rates, 1)
     name = "intercept over slope of the line through η1, for the initial rate"
-    evidence.close(name, -intercept / slope, 214942 / 19850, 0.01)
+    ours, printed = -intercept / slope, 214942 / 19850
+    evidence.close(name, ours, printed, 0.01)
+    evidence.conclude(
+        "Its curves are probably responses to an impulse, and not to a load that stays. One of "
+        f"its fitted lines has an intercept of {printed:.2f} times its slope, and an impulse "
+        f"gives {ours:.2f}."
+    )
     evidence.close("R² of that line", np.corrcoef(viscosities, rates)[0, 1] ** 2, 0.936, 0.01)
     evidence.say(
         "The paper fits a line to the wall stress at t = 0 against η1. Under a step load "

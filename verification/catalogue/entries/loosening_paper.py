@@ -50,6 +50,12 @@ def jiangxi_road(evidence: Evidence) -> None:
     """
     bounds = _stands(evidence, "rectangle", JIANGXI_ROAD, 0.03)
     overlaps(evidence, "rectangle (kPa)", bounds, (-190.9, -188.7))
+    evidence.conclude(
+        "With the printed rock strengths, the Jiangxi Road cavern stands without support. The roof "
+        f"pressure that it needs is negative, from {bounds[0]:.0f} to {bounds[1]:.0f} kPa, where "
+        f"the paper has {UPPER_BOUND_ROWS['Table 3'][RATIOS.index(1.0)]} kPa from joint strengths "
+        "that it does not give."
+    )
     arch = {"opening.shape": "d-shaped", "opening.rise": "6 m", "bounds.width": 0.1}
     enough = bounds_of(solve(JIANGXI_ROAD, arch, *BOUNDS))[1]
     evidence.at_most("with an assumed rise of 6 m: pressure that is enough (kPa)", enough, 0)
@@ -112,6 +118,8 @@ def tables(evidence: Evidence) -> None:
         missing = "the curve constants and the joint strengths"
         for ratio, printed in zip(RATIOS, UPPER_BOUND_ROWS[table], strict=True):
             audit.not_computable(f"{table}: upper bound at k = {ratio}, q", printed, missing)
+    audit.conclude("printed pressures")
+    evidence.conclude("Those include every result of its own method.")
 
 
 def _reduced(case: Mapping[str, Any], factor: float, ratio: float) -> float:

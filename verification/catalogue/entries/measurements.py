@@ -78,7 +78,8 @@ def flysch(evidence: Evidence) -> None:
     textbook = np.median([closures(one, "closed_form")[0] / one.closure for one in FLYSCH])
     evidence.close("bare over measured, by the closed form: median", textbook, 1.47, 0.005, scale=1)
     # The reference leaves out flow along the axis, as the closed form does.
-    evidence.target("the same by the exact solution", abs(np.median(bare / measured) - 1.47), 0.005)
+    error = abs(np.median(bare / measured) - 1.47)
+    evidence.target("bare over measured, by the exact solution: median's error", error, 0.005)
     given = [[x.chainage, f"{x.gsi:g}", f"{x.behind_face:g}", f"{x.closure:g}"] for x in FLYSCH]
     header = ["Chainage", "GSI", "Behind the face (m)", "Measured (mm)"]
     rows = [[*one, *(f"{x:.1f}" for x in row)] for one, row in zip(given, predicted.T, strict=True)]

@@ -62,7 +62,7 @@ def trial(draw: type[Draw], number: int) -> Trial:
     return Trial(*opening, within, decided, False, [f"{solution.details['cells']:,}", *widest])
 
 
-@entry("real-tunnels", SOURCE, full=True)
+@entry("real-tunnels", SOURCE, full=True, long=True)
 def real_tunnels(evidence: Evidence) -> None:
     """Of 40 seeded random tunnels, 95 % have their displacements and support forces within a
     mesh band of 1 %, or 3 % for the moment, and 90 % are supported. Every other one is uncertain,
@@ -75,7 +75,7 @@ def real_tunnels(evidence: Evidence) -> None:
     evidence.target("share that is not supported", others / len(trials), 0.1)
 
 
-@entry("designed-jobs", SOURCE, full=True)
+@entry("designed-jobs", SOURCE, full=True, long=True)
 def designed_jobs(evidence: Evidence) -> None:
     """Of 36 seeded jobs as they are designed, 90 % have mesh bands within 1 % for closures, 2 %
     for bolts and thrust, 3 % for utilisation and 5 % for the moment. In 85 % the design holds, or
@@ -84,7 +84,7 @@ def designed_jobs(evidence: Evidence) -> None:
     _jobs(evidence, DesignedJob, 36, evidence.at_most)
 
 
-@entry("lined-jobs", SOURCE, full=True)
+@entry("lined-jobs", SOURCE, full=True, long=True)
 def lined_jobs(evidence: Evidence) -> None:
     """Of 18 seeded jobs with reinforced final linings, segments, removed supports and later loads,
     as many are within their bands, and decided, as of the other jobs.
@@ -92,7 +92,7 @@ def lined_jobs(evidence: Evidence) -> None:
     _jobs(evidence, LinedJob, 18, evidence.target)
 
 
-@entry("ground-jobs", SOURCE, full=True)
+@entry("ground-jobs", SOURCE, full=True, long=True)
 def ground_jobs(evidence: Evidence) -> None:
     """Of 12 seeded jobs on hillsides, beside faults and in bedded rock, with parts, water and later
     loads, as many are within their bands, and decided, as of the other jobs.
@@ -106,7 +106,7 @@ def _jobs(evidence: Evidence, draw: type[Draw], count: int, aim: Aim) -> None:
     evidence.target("share that is not decided", others / count, 0.15)
 
 
-@entry("built-tunnels", SOURCE, full=True)
+@entry("built-tunnels", SOURCE, full=True, long=True)
 def built_tunnels(evidence: Evidence) -> None:
     """Of 30 seeded random tunnels that are dug in parts, with cables, steel sets, linings that
     yield, slide or harden, and creep, 90 % are within the bands that plain ones meet.
@@ -114,7 +114,7 @@ def built_tunnels(evidence: Evidence) -> None:
     _population(evidence, BuiltTunnel, 30, evidence.target)
 
 
-@entry("weakened-tunnels", SOURCE, full=True)
+@entry("weakened-tunnels", SOURCE, full=True, long=True)
 def weakened_tunnels(evidence: Evidence) -> None:
     """Of 12 seeded random tunnels in rock that softens, in water, or both, 90 % are within the
     bands that plain ones meet.

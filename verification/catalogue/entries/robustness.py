@@ -204,7 +204,7 @@ def trial(task: tuple[str, int]) -> dict[str, Any]:
     return {"task": task, "failed": failed, "errors": errors, "falls": falls}
 
 
-@entry("robustness", "the exact solutions, and the order of the bounds", full=True)
+@entry("robustness", "the exact solutions, and the order of the bounds", full=True, long=True)
 def robustness(evidence: Evidence) -> None:
     """Of 300 seeded random cases of all kinds, 99 % are solved and pass, none passes with a
     wrong number, and the error estimate covers the true error 95 % of the time.

@@ -175,7 +175,7 @@ def trial(number: int) -> tuple[int, list[tuple[float, float]], str]:
     return number, found, solution.details.get("why_wide", "")
 
 
-@entry("safety-population", "the two theorems themselves", full=True)
+@entry("safety-population", "the two theorems themselves", full=True, long=True)
 def population(evidence: Evidence) -> None:
     """Each of 20 seeded tunnels with bolts, linings, parts, Hoek-Brown rock, layers and water is
     bracketed within 5 % on 4,000 triangles, falls at a factor of a half, or says why not.

@@ -13,6 +13,7 @@ from verification.cases.reading import load_case
 from verification.cases.templates import template
 from verification.catalogue.cases import BOLTED_CAVERN, answer, layered, spaced
 from verification.catalogue.entry import Evidence, entry
+from verification.judging.quantities import percent
 from verification.report.figures.validity import figures
 from verification.workflows.sweeps.running import sweep
 
@@ -45,8 +46,13 @@ def reinforced_body(evidence: Evidence) -> None:
         {"bolts.length": "1.6 m..4.8 m:5", "rock.dilation_angle": "0 deg..30 deg:4"},
         *methods,
     )
-    evidence.at_most("highest error", max(by_stress.max(), by_length.max()), 0)
-    evidence.at_most("largest shortfall", -min(by_stress.min(), by_length.min()), 0.12)
+    errors = np.append(by_stress, by_length)
+    evidence.at_most("highest error", errors.max(), 0)
+    evidence.at_most("largest shortfall", -errors.min(), 0.12)
+    evidence.conclude(
+        f"In {errors.size} variants of its cavern, the method gives {percent(-errors.max())} to "
+        f"{percent(-errors.min())} less displacement than real bolts do. That is the unsafe side."
+    )
     corner = {"stress.in_situ": "7 MPa", "rock.dilation_angle": "10 deg", **spaced(0.8)}
     formula, elements = (
         answer(BOLTED_CAVERN, method, corner)["wall_displacement"] for method in methods
@@ -105,6 +111,10 @@ def bolted_creep(evidence: Evidence) -> None:
     evidence.at_most("highest error", errors.max(), 1e-3)
     evidence.at_most("largest error at 1e19 Pa·s", np.abs(errors[-1]).max(), 1e-3)
     evidence.at_most("shortfall from 1e18 Pa·s", -errors[2:].min(), 0.05)
+    evidence.conclude(
+        f"Once real bolts yield, that solution is on the unsafe side. In {errors.size} cases it "
+        f"gives up to {percent(-errors.min())} too little displacement after 100 years."
+    )
     evidence.say(
         "The map varies the creep template, after 100 years, with bolts that yield at 500 "
         "MPa. Trust the solution, with both loads as steps, up to the time at which the "
@@ -132,6 +142,10 @@ def rigid_blocks(evidence: Evidence) -> None:
     # The reference is the bracket's middle, and a plug over the roof can be exact.
     evidence.at_most("highest error", errors.max(), Bounds().width / 2)
     evidence.at_most("largest shortfall", -errors.min(), 1 / 6)
+    evidence.conclude(
+        f"In {errors.size} cases of weak, uniform ground, even the best blocks that we find give "
+        f"up to {percent(-errors.min())} less than the true roof pressure. That is the unsafe side."
+    )
     steps = max(np.abs(np.diff(errors, axis=axis)).max() for axis in (0, 1))
     evidence.target("largest step from one place of the map to the next", steps, 0.05)
     evidence.say(
