@@ -99,9 +99,19 @@ class GeneralReturn:
     def _solve(self, trial: Array, first: Array, wary: bool) -> Returned:
         count, strength = len(trial), self._strength
         found = Returned.unchanged(np.full((count, 4), np.nan))
-        stresses = contiguous(trial, (count, 4)), contiguous(first, (count, 4)).copy()
-        history = *np.zeros((3, count, 4)), np.zeros((count, 4, 4)), *np.zeros((2, count))
-        search = _Search(*stresses, *history, np.zeros((6, 4, 4)), found, wary)
+        search = _Search(
+            trials=contiguous(trial, (count, 4)),
+            tried=contiguous(first, (count, 4)).copy(),
+            taken=np.zeros((count, 4)),
+            steps=np.zeros((count, 4)),
+            residuals=np.zeros((count, 4)),
+            slopes=np.zeros((count, 4, 4)),
+            dampings=np.zeros(count),
+            iterations=np.zeros(count),
+            room=np.zeros((6, 4, 4)),
+            found=found,
+            wary=wary,
+        )
         if type(strength) is UnifiedStrength:
             self._solve_in_turn(search, strength)
         else:
