@@ -36,6 +36,17 @@ def check_consistency(case: DeepTunnelCase) -> None:
     case.steps()
     _later_work(case)
     check_loosening(case)
+    _plastic_radius(case)
+
+
+def _plastic_radius(case: DeepTunnelCase) -> None:
+    key, limit = "limits.plastic_radius", case.limits.plastic_radius
+    if limit and not case.can_yield:
+        raise KeyProblemError(key, "no rock of the case can yield; give it a strength")
+    if limit and limit <= case.radius:
+        raise KeyProblemError(
+            key, f"it counts from the tunnel's centre, so give more than {case.radius:.4g} m"
+        )
 
 
 def _ground(case: DeepTunnelCase) -> None:

@@ -180,6 +180,10 @@ class DeepTunnelCase(TunnelSite):
         return [load for stage in self.stages for load in stage.loads.values()]
 
     @property
+    def can_yield(self) -> bool:
+        return bool(self.features & {F.YIELDING, F.HOEK_BROWN, F.BEDS, F.PLUGGED_IN})
+
+    @property
     def softens(self) -> bool:
         return F.SOFTENING in self.features
 

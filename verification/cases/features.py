@@ -17,7 +17,8 @@ class Feature(Enum):
 
     SETTINGS = (
         "what is asked of the methods",
-        "case: kind title format points; fitted: keys undetermined readings; limits: "
+        "case: kind title format points; fitted: keys undetermined readings; uncertain: "
+        "distribution deviation low high; correlations: keys value; limits: plastic_radius "
         "wall_displacement surface_settlement bolt_force bond_stress stability_coefficient "
         "factor_of_safety; design: most_trials lengths spacings diameters pretensions; mesh: "
         "radial_cells ring_cells outer_radius levels file unit wall outer centre geometry; solver: "

@@ -37,6 +37,7 @@ class Limits(SafetyLimit, CreepLimits):
     bond_stress: Modulus | None = None
     stability_coefficient: Share | None = None
     surface_settlement: Length | None = None
+    plastic_radius: Length | None = None
 
 
 Choices = Field(min_length=1, max_length=40)

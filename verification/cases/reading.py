@@ -30,6 +30,7 @@ CHOICES = {
     "against",
     "apply",
     "curve",
+    "distribution",
     "excavate",
     "floor",
     "geometry",
@@ -70,7 +71,13 @@ def load_case(
 def case_from(data: Mapping[str, Any], origin: str, changes: Mapping[str, Any]) -> Case:
     """origin: the file that messages name, and beside which a mesh file is looked for."""
     try:
-        return _validate(_in_lower_case(_changed(_in_lower_case(data), changes)), origin)
+        case = _validate(_in_lower_case(_changed(_in_lower_case(data), changes)), origin)
+        # A sweep or a fit may move a key out of its distribution, which only `risk` would use.
+        if (case.uncertain or case.correlations) and not changes:
+            from verification.cases.uncertain import variables_of
+
+            variables_of(case)
+        return case
     except KeyProblemError as error:
         raise input_error(origin, error) from None
 
@@ -115,7 +122,7 @@ def _in_lower_case(data: Any, key: str = "") -> Any:
         return data.strip().lower() if key in CHOICES and isinstance(data, str) else data
     table = {}
     for name, value in data.items():
-        plain = name if key in ("zones", "points") else str(name).lower()
+        plain = name if key in ("zones", "points", "uncertain") else str(name).lower()
         if plain in table:
             raise KeyProblemError(plain, "given twice, in different letter case; keep one")
         table[plain] = _in_lower_case(value, plain)
@@ -154,6 +161,8 @@ def _first_problem(error: ValidationError) -> KeyProblemError:
     cause = context.get("error")
     if path[:1] in (["layers"], ["zones"]) and path[2:3] == ["rock"]:  # its keys stand in these
         del path[2]
+    if path[:1] == ["uncertain"] and path[1:]:
+        path[1] = f'"{path[1]}"'
     if isinstance(cause, KeyProblemError):
         return KeyProblemError(".".join([*path, cause.key]), cause.problem)
     wanted = {

@@ -3,7 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -151,6 +151,53 @@ class Fitted(Table):
     readings: str
 
 
+def _dotted(key: str) -> str:
+    """Zones and points keep the capitals of their names."""
+    keys = (one.strip() for one in key.split("+"))
+    return "+".join(x if x.startswith(("zones.", "points.")) else x.lower() for x in keys)
+
+
+DottedKey = Annotated[str, AfterValidator(_dotted)]
+
+
+class Uncertainty(Table):
+    """Its values take the unit of the key that it is for, so uncertain.py reads them."""
+
+    distribution: Literal["normal", "lognormal", "uniform"]
+    deviation: Any = None
+    low: Any = None
+    high: Any = None
+
+    @model_validator(mode="after")
+    def _has_a_spread(self) -> Self:
+        if self.distribution == "uniform":
+            self.one_of(("low", "high"), ("deviation",))
+        else:
+            self.refuse(("low", "high"), "only a uniform distribution has it")
+            self.one_of(("deviation",))
+        return self
+
+
+class Correlation(Table):
+    keys: Annotated[tuple[DottedKey, ...], Field(min_length=2, max_length=2)]
+    value: Annotated[Number, Field(ge=-1, le=1)]
+
+
+def _by_dotted_key(data: Any, path: str = "") -> Any:
+    """Without quotes, TOML makes tables inside tables of a dotted key."""
+    if not isinstance(data, dict):
+        raise ValueError("write it as a table, under a heading in [brackets]")
+    found: dict[str, Any] = {}
+    for name, value in data.items():
+        key = _dotted(f"{path}{name}")
+        is_path = isinstance(value, dict) and any(isinstance(x, dict) for x in value.values())
+        inner = _by_dotted_key(value, f"{key}.") if is_path else {key: value}
+        for twice in inner.keys() & found.keys():
+            raise KeyProblemError(f'"{twice}"', "it is named twice; drop one")
+        found |= inner
+    return found
+
+
 class Case(Table):
     """A validated case, in SI."""
 
@@ -158,6 +205,10 @@ class Case(Table):
     title: str = ""
     format: Literal[1] = 1
     fitted: Fitted | None = None
+    uncertain: Annotated[dict[str, Uncertainty], BeforeValidator(_by_dotted_key)] = Field(
+        default_factory=dict
+    )
+    correlations: tuple[Correlation, ...] = ()
     _source: dict[str, Any] = PrivateAttr(default_factory=dict)
     _origin: str = PrivateAttr("case")
 

@@ -17,7 +17,16 @@ from verification.cases.zones import Zone
 REACH = 1e4
 # A key that cannot pass this, such as an angle in radians or a share, never spans decades.
 SMALL = 1.5
-NOT_PHYSICAL = ("mesh", "solver", "limits", "design", "bounds", "fitted")
+NOT_PHYSICAL = (
+    "mesh",
+    "solver",
+    "limits",
+    "design",
+    "bounds",
+    "fitted",
+    "uncertain",
+    "correlations",
+)
 
 
 @dataclass(frozen=True)
@@ -74,12 +83,14 @@ def _unknown(case: Case, name: str, span: str) -> Unknown:
     name = "+".join(key.strip() for key in name.split("+"))
     name = name if name.startswith("zones.") else name.lower()
     (table, field), *_ = (table_of(case, key) for key in name.split("+"))
-    start, (dimension, least, most) = getattr(table, field), _rules(table, field, name)
+    start, (dimension, least, most) = getattr(table, field), rules_of(table, field, name)
     low, high = least, most
     if span:
         low, high = _range(name, span, dimension)
         if low < least or high > most:
-            size = dimension.common.get(_unit(case, name, dimension), 1) if dimension else 1
+            size = (
+                dimension.common.get(unit_as_written(case, name, dimension), 1) if dimension else 1
+            )
             raise KeyProblemError(name, f"keep the range from {least / size:g} to {most / size:g}")
     elif not (start and least >= 0) and math.isinf(most - least):
         raise KeyProblemError(name, f"the case gives no size for it; add a range: {name}=LOW..HIGH")
@@ -91,7 +102,7 @@ def _unknown(case: Case, name: str, span: str) -> Unknown:
         start = math.sqrt(low * high) if is_logarithmic else (low + high) / 2
         start = start if span else low + (start - low) / 2
     stride = (most - least if most <= SMALL else high - low) / 4
-    unit = _unit(case, name, dimension) if dimension else ""
+    unit = unit_as_written(case, name, dimension) if dimension else ""
     size = units.factor(unit, dimension) if dimension else 1.0
     return Unknown(
         name, start, low, high, None if is_logarithmic else stride, unit, size, bool(span)
@@ -100,6 +111,14 @@ def _unknown(case: Case, name: str, span: str) -> Unknown:
 
 def table_of(case: Case, key: str) -> tuple[Table, str]:
     """The table that holds a dotted key, and the name of its attribute."""
+    table, name, _ = place_of(case, key)
+    if not isinstance(table, Table) or key.startswith(NOT_PHYSICAL):
+        raise KeyProblemError(key, "it is no property of the ground or the tunnel; free another")
+    return table, name
+
+
+def place_of(case: Case, key: str) -> tuple[Any, str, Any]:
+    """The table or the list that holds a dotted key, its name there, and its value."""
     place: Any = case
     *path, last = key.split(".")
     for name in (*path, last):
@@ -109,9 +128,9 @@ def table_of(case: Case, key: str) -> tuple[Table, str]:
             mend = suggest(name, inside) if inside else "the case has no table for it"
             raise KeyProblemError(key, f"unknown key; {mend}")
         place = inside[name]
-    if not isinstance(table, Table) or key.startswith(NOT_PHYSICAL):
-        raise KeyProblemError(key, "it is no property of the ground or the tunnel; free another")
-    return table, next(x for x, one in type(table).model_fields.items() if last in (x, one.alias))
+    if isinstance(table, Table):
+        last = next(x for x, one in type(table).model_fields.items() if last in (x, one.alias))
+    return table, last, place
 
 
 def _contents(table: Any) -> dict[str, Any]:
@@ -132,7 +151,7 @@ def _parts(annotation: Any) -> Iterator[Any]:
             yield from _parts(inner)
 
 
-def _rules(table: Table, field: str, key: str) -> tuple[units.Dimension | None, float, float]:
+def rules_of(table: Table, field: str, key: str) -> tuple[units.Dimension | None, float, float]:
     """A key's dimension, and the least and the most that a case may give."""
     declared = type(table).model_fields[field]
     parts = [*_parts(declared.annotation), *_parts(declared)]
@@ -149,11 +168,20 @@ def _rules(table: Table, field: str, key: str) -> tuple[units.Dimension | None, 
     return dimension, least, most
 
 
-def _unit(case: Case, name: str, dimension: units.Dimension) -> str:
-    """The one in which the case writes the key."""
+def written_at(case: Case, key: str) -> Any:
+    """An empty table, if the case leaves the key out."""
     written: Any = case.source
-    for part in name.split("+")[0].split("."):
-        written = written[int(part) - 1] if isinstance(written, list) else written.get(part, {})
+    for part in key.split("."):
+        is_listed = isinstance(written, list) and int(part) <= len(written)
+        if is_listed:
+            written = written[int(part) - 1]
+        else:
+            written = written.get(part, {}) if isinstance(written, dict) else {}
+    return written
+
+
+def unit_as_written(case: Case, name: str, dimension: units.Dimension) -> str:
+    written = written_at(case, name.split("+")[0])
     match = units.NUMBER_AND_UNIT.fullmatch(units.normalise(str(written)))
     if match and match[2] and units.is_unit(match[2], dimension):
         return match[2]

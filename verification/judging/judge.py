@@ -27,6 +27,11 @@ def judge(answers: Answers) -> Assessment:
             text += f" The readings did not determine {listed(fitted.undetermined)}."
             found.stand_ins.append(UNDETERMINED)
         found.warnings.append(text)
+    if found.case.uncertain:
+        found.warnings.append(
+            "[uncertain] and correlations are ignored here: each key has the case's own value. "
+            "rockproof risk gives the chance of failure."
+        )
     match found.case:
         case DeepTunnelCase() as case:
             deep_tunnel.judge(case, found)

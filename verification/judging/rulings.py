@@ -37,6 +37,7 @@ IDLE_USE = 0.01
 # Davis's strengths can leave no factor at all to ground that does not even yield. Below this share
 # of the upper bound they are taken to say nothing.
 CRUDE_ESTIMATE = 0.5
+BROKEN_BY_COLLAPSE = ("standing", "wall_displacement", "plastic_radius")
 NO_PEAK = Peak(0.0)
 UNDECLARED = StandIn("unknown", "it does not declare what it models")
 ONE_MESH = StandIn("unknown", "one mesh gives no error band", "set mesh.levels to 2 or more")
@@ -128,7 +129,7 @@ def _collapses(found: Assessment, demand: Demand) -> Iterator[Ruling]:
     what = "it collapses"
     if found.slope_falls:
         what = "the slope does not stand, even before the tunnel is dug"
-    for name in found.collapses if demand.name in ("standing", "wall_displacement") else ():
+    for name in found.collapses if demand.name in BROKEN_BY_COLLAPSE else ():
         if is_elements(name) and not methods_of(found.case.kind)[name].stand_ins_for(found.case):
             yield Ruling(demand, "broken", name, 1.0, 1.0, np.inf, figures=what)
 

@@ -110,6 +110,7 @@ class Gauge(NamedTuple):
 
 
 WALL, SETTLEMENT = Gauge("wall_displacement"), Gauge("surface_settlement")
+PLASTIC = Gauge("plastic_radius")
 # Of a limit analysis: the factor against collapse, and the pressure that the roof needs.
 FACTOR, NEEDED = Gauge("davis_safety"), Gauge("roof_pressure")
 

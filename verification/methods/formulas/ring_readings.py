@@ -15,7 +15,7 @@ from verification.methods.quantities import lining_profile, name_at, quantity
 from verification.methods.readings.movement import largest_of
 from verification.methods.readings.recorder import STEADY, loads_of
 from verification.methods.readings.utilisation import lining_stresses, shared, utilisations
-from verification.methods.solution import WALL, Gauge, Peak, Solution
+from verification.methods.solution import PLASTIC, WALL, Gauge, Peak, Solution
 
 # From the invert through the sidewall to the crown.
 ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 361)
@@ -51,6 +51,8 @@ class RingRecord:
     def _readings(self, state: StagedRings) -> Iterator[tuple[Gauge, Peak]]:
         if not self.has_net_force:
             yield WALL, largest_of(state.displacement(ANGLES), self.places)
+        if self.case.limits.plastic_radius and (cavity := state.cavity):
+            yield PLASTIC, Peak(cavity.plastic_radius)
         for number, table in enumerate(self.case.linings, start=1):
             if table.name in state.rings:
                 yield from self._lining_readings(state, table, number)

@@ -8,13 +8,24 @@ from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.loosening import LooseningCase
 from verification.methods.quantities import PLACES, TunnelCase, name_for
 from verification.methods.readings.utilisation import utilisations
-from verification.methods.solution import NEEDED, SETTLEMENT, WALL, Gauge, Peak, Solution, StandIn
+from verification.methods.solution import (
+    NEEDED,
+    PLASTIC,
+    SETTLEMENT,
+    WALL,
+    Gauge,
+    Peak,
+    Solution,
+    StandIn,
+)
 
 
 def peaks_at_the_end(case: TunnelCase, solution: Solution) -> dict[Gauge, Peak]:
     """A plug-in's history gives the worst of its listed times."""
     moves = [f"{place}_displacement" for place in ("largest_wall", "wall", *PLACES)]
     names = {WALL: moves} | {x: [x.quantity] for x in (SETTLEMENT, Gauge("stability_coefficient"))}
+    if isinstance(case, DeepTunnelCase) and case.limits.plastic_radius:
+        names[PLASTIC] = [PLASTIC.quantity]
     for one in case.bolt_sets:
         for kind in ("bolt_force", "bond_stress"):
             names[Gauge(kind, one.name)] = [name_for(case, one.name, kind)]

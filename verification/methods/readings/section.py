@@ -170,6 +170,8 @@ def describe_section(case: DeepTunnelCase, recorder: Recorder, solution: Solutio
     solution.details["fronts"] = np.round(section.fronts, 4)
     if not case.is_radial:
         solution.quantities["plastic_radius"] = section.plastic_radius()
+    if case.limits.plastic_radius:
+        solution.resolutions["plastic_radius"] = section.plastic_resolution()
     if case.stress.depth:
         _describe_surface(case, recorder, solution)
 
@@ -261,9 +263,17 @@ class _Section:
 
     def plastic_radius(self) -> float:
         """That of the circle as large as one opening and its share of the plastic zone."""
-        area = self.ground.rock.weights.ravel()[self.yielded].sum()
-        area *= self.copies / len(self.case.tunnel.openings)
-        return math.sqrt(self.case.radius**2 + area / math.pi)
+        return math.sqrt(self.case.radius**2 + self._area_of(self.yielded) / math.pi)
+
+    def plastic_resolution(self) -> float:
+        """The cells that the front crosses are counted by their four points alone."""
+        cells = self.yielded.reshape(-1, 4)
+        crossed = np.repeat(cells.any(axis=1) & ~cells.all(axis=1), 4)
+        return FRONT_IN_CELL * self._area_of(crossed) / (2 * math.pi * self.plastic_radius())
+
+    def _area_of(self, points: Mask) -> float:
+        area = self.ground.rock.weights.ravel()[points].sum()
+        return area * self.copies / len(self.case.tunnel.openings)
 
     def profiles(self) -> dict[str, dict[str, Array]]:
         """Round one opening after another, against the angle at its centre."""

@@ -37,6 +37,7 @@ from verification.methods.readings.supports import bolt_profile, lining_forces
 from verification.methods.solution import (
     CASE_EQUATIONS,
     FINITE_BOUNDARY,
+    PLASTIC,
     SETTLEMENT,
     SMEARED_BOLTS,
     Gauge,
@@ -173,6 +174,9 @@ def _described(case: DeepTunnelCase, recorder: Recorder, in_rings: bool) -> Solu
             solution.details["places"][name] = section.rounded(peak.place)
     elif not ground.axisymmetric:
         section.describe_circle(case, state, solution)
+    if case.limits.plastic_radius:
+        # Rock that has yielded stays so, and the last value is the worst.
+        solution.peaks[PLASTIC] = Peak(solution.quantities["plastic_radius"])
     if case.water and case.water.permeability:
         discharge = state.seepage.discharge if state.seepage else 0.0
         solution.quantities["inflow"] = discharge * case.water.permeability / case.water.unit_weight
