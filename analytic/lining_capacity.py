@@ -43,15 +43,6 @@ class Profile:
         """At the thrust A·(σc − σt)."""
         return 2 / 3 * self.area * math.sqrt(self.compressive_strength * self._diagonal_strength)
 
-    def shear_capacity_at(self, thrust: Array) -> Array:
-        mean, most, least = thrust / self.area, self.compressive_strength, self._diagonal_strength
-        return (
-            2
-            / 3
-            * self.area
-            * np.sqrt(np.minimum(most * (most - mean), least * (least + mean)).clip(0))
-        )
-
     @property
     def _diagonal_strength(self) -> float:
         return self.tensile_strength or CRACKED_SHEAR * self.compressive_strength

@@ -184,10 +184,11 @@ class Site:
     def _cuts(self) -> Iterator[tuple[Array, Array, str]]:
         """In an opening, a layer's border is one of them."""
         low, high = self.centre - self.size * np.array([not self.half, 1]), self.centre + self.size
-        for axis, level in self._lines if self.filled else []:
-            if low[axis] < level < high[axis]:
-                on = np.arange(2) == axis
-                yield np.where(on, level, low), np.where(on, level, high), CUT
+        if self.filled:
+            for axis, level in self._lines:
+                if low[axis] < level < high[axis]:
+                    on = np.arange(2) == axis
+                    yield np.where(on, level, low), np.where(on, level, high), CUT
 
     def _inside(self, points: Array) -> Mask:
         return np.any([opening.contains(points) for opening in self.openings], axis=0)

@@ -213,16 +213,17 @@ def _absorbed_by_rock(record: Record, steps: Sequence[Snapshot], in_situ: float)
     for before, after in pairwise(steps):
         start, end = before.stress - record.in_situ, after.stress - record.in_situ
         strain = _hooke(end - start, compliance)
-        for stratum, own, _ in parts if after.time > before.time else ():
-            if stratum.creep:
-                rest = record.start.stress[own]
-                creep, kelvin[own] = stratum.creep.strain(
-                    before.stress[own] - rest,
-                    after.stress[own] - rest,
-                    after.time - before.time,
-                    kelvin[own],
-                )
-                strain[own] += creep
+        if after.time > before.time:
+            for stratum, own, _ in parts:
+                if stratum.creep:
+                    rest = record.start.stress[own]
+                    creep, kelvin[own] = stratum.creep.strain(
+                        before.stress[own] - rest,
+                        after.stress[own] - rest,
+                        after.time - before.time,
+                        kelvin[own],
+                    )
+                    strain[own] += creep
         reached = after.stress
         if after.unloaded:
             reached = reached.copy()

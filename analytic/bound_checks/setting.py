@@ -247,7 +247,9 @@ class Setting:
     def beam_loads(self) -> Array:
         """(beams, 2, 2) the weight and the water on each metre, at both ends."""
         normals = self.outward[self.lined] / self.lengths[self.lined, None]
-        water = self.pore[self.sides[self.lined], None] * normals[:, None] * bool(self.seal)
+        water = self.pore[self.sides[self.lined], None] * normals[:, None]
+        if not self.seal:
+            water = np.zeros_like(water)
         return water - np.array([one.weight for one in self.beams])[:, None, None] * [0, 1]
 
     def spread(self, pad: Pad) -> tuple[Indices, Array]:

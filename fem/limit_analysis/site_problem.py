@@ -98,10 +98,11 @@ class SiteProblem:
     def _along_beds(self) -> list[Array]:
         """The first lines on which beds may slip: round each opening, and out of each foot."""
         terrain, reach, paths = self.terrain, 2 * np.abs(self.frame).max(), []
-        for wall in self.walls if self.is_dug else ():
-            paths += [
-                path for dip in terrain.dips_at(wall) for path in seams_round(wall, dip, reach)
-            ]
+        if self.is_dug:
+            for wall in self.walls:
+                paths += [
+                    path for dip in terrain.dips_at(wall) for path in seams_round(wall, dip, reach)
+                ]
         line = terrain.surface.between(*self.frame[:, 0])
         feet = line[1:-1][_turns(line) > SHARP]
         for dip in terrain.dips_at(feet):

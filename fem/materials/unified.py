@@ -42,7 +42,9 @@ class UnifiedStrength(Pointwise):
         cohesion, friction, dilation, b, cut_off = np.broadcast_arrays(*map(contiguous, constants))
         apex = cohesion / np.maximum(np.tan(friction), 1e-100)
         count = 2 if b.any() else 1
-        rows = count + bool((cut_off < apex).any()) + len(ORDERING)
+        rows = count + len(ORDERING)
+        if (cut_off < apex).any():
+            rows += 1
         normals, flows = np.zeros((2, len(b), rows, 3))
         for planes, angle in ((normals, friction), (flows, dilation)):
             slope = (1 + np.sin(angle)) / (1 - np.sin(angle))

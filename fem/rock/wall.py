@@ -53,7 +53,9 @@ class Wall:
         the values change their sign there, as a shear force does.
         """
         means = values.copy()
-        for samples, closed in self.stretches if gauge else ():
+        if not gauge:
+            return means
+        for samples, closed in self.stretches:
             beyond = samples if closed else samples[::-1]
             thrice = np.concatenate([beyond, samples, beyond])
             lengths = self.lengths[thrice]

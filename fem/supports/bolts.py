@@ -169,10 +169,11 @@ class InstalledBolts:
         )
         mean = rock * weights[:, None] / 2
         own, shares = unknowns, mean
-        for gap in self._ground.seats.gaps if on_lining else ():
-            if ((gaps := gap.ravel()[own]) >= 0).any():
-                unknowns = np.concatenate([unknowns, np.where(gaps < 0, own, gaps)], axis=2)
-                mean = np.concatenate([mean, shares * (gaps >= 0)], axis=2)
+        if on_lining:
+            for gap in self._ground.seats.gaps:
+                if ((gaps := gap.ravel()[own]) >= 0).any():
+                    unknowns = np.concatenate([unknowns, np.where(gaps < 0, own, gaps)], axis=2)
+                    mean = np.concatenate([mean, shares * (gaps >= 0)], axis=2)
         # Many points share a cell, and each unknown is listed once; zeros pad the rows.
         rows = [np.unique(row, return_inverse=True) for row in unknowns.reshape(len(centres), -1)]
         longest = max(len(own) for own, _ in rows)

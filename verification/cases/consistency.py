@@ -205,11 +205,12 @@ def _segments(case: DeepTunnelCase, lining: TunnelLining, key: str) -> None:
     openings = case.division.opening_at(wall.points)
     if lining.against or np.isin(openings[~covered], openings[covered]).any():
         raise KeyProblemError(f"{key}.segments", "they form a closed ring; let it go all round")
-    for other in ("file", "radial_cells", "ring_cells") if lining.joints else ():
-        if getattr(case.mesh, other):
-            raise KeyProblemError(
-                f"mesh.{other}", f"the mesh must follow the joints of {key}.segments; remove it"
-            )
+    if lining.joints:
+        for other in ("file", "radial_cells", "ring_cells"):
+            if getattr(case.mesh, other):
+                raise KeyProblemError(
+                    f"mesh.{other}", f"the mesh must follow the joints of {key}.segments; remove it"
+                )
 
 
 def _time(case: DeepTunnelCase) -> None:

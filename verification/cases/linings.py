@@ -91,10 +91,11 @@ class Lining(Table):
         if self.model == "solid":
             keys = ("steel_sets", "sliding_joints", "hardening", "yields")
             self.refuse(tuple(key for key in keys if getattr(self, key)), 'it needs model = "beam"')
-        for one in self.profiles if self.yields else ():
-            if math.isinf(one.compressive_strength):
-                key = "compressive_strength" if one.is_concrete else "steel_sets.yield_strength"
-                raise KeyProblemError(key, "missing; a lining that yields needs it")
+        if self.yields:
+            for one in self.profiles:
+                if math.isinf(one.compressive_strength):
+                    key = "compressive_strength" if one.is_concrete else "steel_sets.yield_strength"
+                    raise KeyProblemError(key, "missing; a lining that yields needs it")
         for number, (before, row) in enumerate(pairwise(self.hardening), start=2):
             for key, value in vars(row).items():
                 if value < vars(before)[key] or row.age == before.age:

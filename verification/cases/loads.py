@@ -7,7 +7,6 @@ from pydantic import Field, StrictBool, model_validator
 from verification.cases.errors import KeyProblemError
 from verification.cases.table import Name, Number, Pressure, Table
 
-PRESSURES = ("inner_pressure", "outer_pressure")
 ROCK_LOADS = ("vertical", "horizontal", "floor", "loosening")
 
 

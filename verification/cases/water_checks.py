@@ -90,11 +90,12 @@ def _sealed(case: DeepTunnelCase) -> None:
         raise KeyProblemError(
             "water.watertight", f"{lining.name!r} does not go all round; name a lining that does"
         )
-    for key in ("radius", "permeability") if case.is_watertight else ():
-        if getattr(case.water, key):
-            raise KeyProblemError(
-                f"water.{key}", "no water flows to a watertight tunnel; remove it"
-            )
+    if case.is_watertight:
+        for key in ("radius", "permeability"):
+            if getattr(case.water, key):
+                raise KeyProblemError(
+                    f"water.{key}", "no water flows to a watertight tunnel; remove it"
+                )
     if case.water.pressure and not (case.is_watertight or case.water.radius):
         raise KeyProblemError(
             "water.radius",

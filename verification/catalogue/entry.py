@@ -11,6 +11,7 @@ from verification.catalogue.cases import ONE_MESH, solve
 from verification.judging.assessment import Assessment, Check
 from verification.judging.quantities import unit_of
 from verification.methods.quantities import words
+from verification.methods.solution import Solution
 from verification.report.document import Block, Table, Text
 
 
@@ -53,6 +54,13 @@ class Evidence:
         """As at_most, for an aim that is not yet met."""
         self.at_most(name, value, limit)
         self.targets.add(name)
+
+    def alike(self, name: str, keys: Sequence[str], one: Solution, other: Solution) -> None:
+        """Check that two solutions differ by no more than their error bands."""
+        for key in keys:
+            bands = sum(x.convergence[key].band_of(x.quantities[key]) for x in (one, other))
+            gap = abs(one.quantities[key] - other.quantities[key])
+            self.at_most(f"{name}: the change of the {words(key)} over its bands", gap / bands, 1)
 
     def adopt(self, name: str, result: Assessment) -> Assessment:
         """Take over the checks of a run. A run that fails, or checks nothing, fails the entry."""

@@ -70,7 +70,8 @@ class WeakGround(BuiltTunnel):
                 placed.append(("bolts", self._pattern() | place | {"name": f"{name} bolts"}))
             for key, table in placed:
                 self.case.setdefault(key, []).append(table)
-            release = {"release": self._between(0.1, 0.6) * is_late}
+            share = self._between(0.1, 0.6)
+            release = {"release": share if is_late else 0.0}
             stages.append(release | ({"excavate": name} if part else {}))
             stages += [{"install": [table["name"] for _, table in placed]}] if placed else []
         self.case["stages"] = stages

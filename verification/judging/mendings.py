@@ -133,13 +133,14 @@ class Group:
             "The displacement includes the movement before excavation, under the in-situ stress. "
             "Reset displacements before excavating."
         )
-        for before in _movements_before(reference) if self._kind == "displacement" else ():
+        if self._kind == "displacement":
+            for before in _movements_before(reference):
 
-            def moved(state: State, before: Callable[[Array], Array] = before) -> State:
-                return state._replace(moves=state.moves + before(state.places))
+                def moved(state: State, before: Callable[[Array], Array] = before) -> State:
+                    return state._replace(moves=state.moves + before(state.places))
 
-            at_wall = -before(np.array([[reference.case.radius, 0]]))[0, 0]
-            yield [Mistake("initial_displacement", text)], shifted(moved, at_wall)
+                at_wall = -before(np.array([[reference.case.radius, 0]]))[0, 0]
+                yield [Mistake("initial_displacement", text)], shifted(moved, at_wall)
 
 
 def _in_situ(reference: Reference, places: Array) -> Array:

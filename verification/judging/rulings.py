@@ -126,10 +126,12 @@ def _worst_first(ruling: Ruling) -> tuple[bool, int, float]:
 
 
 def _collapses(found: Assessment, demand: Demand) -> Iterator[Ruling]:
+    if demand.name not in BROKEN_BY_COLLAPSE:
+        return
     what = "it collapses"
     if found.slope_falls:
         what = "the slope does not stand, even before the tunnel is dug"
-    for name in found.collapses if demand.name in BROKEN_BY_COLLAPSE else ():
+    for name in found.collapses:
         if is_elements(name) and not methods_of(found.case.kind)[name].stand_ins_for(found.case):
             yield Ruling(demand, "broken", name, 1.0, 1.0, np.inf, figures=what)
 

@@ -79,7 +79,7 @@ def leading_method(found: Assessment) -> str | None:
         None if is_staged else "fem_face",
         "fem_static",
         fullest(found),
-        *[*found.methods][-1:],
+        *reversed(found.methods),
     ]
     return next((name for name in names if name in found.methods), None)
 

@@ -149,16 +149,17 @@ class Headers:
 
     def recognise(self, header: str) -> tuple[str, str] | None:
         usual = names.recognise(header)
-        for name, unit in names.readings(header) if self.extra.by_key else ():
-            if not (quantity := self.extra.by_key.get(names.key_of(name))):
-                continue
-            # The unit tells u in kPa from u in mm, and a load in MPa from one in kN.
-            if own := self.extra.dimensions.get(quantity):
-                if COMMON_UNITS.get(unit.lower(), own) is not own:
+        if self.extra.by_key:
+            for name, unit in names.readings(header):
+                if not (quantity := self.extra.by_key.get(names.key_of(name))):
                     continue
-                if usual and usual[0] != quantity and not names.fits(unit, own):
-                    continue
-            return quantity, unit
+                # The unit tells u in kPa from u in mm, and a load in MPa from one in kN.
+                if own := self.extra.dimensions.get(quantity):
+                    if COMMON_UNITS.get(unit.lower(), own) is not own:
+                        continue
+                    if usual and usual[0] != quantity and not names.fits(unit, own):
+                        continue
+                return quantity, unit
         return usual
 
     def is_known(self, header: str) -> bool:

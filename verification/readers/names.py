@@ -219,7 +219,8 @@ def recognise(header: str) -> tuple[str, str] | None:
         key, choices = key_of(name), _named(name)
         if len(choices) > 1 or key in _LETTERS:
             fitting = [one for one in choices if fits(unit, QUANTITIES[one][0])]
-            choices = fitting or choices * (key not in _LETTERS)
+            if fitting or key in _LETTERS:
+                choices = fitting
         if choices:
             in_name = re.search("day|hour|week|month|year", key) if choices[0] == "time" else None
             return choices[0], unit or (in_name[0] if in_name else "")

@@ -165,9 +165,9 @@ def rock_of(kind: str) -> Any:
             raise KeyProblemError(
                 "model", f"there is no model {name!r}; {suggest(str(name), names)}"
             )
-        for other in names if not data.keys() <= MODELS[kind, name].model_fields.keys() else ():
-            if data.keys() <= MODELS[kind, other].model_fields.keys():
-                raise KeyProblemError("model", f'these keys need another; write model = "{other}"')
+        fitting = [one for one in names if data.keys() <= MODELS[kind, one].model_fields.keys()]
+        if fitting and name not in fitting:
+            raise KeyProblemError("model", f'these keys need another; write model = "{fitting[0]}"')
         return MODELS[kind, name].model_validate(data)
 
     return BeforeValidator(choose)

@@ -104,11 +104,7 @@ def claims(evidence: Evidence) -> None:
     holds("3.1: with ηb = 6e20 the force rises to a stable value", found, "as it does for every ηb")
     holds("3.1: ηb does not change the stable force", _effect(FORCE, "etab", END) == 0)
     found = _effect(FORCE, "pretension", 0) > 0
-    wrong(
-        "3.1: a larger T0 gives a larger initial force",
-        found,
-        "a Kelvin bolt is rigid at 0+, so the rock sets its force; it holds for an elastic bolt",
-    )
+    wrong("3.1: a larger T0 gives a larger initial force", found, RIGID)
     found = _effect(FORCE, "pretension", END) > 0
     wrong("3.1: a larger T0 gives a larger stable force", found, FINAL)
     found = _effect(CLOSURE, "pretension", END) < 0

@@ -9,12 +9,17 @@ import numpy as np
 from verification.catalogue.cases import ONE_MESH, coulomb, elastic, solve
 from verification.catalogue.entry import Evidence, entry
 from verification.judging.verdict import verdict_of
-from verification.methods.quantities import words
 from verification.methods.solution import Solution
 
 PLANE = "fem_plane_strain"
-SHOWN = "wall_displacement", "vertical_closure", "horizontal_closure", "surface_settlement"
-SHOWN_FORCES = "lining_thrust", "lining_moment"
+COMPARED = (
+    "wall_displacement",
+    "vertical_closure",
+    "horizontal_closure",
+    "surface_settlement",
+    "lining_thrust",
+    "lining_moment",
+)
 
 
 def line(*points: tuple[float, float]) -> list[list[str]]:
@@ -57,13 +62,6 @@ def _plane(evidence: Evidence, name: str, case: Mapping[str, Any], changes: Any)
 def _at_rest(solution: Solution, places: Any) -> Any:
     assert solution.stress_at_rest
     return solution.stress_at_rest(np.array(places, dtype=float))
-
-
-def _alike(evidence: Evidence, name: str, one: Solution, other: Solution) -> None:
-    for key in (*SHOWN, *SHOWN_FORCES):
-        bands = sum(x.convergence[key].band_of(x.quantities[key]) for x in (one, other))
-        gap = abs(one.quantities[key] - other.quantities[key])
-        evidence.at_most(f"{name}: the change of the {words(key)} over its bands", gap / bands, 1)
 
 
 @entry("gravity-slope", "the infinite slope on a rigid base, by hand")
@@ -142,7 +140,7 @@ def unchanged(evidence: Evidence) -> None:
         "zone": {"zones": {"same": {"band": fault(3, 65), **ROCK}}},
     }
     for name, changes in others.items():
-        _alike(evidence, name, plain, _plane(evidence, name, HILLSIDE, level | changes))
+        evidence.alike(name, COMPARED, plain, _plane(evidence, name, HILLSIDE, level | changes))
 
 
 @entry("gravity-mirror", "symmetry", full=True)
@@ -162,7 +160,7 @@ def mirrored(evidence: Evidence) -> None:
         )
         for name, side in (("right", 1), ("left", -1))
     )
-    _alike(evidence, "mirrored", one, other)
+    evidence.alike("mirrored", COMPARED, one, other)
     moves = [[x.quantities[f"spot_displacement_{axis}"] for axis in "xy"] for x in (one, other)]
     largest = one.quantities["largest_wall_displacement"]
     evidence.close("a point's movement", np.multiply(moves[1], [-1, 1]), moves[0], 5e-3, largest)

@@ -29,9 +29,10 @@ def no_limit(evidence: Evidence) -> None:
             least = before * (1.05 + band.index)
             evidence.at_most(f"{name}: the least force that is claimed, over it", least / force, 1)
         before = force
-        for key in SHOWN if length >= shortest else ():
-            value = usual.quantities[key]
-            change = abs(found.quantities[key] - value) / usual.convergence[key].band_of(value)
-            evidence.at_most(f"{name}: change of the {words(key)}, over its band", change, 1)
+        if length >= shortest:
+            for key in SHOWN:
+                value = usual.quantities[key]
+                change = abs(found.quantities[key] - value) / usual.convergence[key].band_of(value)
+                evidence.at_most(f"{name}: change of the {words(key)}, over its band", change, 1)
         rows.append([name, *(number(key, found.quantities[key], 4) for key in SHOWN)])
     evidence.table(["Smoothing length", *map(label, SHOWN)], rows)

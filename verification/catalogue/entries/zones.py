@@ -92,13 +92,6 @@ SUPPORTED = {
 COMPARED = "vertical_closure", "horizontal_closure", "lining_thrust", "lining_moment", "bolt_force"
 
 
-def _alike(evidence: Evidence, name: str, one: Solution, other: Solution) -> None:
-    for key in COMPARED:
-        pair = [solution.quantities[key] for solution in (one, other)]
-        bands = sum(x.convergence[key].band_of(x.quantities[key]) for x in (one, other))
-        evidence.at_most(f"{name}: {key}, the change over the bands", np.ptp(pair) / bands, 1)
-
-
 def _solved(evidence: Evidence, name: str, changes: Mapping[str, Any]) -> Solution:
     return evidence.adopt(name, solve(SUPPORTED, changes, METHOD)).methods[METHOD]
 
@@ -113,7 +106,7 @@ def host(evidence: Evidence) -> None:
         "block": ROCK | {"outline": metres([(2, -6), (9, -2), (3, 1)])},
     }
     zoned = _solved(evidence, "zones", {"zones": zones})
-    _alike(evidence, "host rock", zoned, _solved(evidence, "no zones", {}))
+    evidence.alike("host rock", COMPARED, zoned, _solved(evidence, "no zones", {}))
 
 
 @entry("zones-mirror", "symmetry", full=True)
@@ -140,7 +133,7 @@ def mirror(evidence: Evidence) -> None:
         }
 
     one, other = (_solved(evidence, f"side {side:+}", ground(side)) for side in (1, -1))
-    _alike(evidence, "mirrored", one, other)
+    evidence.alike("mirrored", COMPARED, one, other)
     for axis, sign in (("x", -1), ("y", 1)):
         ours, image = (1e3 * x.quantities[f"beside_displacement_{axis}"] for x in (one, other))
         evidence.close(f"a point's movement in {axis} (mm)", ours, sign * image, 0.01)

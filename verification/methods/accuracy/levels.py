@@ -47,7 +47,9 @@ def with_bands(
     finest, meshes = solutions[-1], [solution.values for solution in solutions]
     if len(solutions) < wanted:
         finest.warnings.append(FEWER_MESHES)
-    for key in meshes[-1] if len(meshes) > 1 else ():
+    if len(meshes) < 2:
+        return finest
+    for key in meshes[-1]:
         if not all(key in values for values in meshes):
             continue
         table = np.array([np.atleast_1d(values[key]) for values in meshes])

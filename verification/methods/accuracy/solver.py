@@ -59,11 +59,12 @@ class Budget:
         cells = case.solver.most_cells or default
         # Each further part, removal or load takes about half as many solves again, each stop at
         # a lining's age a quarter, and creep as many again.
-        work = (1 + sum(bool(step.dig) for step in steps_of(case))) / 2 + stops_at_ages(case) / 4
-        work += sum(len(step.remove) + len(step.loads) for step in steps_of(case)) / 2
-        work += (
-            sum(bool(step.apply) for step in steps_of(case)) + bool(case.surface_loads_of(0))
-        ) / 2
+        steps = steps_of(case)
+        changes = sum(len(step.remove) + len(step.loads) for step in steps)
+        changes += sum(1 for step in steps if step.dig) + sum(1 for step in steps if step.apply)
+        if case.surface_loads_of(0):
+            changes += 1
+        work = (1 + changes) / 2 + stops_at_ages(case) / 4
         work *= 2 if case.creeps else 1
         return cls(
             cells, work * SOLVES_FOR_EACH_CELL * cells, work * RESERVE * max(cells, MOST_CELLS)

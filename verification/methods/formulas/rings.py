@@ -100,9 +100,10 @@ def _states_in(case: DeepTunnelCase, step: Step, state: StagedRings) -> Iterator
     if step.volume_loss:
         released = state.share_for(step.volume_loss * case.radius / 2)
     start = state
-    for share in shares if released > start.released else ():
-        state = start.released_to(start.released + share * (released - start.released))
-        yield state
+    if released > start.released:
+        for share in shares:
+            state = start.released_to(start.released + share * (released - start.released))
+            yield state
     for name in step.remove:
         start = state
         for share in shares:

@@ -66,9 +66,10 @@ class Recorder:
             if bolts := self.state.bolts.get(table.name + self._ending):
                 yield from bolt_readings(table.name, bolts, self.on_section, self._round_length)
         # Between steps, a lining that yields carries a little more than it can.
-        for one in self.case.linings if self.state.linings_at_rest() else ():
-            if lining := self.state.linings.get(one.name + self._ending):
-                yield from lining_readings(self.case, self.state, one, lining, self.on_section)
+        if self.state.linings_at_rest():
+            for one in self.case.linings:
+                if lining := self.state.linings.get(one.name + self._ending):
+                    yield from lining_readings(self.case, self.state, one, lining, self.on_section)
 
 
 def by_name(case: TunnelCase, readings: Mapping[Gauge, Peak]) -> dict[str, Peak]:

@@ -87,7 +87,9 @@ def _effective(rows: Rows, sign: int) -> Columns:
             else f"The stresses are effective already, so {rows.header(water)!r} is not taken off."
         )
         return found | {name: found[name] - pore for name in total}
-    for name in total if primed else ():
+    if not primed:
+        return found
+    for name in total:
         if not any(name in role and set(primed) & set(role) for role in (AXIAL, MIDDLE, AROUND)):
             raise headers.error(
                 f"{rows.header(primed[0])!r} is effective, {rows.header(name)!r} is not, and no "

@@ -48,10 +48,11 @@ class View:
         return float(np.clip(3.3 * height / width, 1.4, 3.6)) + 0.7
 
     def frame(self, axes: Any, heading: str, case: DeepTunnelCase | None = None) -> None:
-        for opening in case.tunnel.openings if case else ():
-            axes.plot(
-                *opening.points[np.r_[: len(opening.points), 0]].T, color="black", linewidth=0.7
-            )
+        if case:
+            for opening in case.tunnel.openings:
+                axes.plot(
+                    *opening.points[np.r_[: len(opening.points), 0]].T, color="black", linewidth=0.7
+                )
         axes.set(aspect="equal", xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]))
         if case:
             trace_ground(axes, case)

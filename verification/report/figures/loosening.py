@@ -39,8 +39,9 @@ def figures(result: Assessment) -> list[Block]:
             moving = field.points[np.linalg.norm(field.point_data["velocity"], axis=1) > 0.02]
             shades = np.where(shear > 1e-6, np.minimum(shear / np.quantile(shear, 0.8), 1), 0)
             draw_field(axes, field, shades, "Shear rate, relative")
-            for corners in rigid.details["blocks"] if rigid else ():
-                axes.fill(*corners.T, fill=False, color=COLOURS[0], linewidth=0.7)
+            if rigid:
+                for corners in rigid.details["blocks"]:
+                    axes.fill(*corners.T, fill=False, color=COLOURS[0], linewidth=0.7)
             _frame(axes, case, moving)
     if (safety := methods.get(SAFETY)) and safety.mesh:
         section = case.opening.section

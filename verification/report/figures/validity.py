@@ -68,6 +68,13 @@ def _error_curve(axes: Any, name: str, along: Array, errors: Array) -> None:
     axes.set(xlabel=name, ylabel="Error (%), in bands of 2, 5 and 10")
 
 
+def _label_cells(axes: Any, errors: Array) -> None:
+    for (j, i), error in np.ndenumerate(errors):
+        text = f"{error:+.1f}" if abs(error) < 100 else f"{error:+.0f}".replace("+nan", "none")
+        colour = "white" if abs(error) > 10 else "black"
+        axes.text(i, j, text, ha="center", va="center", color=colour)
+
+
 def _map(axes: Any, first: tuple[str, Array], second: tuple[str, Array], errors: Array) -> None:
     colours = {
         "cmap": ListedColormap(SHADES),
@@ -97,11 +104,8 @@ def _map(axes: Any, first: tuple[str, Array], second: tuple[str, Array], errors:
                 ticks,
                 [values[i] if isinstance(values[i], str) else f"{values[i]:.4g}" for i in ticks],
             )
-        for (j, i), error in np.ndenumerate(grid) if grid.size <= MOST_LABELLED_CELLS else ():
-            text = f"{error:+.1f}" if abs(error) < 100 else f"{error:+.0f}".replace("+nan", "none")
-            axes.text(
-                i, j, text, ha="center", va="center", color="white" if abs(error) > 10 else "black"
-            )
+        if grid.size <= MOST_LABELLED_CELLS:
+            _label_cells(axes, grid)
         axes.grid(False)
     axes.figure.colorbar(drawn, ax=axes, label="Error (%)")
     axes.set(xlabel=first[0], ylabel=second[0])
