@@ -18,7 +18,7 @@ from fem.materials.uniaxial import RESIDUAL_TANGENT
 SHEAR_PENALTY = 100.0
 # Of a rib's stiffness: what keeps the ribs from turning freely against each other.
 BETWEEN_RIBS = 1e-6
-SLIP_ITERATIONS = 12
+SLIP_ITERATIONS = 30
 # A crushed section has no stiffness at all, and Newton's method would wander. So this share of
 # a step's plastic flow waits for the next step; `overload` says what is still to come.
 LAG = 0.02
@@ -88,10 +88,16 @@ class BeamSection:
         elastic = self._along_thrust(np.asarray(laws))[1]
         # From where an elastic section would slide to, so that it is not crushed on the way.
         stress = state["stress"] + np.einsum("pij,pj->pi", laws, strain_increment)
-        stiffness = elastic
+        stiffness, too_little, too_much = elastic, -room, 2 * room
         for number in range(SLIP_ITERATIONS):
             excess = (stress * self.thrust).sum(axis=1) - self.slip_thrust
+            if number:
+                too_little = np.where(excess > 0, slip, too_little)
+                too_much = np.where(excess > 0, too_much, slip)
             last, slip = slip, (slip + excess / np.maximum(stiffness, elastic / 20)).clip(0, room)
+            # In weak concrete, Newton's steps can swing between crushing and cracking for ever.
+            swings = np.abs(slip - last) > 0.9 * (too_much - too_little)
+            slip = np.where(swings, (too_little + too_much) / 2, slip)
             if number and np.abs((slip - last) * elastic).max() < 1e-12 * self.slip_thrust:
                 break
             strain = strain_increment - slip[:, None] * self.thrust

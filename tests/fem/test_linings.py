@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fem import Member, PowerLaw, tangent_error
@@ -17,6 +17,7 @@ def strains(seed, size):
 
 
 @given(st.integers(0, 99), st.sampled_from([0, 1]), st.sampled_from([0, 2e-3]), st.floats(0, 8))
+@example(21, 0, 2e-3, 0.0)  # joints slide in concrete that is still weak
 def test_a_sections_tangent_is_its_derivative(seed, ring, most_slip, time):
     thrust = np.tile(np.eye(5)[ring] - 0.3 * np.eye(5)[2 + ring], (100, 1))
     section = BeamSection([CONCRETE, STEEL], ring, thrust, 2e5, most_slip)
