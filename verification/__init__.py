@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from verification.workflows.draw import draw
     from verification.workflows.export import export
     from verification.workflows.fitting.running import fit
+    from verification.workflows.risk.running import risk
     from verification.workflows.run import run
     from verification.workflows.sweeps.running import sweep
     from verification.workflows.workers import load_plugins
@@ -41,6 +42,7 @@ __all__ = [
     "load_case",
     "load_plugins",
     "method",
+    "risk",
     "run",
     "sweep",
     "template",
@@ -52,7 +54,8 @@ _HOMES = (
     "cases.errors cases.templates cases.table cases.reading cases.rocks.model methods.solution "
     "methods.registry workflows.workers workflows.run workflows.compare workflows.design "
     "workflows.draw workflows.fitting.running "
-    "workflows.sweeps.running catalogue.entry catalogue.runner workflows.export"
+    "workflows.sweeps.running catalogue.entry catalogue.runner workflows.export "
+    "workflows.risk.running"
 )
 
 

@@ -62,7 +62,7 @@ def parser() -> argparse.ArgumentParser:
         if name in ("run", "sweep"):
             meaning = "use only this method; may be repeated"
             add("--method", "NAME", meaning, dest="methods", action="append")
-        if name in ("verify", "sweep", "design", "fit"):
+        if name in ("verify", "sweep", "design", "fit", "risk"):
             add("--jobs", "N", "processes to use (default: one a core)", type=count)
         if name in ("run", "sweep", "design", "fit"):
             meaning = "exit with status 1 also if the accuracy is uncertain, or a demand is not met"
@@ -115,6 +115,12 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", "N", "of the Latin hypercube (default: 0)", type=int, default=0)
     add("--quantity", "NAME", "what the report draws (default: wall_displacement or roof_pressure)")
     add("--scheduler", "ADDRESS", "run on this Dask cluster")
+
+    add = command("risk", "find the chance that the design fails, given its [uncertain] keys")
+    add("--seed", "N", "of the draws (default: 0)", type=int, default=0)
+    add("--scheduler", "ADDRESS", "run on this Dask cluster")
+    meaning = "exit with status 1 also if the interval spans more than a factor of 2"
+    add("--strict", None, meaning, action="store_true")
 
     command("design", "find the lightest bolt pattern that meets the case's limits")
     add = command("export", "write the case as another program's input", needs_folder=True)

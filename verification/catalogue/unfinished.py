@@ -3,9 +3,7 @@
 import hashlib
 import json
 import shutil
-import sys
 from dataclasses import asdict
-from importlib.metadata import distributions
 from pathlib import Path
 from typing import get_args
 
@@ -13,10 +11,8 @@ from verification.catalogue.entry import Evidence
 from verification.catalogue.finding import Finding
 from verification.judging.assessment import Check
 from verification.report.document import Block
-from verification.workflows.workers import plugin_files
+from verification.workflows import fingerprints
 
-ROOT = Path(__file__).parents[2]
-PACKAGES = "analytic", "meshes", "fem", "verification"
 BLOCKS = {kind.__name__: kind for kind in get_args(Block)}
 
 
@@ -24,7 +20,10 @@ class UnfinishedRun:
     """A file of JSON for each entry. Its name is a digest of the code that gave it."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._code = folder / ".rockproof-unfinished", _digest_of_the_code()
+        self._folder, self._code = (
+            folder / ".rockproof-unfinished",
+            fingerprints.of_the_code().encode(),
+        )
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{hashlib.sha256(self._code + name.encode()).hexdigest()}.json"
@@ -58,14 +57,3 @@ class UnfinishedRun:
 
     def forget(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
-
-
-def _digest_of_the_code() -> bytes:
-    """Of our source, the plug-in files, and the versions of Python and of all that is installed."""
-    versions = sorted(f"{one.name} {one.version}" for one in distributions())
-    digest = hashlib.sha256(repr([sys.version, versions]).encode())
-    own = sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*"))
-    for path in [*own, *map(Path, plugin_files())]:
-        if path.is_file() and "__pycache__" not in path.parts:
-            digest.update(path.read_bytes())
-    return digest.digest()

@@ -1,7 +1,7 @@
 """Solving a case by each of its methods."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from verification.cases.reading import input_error
 from verification.cases.table import Case
 from verification.cases.text import suggest
 from verification.methods import progress
-from verification.methods.registry import ADDED, SAFETY, Method
+from verification.methods.registry import ADDED, SAFETY, Method, Solve
 from verification.methods.solution import Solution
 
 # A wall that moves by this share of the radius may be falling.
@@ -51,8 +51,10 @@ def methods_of(kind: str) -> dict[str, Method]:
     return METHODS | ADDED[kind]
 
 
-def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
-    """By the named methods, or by all that apply."""
+def solve(
+    case: Case, methods: Sequence[str] = (), instead: Mapping[str, Solve] | None = None
+) -> Answers:
+    """By the named methods, or by all that apply. instead: quicker ways to solve some of them."""
     check_names(case, methods)
     answers, unbolted = Answers(case), isinstance(case, DeepTunnelCase) and not case.ring_thickness
     for name, method in methods_of(case.kind).items():
@@ -61,6 +63,8 @@ def solve(case: Case, methods: Sequence[str] = ()) -> Answers:
         if name == SAFETY and not (methods or _wants_safety(answers)):
             continue
         progress.begin(name)
+        if instead and name in instead:
+            method = replace(method, solve=instead[name])
         try:
             if name == "reinforced_body" and unbolted and not methods:
                 raise NotApplicableError("without bolts it is the closed form")

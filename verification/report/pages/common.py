@@ -1,10 +1,13 @@
 """Sections that several reports have."""
 
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.report.document import Block, Heading, Table, Text
 
@@ -30,6 +33,18 @@ def _flatten(data: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
 
 def _text(item: Any) -> str:
     return f"({', '.join(map(str, item))})" if isinstance(item, list) else str(item)
+
+
+def case_file(case: Case, changes: Mapping[str, Any], comments: Sequence[str]) -> str:
+    """As TOML. Files that it names get their whole path, since it is written to another folder."""
+    import tomli_w
+
+    if isinstance(case, DeepTunnelCase):
+        paths = {"tunnel.drawing": case.tunnel.drawing, "mesh.file": case.mesh.file}
+        whole = {key: Path(path).resolve().as_posix() for key, path in paths.items() if path}
+        changes = {**changes, **whole}
+    comment = "".join(f"# {' '.join(line.split())}\n" for line in comments)
+    return comment + tomli_w.dumps(load_case(case, changes).source)
 
 
 def provenance(command: str) -> list[Block]:

@@ -3,14 +3,17 @@
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from dataclasses import replace
+from functools import cache
 from itertools import islice
+from typing import Any
 
 from verification.cases.errors import InputError, InstallationError, UnsolvedError
 from verification.workflows.sweeps.points import Point, Record, lost, solve_point
-from verification.workflows.workers import plugin_files
+from verification.workflows.workers import plugin_files, prepare_worker
 
 QUEUED_FOR_EACH_THREAD = 4
+Solve = Callable[[Any], Record]
+_prepare_once = cache(prepare_worker)
 
 
 class _Solving:
@@ -20,14 +23,21 @@ class _Solving:
     an ordinary error, where a task that it cannot unpickle would hang the sweep.
     """
 
-    def __init__(self, point: Point) -> None:
-        self._point = point
+    def __init__(self, solve: Solve, point: Point) -> None:
+        self._work = solve, point, tuple(plugin_files())
 
-    def __reduce__(self) -> tuple[Callable[[Point], Record], tuple[Point]]:
-        return solve_point, (self._point,)
+    def __reduce__(self) -> tuple[Callable[..., Record], tuple[Any, ...]]:
+        return _on_a_worker, self._work
 
 
-def on_cluster(address: str, points: Iterable[Point]) -> Iterator[Record]:
+def _on_a_worker(solve: Solve, point: Point, plugins: tuple[str, ...]) -> Record:
+    _prepare_once(plugins)
+    return solve(point)
+
+
+def on_cluster(
+    address: str, points: Iterable[Point], solve: Solve = solve_point
+) -> Iterator[Record]:
     """Each point's record as it ends. The scheduler gives a lost worker's points to the others."""
     try:
         import distributed
@@ -41,13 +51,14 @@ def on_cluster(address: str, points: Iterable[Point]) -> Iterator[Record]:
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {address}; check the address"
         ) from None
-    queue = (replace(point, plugins=tuple(plugin_files())) for point in points)
+    queue = iter(points)
     with client:
         pending, running = distributed.as_completed(loop=client.loop), dict[str, Point]()
 
         def submit(count: int) -> None:
             for point in islice(queue, count):
-                future = client.submit(pickle.loads, pickle.dumps(_Solving(point)), pure=False)
+                task = pickle.dumps(_Solving(solve, point))
+                future = client.submit(pickle.loads, task, pure=False)
                 running[future.key] = point
                 pending.add(future)
 

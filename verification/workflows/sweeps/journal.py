@@ -1,4 +1,4 @@
-"""The sweep's record on disk: one line for each point, added as it ends."""
+"""A study's record on disk: one line for each point, added as it ends."""
 
 import json
 import os
@@ -18,7 +18,7 @@ LOST_IN_FORMAT_1 = re.compile(rb'"reason": "(--plugin |every worker that took|Me
 
 
 @contextmanager
-def alone_in(folder: Path) -> Iterator[None]:
+def alone_in(folder: Path, work: str = "sweep") -> Iterator[None]:
     """The lock is the system's, so it ends with its process even after a kill."""
     import filelock
 
@@ -28,7 +28,7 @@ def alone_in(folder: Path) -> Iterator[None]:
         held = filelock.FileLock(folder / ".rockproof-lock").acquire(blocking=False)
     except filelock.Timeout:
         raise InputError(
-            f"--out {folder}: another sweep is writing there; wait for it, or choose another folder"
+            f"--out {folder}: another {work} is writing there; wait, or choose another folder"
         ) from None
     with held:
         yield
@@ -70,6 +70,11 @@ class Journal:
 
     def __contains__(self, number: int) -> bool:
         return number in self._offsets
+
+    def __getitem__(self, number: int) -> Record:
+        with self.path.open("rb") as file:
+            file.seek(self._offsets[number])
+            return json.loads(file.readline())
 
     def __len__(self) -> int:
         return len(self._offsets)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from verification.cases.creep import CreepCase
@@ -14,29 +13,22 @@ from verification.judging.verdict import verdict_of, verdict_on
 from verification.methods.solving import methods_of
 from verification.report.output import plain
 from verification.workflows.run import run
-from verification.workflows.workers import prepare_worker
 
 
 @dataclass(frozen=True)
 class Point:
-    """plugins: the files that a worker on a cluster must import; None for a local one."""
-
     number: int
     source: Mapping[str, Any]
     origin: str
     changes: Mapping[str, Any]
     methods: Sequence[str]
-    plugins: tuple[str, ...] | None = None
 
 
 FAILED = {"accuracy": "failed", "design": "not judged"}
-_prepare_once = cache(prepare_worker)
 
 
 def solve_point(point: Point) -> Record:
     """Plain data, with one row for each method. Only a fault of the machine stops the sweep."""
-    if point.plugins is not None:
-        _prepare_once(point.plugins)
     try:
         result = run(case_from(point.source, point.origin, point.changes), point.methods)
     except InputError as error:

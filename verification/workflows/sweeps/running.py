@@ -1,6 +1,5 @@
 """The `sweep` command."""
 
-import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from verification.methods import progress
 from verification.methods.solving import check_names
 from verification.report.output import FORMAT
 from verification.report.pages import sweep as page
+from verification.workflows import fingerprints
 from verification.workflows.outcome import Outcome
 from verification.workflows.sweeps.cluster import on_cluster
 from verification.workflows.sweeps.journal import Journal, alone_in
@@ -50,11 +50,11 @@ def sweep(
     check_names(case, chosen)
     _check_some_point(case, plan)
     tunnel = case if isinstance(case, DeepTunnelCase) else None
-    drawing = _fingerprint(tunnel.tunnel.drawing if tunnel else None)
+    drawing = fingerprints.of_file(tunnel.tunnel.drawing if tunnel else None)
     study = {
         "format": FORMAT,
         "case": case.source,
-        "mesh_file": _fingerprint(tunnel.mesh.file if tunnel else None),
+        "mesh_file": fingerprints.of_file(tunnel.mesh.file if tunnel else None),
         **({"drawing": drawing} if drawing else {}),
         "vary": [list(vars(axis).values()) for axis in plan.axes],
         "methods": chosen,
@@ -101,10 +101,6 @@ def _solved(
         yield record
         progress.begin("sweep")
         progress.note(f"{len(journal):,} of {plan.size:,} points")
-
-
-def _fingerprint(path: Path | None) -> str | None:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path and path.is_file() else None
 
 
 def _check_some_point(case: Case, plan: Plan) -> None:

@@ -1,0 +1,1 @@
+"""From solved draws of the uncertain keys to the chance of failure."""

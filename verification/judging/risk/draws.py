@@ -1,0 +1,75 @@
+"""A case with drawn values, what its solve showed, and the chance that it stands for."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fem.arrays import Array
+
+Status = Literal["solved", "collapses", "no answer", "refused"]
+# How a draw is solved: only read as a case; on a coarse mesh; by formula; or as `run` does.
+Effort = Literal["read", "coarse", "formula", "full"]
+# The reading that orders draws by how near they are to collapse, where no bound measures that.
+WEAKNESS = "weakness"
+
+
+class Reading(NamedTuple):
+    """Of one demand. 1 is its limit, and NaN stands for no figure.
+
+    is_open: whether nothing can be concluded from it, as with a stand-in or a failed check.
+    is_capped: whether the support has yielded, so that its force no longer says by how much.
+    """
+
+    use: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    is_open: bool = False
+    is_capped: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """point: (keys,) as the cloud has them. index: in the cloud, unless it was chosen by hand.
+
+    fails: whether `run` would say so. reason: why it has no answer, or some demand is open.
+    """
+
+    point: Array
+    index: int | None
+    effort: Effort
+    status: Status
+    readings: Mapping[str, Reading]
+    fails: bool = False
+    reason: str = ""
+
+    def of(self, demand: str) -> Reading:
+        return self.readings.get(demand, Reading())
+
+    @property
+    def is_open(self) -> bool:
+        if self.status != "solved":
+            return self.status != "collapses"
+        return any(one.is_open for one in self.readings.values())
+
+
+@dataclass
+class Sample:
+    """Draws that were taken at random from the cloud, in batches with unlike odds.
+
+    expected: (n,) how often each point would be taken, on average. A draw stands for its point's
+    weight over that, after Horvitz and Thompson.
+    """
+
+    draws: list[Draw] = field(default_factory=list)
+    expected: Array | float = 0.0
+
+    def __add__(self, other: "Sample") -> "Sample":
+        return Sample(self.draws + other.draws, self.expected + other.expected)
+
+    def shares(self, weights: Array, counts: Callable[[Draw], bool]) -> Array:
+        """Of the chance that is spread over the cloud as `weights`: each such draw's own."""
+        taken = [one.index for one in self.draws if one.index is not None and counts(one)]
+        return weights[taken] / np.broadcast_to(self.expected, weights.shape)[taken]

@@ -1,0 +1,175 @@
+"""One demand over the whole cloud: its surrogate, shifted to what full solves give."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from fem.arrays import Array
+from verification.judging.risk.cloud import LEAST_CHANCE, Cloud, rarity_of, students_factor
+from verification.judging.risk.draws import WEAKNESS, Draw, Reading
+from verification.judging.risk.surrogate import Surrogate, excess_of
+
+# Standard deviations of the surrogate that the interval takes in.
+DOUBT = 2.0
+# A solve is near a limit if its rarity is within this of the limit's.
+NEAR = 0.6
+# From so many solves on, their scatter says something.
+FEWEST = 4
+LEAST_SCATTER = 1e-6
+
+
+class Shift(NamedTuple):
+    """From the surrogate to full solves: its mean, half of the mean's interval, and its scatter."""
+
+    mean: float = 0.0
+    error: float = 0.0
+    scatter: float = LEAST_SCATTER
+
+
+NO_SHIFT = Shift()
+
+
+class Ends(NamedTuple):
+    """Each (n,): the chance of failure at each point, at the least, as estimated, and at most."""
+
+    low: Array
+    middle: Array
+    high: Array
+
+
+@dataclass(frozen=True)
+class Margin:
+    """mean, deviation: (n,) of the surrogate's excess. It fails where that and a shift exceed 0.
+
+    checks: the number of full solves near its limit.
+    is_bracketed: whether the excess only orders the draws, and the limit lies between two of them.
+    """
+
+    cloud: Cloud
+    name: str
+    surrogate: Surrogate
+    mean: Array
+    deviation: Array
+    is_bracketed: bool = False
+    low: Shift = NO_SHIFT
+    middle: Shift = NO_SHIFT
+    high: Shift = NO_SHIFT
+    checks: int = 0
+
+    @cached_property
+    def ends(self) -> Ends:
+        return self.ends_for(self.mean, self.deviation)
+
+    def ends_for(self, mean: Array, deviation: Array | float) -> Ends:
+        def failing(shift: Shift, side: int) -> Array:
+            # These two errors are independent. The solver's bands are in the shift, whole.
+            error = side * np.hypot(DOUBT * deviation, shift.error)
+            return ndtr((mean + shift.mean + error) / shift.scatter)
+
+        middle = failing(self.middle, 0)
+        low, high = failing(self.low, -1), failing(self.high, 1)
+        return Ends(np.minimum(low, middle), middle, np.maximum(high, middle))
+
+    @cached_property
+    def rarity(self) -> Array:
+        return self.cloud.rarity(self.mean)
+
+    @property
+    def most(self) -> float:
+        """Its greatest chance, among the values that a case may have."""
+        return self.cloud.chance(self.ends.high * self.cloud.inside)
+
+    @property
+    def limit(self) -> float:
+        """The rarity at which it begins to fail; or at which it may, if it seems not to."""
+        chance = self.cloud.chance(self.ends.middle)
+        return rarity_of(chance if chance > LEAST_CHANCE else self.cloud.chance(self.ends.high))
+
+    def unlearnt(self) -> Array:
+        """(n,) the chance that more solves would move each point across the limit."""
+        shifts = self.middle.mean, self.high.mean
+        return np.mean([ndtr(-np.abs(self.mean + x) / self.deviation) for x in shifts], axis=0)
+
+    def mean_at(self, draws: Sequence[Draw]) -> Array:
+        return self.surrogate.mean(places_of(self.cloud, draws)) if draws else np.empty(0)
+
+    def shifted_to(self, checks: Sequence[Draw], learnt: Sequence[Draw]) -> "Margin":
+        """checks: full solves that the surrogate has not seen. learnt: those that it has."""
+        if self.is_bracketed:
+            return self._bracketed(checks, learnt)
+        known = [one for one in checks if _has_figures(one.of(self.name))]
+        # Bounds on coarse meshes are bounds still. Any other demand that no full solve gives is
+        # open in each of them, and that opens the interval.
+        draws = known or [one for one in learnt if _has_figures(one.of(self.name))]
+        readings, mean = [one.of(self.name) for one in draws], self.mean_at(draws)
+        capped = np.array([one.is_capped for one in readings])
+        figures = np.array([(one.low, one.use, one.high) for one in readings])
+        gaps = excess_of(figures) - mean[:, None]
+        if not capped.all():  # a support that has yielded is at least so far beyond its limit
+            gaps[capped] = np.maximum(gaps[capped], gaps[~capped].max(axis=0))
+        whole = self._with_shifts(gaps, is_of_the_limit=False)
+        rarity = np.array([np.inf if x.index is None else self.rarity[x.index] for x in draws])
+        near = np.abs(rarity - whole.limit) < NEAR
+        for _ in range(2):  # the limit moves with the shift
+            if not known or near.sum() < FEWEST:
+                return replace(whole, checks=int(near.sum()) if known else 0)
+            own = replace(self._with_shifts(gaps[near], True), checks=int(near.sum()))
+            near = np.abs(rarity - own.limit) < NEAR
+        return own
+
+    def _with_shifts(self, gaps: Array, is_of_the_limit: bool) -> "Margin":
+        """Gaps from elsewhere say no more of the limit than of any one further draw."""
+        count = len(gaps)
+        scatter = np.maximum(gaps.std(axis=0, ddof=min(count - 1, 1)), LEAST_SCATTER)
+        share = 1 / count if is_of_the_limit else 1 + 1 / count
+        error = students_factor(count) * scatter * math.sqrt(share)
+        low, middle, high = map(Shift, gaps.mean(axis=0), error, scatter)
+        return replace(self, low=low, middle=middle, high=high)
+
+    def _bracketed(self, checks: Sequence[Draw], learnt: Sequence[Draw]) -> "Margin":
+        """A coarse mesh is too strong, so only a full solve shows that the ground stands."""
+        draws = [*checks, *learnt]
+        fell = self.mean_at([one for one in draws if one.status == "collapses"])
+        judged = [x for x in checks if x.status == "solved" and not x.of(self.name).is_open]
+        stood = self.mean_at(judged)
+        surely_stands = stood[stood < fell.min(initial=np.inf)].max(initial=-4.0)
+        surely_falls = fell[fell > stood.max(initial=-np.inf)].min(initial=4.0)
+        between = (max(surely_stands, self.mean.min()) + surely_falls) / 2 if len(fell) else 4.0
+        low, middle, high = (Shift(-float(x)) for x in (surely_falls, between, surely_stands))
+        return replace(self, low=low, middle=middle, high=high, checks=len(judged))
+
+
+def _has_figures(reading: Reading) -> bool:
+    return not (reading.is_open or math.isnan(reading.use))
+
+
+def places_of(cloud: Cloud, draws: Sequence[Draw]) -> Array:
+    variables = cloud.variables
+    return variables.coordinates(variables.scores(np.array([one.point for one in draws])))
+
+
+def margin_of(
+    cloud: Cloud, name: str, draws: Sequence[Draw], earlier: Margin | None
+) -> Margin | None:
+    """None if too few draws have a figure for the demand, or for the ground's weakness."""
+    for source in (name, WEAKNESS) if name == "standing" else (name,):
+        known = [one for one in draws if not math.isnan(one.of(source).use)]
+        if len(known) < len(cloud.variables) + 3:
+            continue
+        readings = [one.of(source) for one in known]
+        surrogate = Surrogate(
+            places_of(cloud, known),
+            [one.use for one in readings],
+            np.array([one.is_capped for one in readings]),
+            earlier.surrogate if earlier else None,
+        )
+        mean, deviation = surrogate.predict(cloud.coordinates)
+        if source == WEAKNESS:  # it only orders the draws, and the full solves find the limit
+            return Margin(cloud, name, surrogate, mean, np.full(len(cloud), 1e-9), True)
+        return Margin(cloud, name, surrogate, mean, deviation)
+    return None

@@ -1,0 +1,1 @@
+"""The chance that a design fails, where some keys are uncertain."""

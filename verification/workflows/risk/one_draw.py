@@ -1,0 +1,126 @@
+"""Solving one draw, in whichever process it is sent to."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from verification.cases.creep import CreepCase
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, InstallationError
+from verification.cases.loosening import LooseningCase
+from verification.cases.reading import case_from, load_case
+from verification.cases.table import Case
+from verification.judging.assessment import Assessment
+from verification.judging.judge import judge
+from verification.judging.risk.draws import WEAKNESS, Effort, Reading
+from verification.judging.rulings import CLOSES, Ruling, ruling_on, rulings_of, stand_ins_of
+from verification.judging.verdict import verdict_of
+from verification.methods import progress
+from verification.methods.demands import STANDING
+from verification.methods.elements.plane import rough_solution
+from verification.methods.modelling.own_mesh import own_mesh
+from verification.methods.registry import SAFETY
+from verification.methods.solving import methods_of, solve
+from verification.workflows.sweeps.points import Point, Record
+
+PLANE = "fem_plane_strain"
+COARSE_BOUNDS = {"width": 0.1, "most_triangles": 1000}
+
+
+@dataclass(frozen=True)
+class Task(Point):
+    """with_bounds: whether to bound the factor of safety, even where `run` would not."""
+
+    effort: Effort = "full"
+    with_bounds: bool = False
+
+
+def solve_draw(task: Task) -> Record:
+    """Plain data. Only a fault of the machine is raised."""
+    record: Record = {"point": task.number, "effort": task.effort, "readings": {}}
+    try:
+        case = case_from(task.source, task.origin, task.changes)
+        if task.effort == "read":
+            return record | {"status": "solved"}
+        with progress.silenced():
+            record |= _solved(case, task.effort, task.with_bounds)
+            if record["status"] == "no answer" and task.effort == "coarse":
+                record |= {"effort": "full", **_solved(case, "full", False)}
+    except InputError as error:
+        return record | {"status": "refused", "reason": str(error).removeprefix(f"{task.origin}: ")}
+    except (InstallationError, MemoryError):
+        raise
+    except Exception as error:
+        return record | {"status": "no answer", "reason": f"{type(error).__name__}: {error}"}
+    return record
+
+
+def _solved(case: Case, effort: Effort, with_bounds: bool) -> Record:
+    if effort == "coarse":
+        found = _coarsely(case, with_bounds)
+        rulings = rulings_of(found, [*found.methods])
+    else:
+        every = [*methods_of(case.kind)] if with_bounds else []
+        found = judge(solve(case, ["exact"] if effort == "formula" else every))
+        rulings = verdict_of(found).rulings
+    if not (found.methods or found.collapses):
+        reasons = [*found.failures.values(), *found.skipped.values()]
+        return {"status": "no answer", "reason": reasons[0], "readings": {}}
+    readings = {one.demand.name: _reading(found, one, effort) for one in rulings}
+    status = "collapses" if _collapses(found) else "solved"
+    reasons = [one.text for one in rulings if readings[one.demand.name].is_open]
+    if effort == "coarse":
+        readings |= _weakness(found)
+        if status == "solved" and found.failures.keys() - {SAFETY}:
+            status = "no answer"
+    fails = status == "collapses" or any(one.fails for one in rulings)
+    plain: dict[str, Any] = {name: [*map(float, one)] for name, one in readings.items()}
+    return {"status": status, "readings": plain, "fails": fails, "reason": "".join(reasons[:1])}
+
+
+def _coarsely(case: Case, with_bounds: bool) -> Assessment:
+    if isinstance(case, LooseningCase):
+        answers = solve(load_case(case, {"bounds": COARSE_BOUNDS}), ["fem_static", SAFETY])
+    elif isinstance(case, CreepCase) or _has_axisymmetric_mesh(case):
+        answers = solve(load_case(case, {"mesh.levels": 1}), ["fem_axisymmetric"])
+    elif with_bounds:
+        coarse = load_case(case, {"safety": COARSE_BOUNDS})
+        answers = solve(coarse, [PLANE, SAFETY], {PLANE: rough_solution})
+    else:
+        answers = solve(case, [PLANE], {PLANE: rough_solution})
+    return Assessment(**vars(answers))
+
+
+def _has_axisymmetric_mesh(case: Case) -> bool:
+    return bool(isinstance(case, DeepTunnelCase) and case.mesh.file and own_mesh(case).axisymmetric)
+
+
+def _collapses(found: Assessment) -> bool:
+    """By a method that models the whole case. An opening that closes has collapsed too."""
+    methods = methods_of(found.case.kind)
+    closing = [name for name in found.methods if CLOSES in stand_ins_of(found, name)]
+    return any(not methods[name].stand_ins_for(found.case) for name in found.collapses + closing)
+
+
+def _reading(found: Assessment, ruling: Ruling, effort: Effort) -> Reading:
+    """A coarse solve judges nothing, so it leaves nothing open either."""
+    is_open = ruling.outcome == "not judged" and effort != "coarse"
+    if ruling.demand is STANDING:
+        # An equilibrium says whether the ground stands, and only bounds say by how much.
+        bounded = ruling_on(found, SAFETY, STANDING) if SAFETY in found.methods else None
+        if not bounded or bounded.outcome == "not judged":
+            return Reading(is_open=is_open)
+        ruling, is_open = bounded, False
+    if ruling.use is None or ruling.low is None or ruling.high is None:
+        return Reading(is_open=is_open)
+    if ruling.method not in found.methods:  # it collapsed, which gives no figure
+        return Reading()
+    is_capped = ruling.gives_way and ruling.demand.is_strength
+    return Reading(ruling.use, ruling.low, ruling.high, is_open, is_capped)
+
+
+def _weakness(found: Assessment) -> dict[str, Reading]:
+    case, plane = found.case, found.methods.get(PLANE)
+    if not (plane and isinstance(case, DeepTunnelCase) and case.stress.depth and case.can_yield):
+        return {}
+    return {WEAKNESS: Reading(math.pow(plane.quantities["plastic_radius"] / case.radius, 2) - 1)}

@@ -1,0 +1,102 @@
+"""The `risk` command."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem.compiled.threads import core_count, one_blas_thread
+from verification.cases.deep_tunnel import DeepTunnelCase
+from verification.cases.errors import InputError, KeyProblemError
+from verification.cases.reading import input_error, load_case
+from verification.cases.table import Case
+from verification.cases.uncertain import Variables, variables_of
+from verification.judging.risk.cloud import Cloud
+from verification.judging.risk.findings import Findings
+from verification.methods.demands import demands_of
+from verification.methods.solving import methods_of
+from verification.report.output import FORMAT
+from verification.report.pages import risk as page
+from verification.workflows import fingerprints
+from verification.workflows.outcome import Outcome
+from verification.workflows.risk.search import Search
+from verification.workflows.risk.solver import DrawSolver
+from verification.workflows.sweeps.journal import Journal, alone_in
+from verification.workflows.workers import side_by_side
+
+MOST_KEYS = 30
+EXAMPLE = '"rock.cohesion" = { distribution = "lognormal", deviation = "30 %" }'
+
+
+class Risk(Findings, Outcome):
+    page = page
+
+    @property
+    def satisfies_strict(self) -> bool:
+        return self.passed and not self.is_wide
+
+
+def risk(
+    case: str | Path | Mapping[str, Any] | Case,
+    folder: str | Path | None = None,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Risk:
+    """The chance that the design fails, given the case's [uncertain] keys.
+
+    folder: where each solve is kept as it ends; run again to resume.
+    """
+    case = load_case(case)
+    if seed < 0:
+        raise InputError(f"--seed {seed}: give a whole number from 0 up")
+    try:
+        variables = _checked_variables(case)
+    except KeyProblemError as error:
+        raise input_error(case.origin, error) from None
+    random, demands = np.random.default_rng(seed), [one.name for one in demands_of(case)]
+    with ExitStack() as stack:
+        journal, context = None, ""
+        if folder is not None:
+            stack.enter_context(alone_in(Path(folder), "risk study"))
+            journal = Journal(Path(folder), {"format": FORMAT, "work": "risk"})
+            context = _context(case)
+        stack.enter_context(one_blas_thread())
+        workers = stack.enter_context(side_by_side(1 if scheduler else jobs or core_count()))
+        solve = DrawSolver(case, variables, context, journal, workers, scheduler)
+        search = Search(Cloud(variables, random), demands, solve, random)
+        search.start("exact" in methods_of(case.kind))
+        search.finish()
+        likeliest, by_hand = search.likeliest_failure()
+    return Risk(case, search.known, search.by_formula, likeliest, by_hand, seed, solve.resumed)
+
+
+def _checked_variables(case: Case) -> Variables:
+    variables = variables_of(case)
+    keys = {key for one in variables.each for key in one.name.split("+")}
+    for name in case.fitted.undetermined if case.fitted else ():
+        if not keys >= set(name.split("+")):
+            raise KeyProblemError(
+                f'uncertain."{name}"',
+                "missing; the fit did not determine this key, so give it a value and a "
+                "distribution from what else is known",
+            )
+    if not any(one.deviation for one in variables.each):
+        raise KeyProblemError("uncertain", f"no key varies; add one, such as {EXAMPLE}")
+    if len(variables) > MOST_KEYS:
+        raise KeyProblemError("uncertain", f"give at most {MOST_KEYS} keys, or join some with +")
+    if not demands_of(case):
+        mend = 'set a limit, such as wall_displacement = "40 mm", or give a support its strength'
+        if case.kind == "loosening":
+            raise KeyProblemError("support.pressure", "missing; give what the support can bear")
+        raise KeyProblemError("limits", f"the case has nothing that can fail; {mend}")
+    return variables
+
+
+def _context(case: Case) -> str:
+    own = {key: x for key, x in case.source.items() if key not in ("uncertain", "correlations")}
+    files = (case.tunnel.drawing, case.mesh.file) if isinstance(case, DeepTunnelCase) else ()
+    return repr([own, [*map(fingerprints.of_file, files)], fingerprints.of_the_code()])
