@@ -110,7 +110,8 @@ class Knowledge:
         estimate = cloud.chance(middle) + of_any_solve(weights * (1 - middle), falls).estimate
         estimate = min(estimate, 1.0)
         lowest = min(max(lowest, 0.0), estimate, 1 - LEAST_CHANCE)
-        return Chance(estimate, lowest, min(max(highest, estimate, LEAST_CHANCE), 1.0))
+        highest = min(max(highest, estimate, LEAST_CHANCE), 1.0)
+        return Chance(*map(float, (estimate, lowest, highest)))
 
     def defiant(self, demands: Sequence[str]) -> tuple[set[Draw], set[Draw]]:
         """Held-back draws that may fail where the margins are sure not to; and the reverse."""

@@ -16,8 +16,8 @@ from verification.judging.risk.surrogate import Surrogate, excess_of
 
 # Standard deviations of the surrogate that the interval takes in.
 DOUBT = 2.0
-# A solve is near a limit if its rarity is within this of the limit's.
-NEAR = 0.6
+# In rarity: the scatter of draws round a limit, and how far off one still counts as near it.
+ROUND, NEAR = 0.15, 0.6
 # From so many solves on, their scatter says something.
 FEWEST = 4
 LEAST_SCATTER = 1e-6
@@ -87,8 +87,16 @@ class Margin:
     @property
     def limit(self) -> float:
         """The rarity at which it begins to fail; or at which it may, if it seems not to."""
-        chance = self.cloud.chance(self.ends.middle)
-        return rarity_of(chance if chance > LEAST_CHANCE else self.cloud.chance(self.ends.high))
+        _, middle, high = self.ends
+        return self.limit_of(middle if self.cloud.chance(middle) > LEAST_CHANCE else high)
+
+    def limit_of(self, failing: Array) -> float:
+        return rarity_of(self.cloud.chance(failing))
+
+    def odds_round(self, limit: float) -> Array:
+        """(n,) for draws along the limit at this rarity, each as likely as it is there."""
+        apart = np.where(self.cloud.inside, np.abs(self.rarity - limit), np.inf) / ROUND
+        return self.cloud.weights * np.exp((apart.min() ** 2 - apart**2) / 2)
 
     def unlearnt(self) -> Array:
         """(n,) the chance that more solves would move each point across the limit."""
@@ -112,24 +120,28 @@ class Margin:
         gaps = excess_of(figures) - mean[:, None]
         if not capped.all():  # a support that has yielded is at least so far beyond its limit
             gaps[capped] = np.maximum(gaps[capped], gaps[~capped].max(axis=0))
-        whole = self._with_shifts(gaps, is_of_the_limit=False)
         rarity = np.array([np.inf if x.index is None else self.rarity[x.index] for x in draws])
-        near = np.abs(rarity - whole.limit) < NEAR
-        for _ in range(2):  # the limit moves with the shift
-            if not known or near.sum() < FEWEST:
-                return replace(whole, checks=int(near.sum()) if known else 0)
-            own = replace(self._with_shifts(gaps[near], True), checks=int(near.sum()))
-            near = np.abs(rarity - own.limit) < NEAR
-        return own
+        places, found = places_of(self.cloud, draws), self._with([*map(_from_elsewhere, gaps.T)], 0)
+        for _ in range(2 if known else 0):  # the limits move with the shifts
+            near = np.abs(rarity - found.limit) < NEAR
+            if near.sum() < FEWEST:
+                return replace(found, checks=int(near.sum()))
+            limits = found.limit_of(found.ends.low), found.limit, found.limit_of(found.ends.high)
+            shifts = [
+                _at_the_limit(own[near], places[near], self._mean_place(limit, rarity[near]))
+                for own, limit in zip(gaps.T, limits, strict=True)
+            ]
+            found = self._with(shifts, int(near.sum()))
+        return found
 
-    def _with_shifts(self, gaps: Array, is_of_the_limit: bool) -> "Margin":
-        """Gaps from elsewhere say no more of the limit than of any one further draw."""
-        count = len(gaps)
-        scatter = np.maximum(gaps.std(axis=0, ddof=min(count - 1, 1)), LEAST_SCATTER)
-        share = 1 / count if is_of_the_limit else 1 + 1 / count
-        error = students_factor(count) * scatter * math.sqrt(share)
-        low, middle, high = map(Shift, gaps.mean(axis=0), error, scatter)
-        return replace(self, low=low, middle=middle, high=high)
+    def _with(self, shifts: Sequence[Shift], checks: int) -> "Margin":
+        low, middle, high = shifts
+        return replace(self, low=low, middle=middle, high=high, checks=checks)
+
+    def _mean_place(self, limit: float, checked: Array) -> Array:
+        """(keys,) along a limit, which is kept within the rarities that were checked."""
+        odds = self.odds_round(float(np.clip(limit, checked.min(), checked.max())))
+        return odds @ self.cloud.coordinates / odds.sum()
 
     def _bracketed(self, checks: Sequence[Draw], learnt: Sequence[Draw]) -> "Margin":
         """A coarse mesh is too strong, so only a full solve shows that the ground stands."""
@@ -140,8 +152,29 @@ class Margin:
         surely_stands = stood[stood < fell.min(initial=np.inf)].max(initial=-4.0)
         surely_falls = fell[fell > stood.max(initial=-np.inf)].min(initial=4.0)
         between = (max(surely_stands, self.mean.min()) + surely_falls) / 2 if len(fell) else 4.0
-        low, middle, high = (Shift(-float(x)) for x in (surely_falls, between, surely_stands))
-        return replace(self, low=low, middle=middle, high=high, checks=len(judged))
+        limits = surely_falls, between, surely_stands
+        return self._with([Shift(-float(one)) for one in limits], len(judged))
+
+
+def _from_elsewhere(gaps: Array) -> Shift:
+    """Gaps away from the limit say no more of it than of any one further draw."""
+    count = len(gaps)
+    scatter = max(float(gaps.std(ddof=min(count - 1, 1))), LEAST_SCATTER)
+    error = students_factor(count) * scatter * math.sqrt(1 + 1 / count)
+    return Shift(float(gaps.mean()), error, scatter)
+
+
+def _at_the_limit(gaps: Array, places: Array, mean_place: Array) -> Shift:
+    """The mean gap along the limit. With enough solves, a plane takes out its trend in the keys."""
+    count, terms = len(gaps), np.ones((len(gaps), 1))
+    if count >= 2 * places.shape[1] + FEWEST:
+        terms = np.column_stack([terms, places - mean_place])
+    solving = np.linalg.pinv(terms)
+    left = gaps - terms @ solving @ gaps
+    freedom = count - np.linalg.matrix_rank(terms)
+    deviation = math.sqrt(left @ left / freedom * (solving[0] @ solving[0]))
+    error = students_factor(freedom + 1) * deviation
+    return Shift(float(solving[0] @ gaps), error, max(float(gaps.std(ddof=1)), LEAST_SCATTER))
 
 
 def _has_figures(reading: Reading) -> bool:

@@ -42,11 +42,13 @@ def fem_plane_strain(case: DeepTunnelCase, logged: bool = False) -> Solution:
     return searched(Solver(case, False, False, budget=Budget.of(case), logged=logged), refined)
 
 
-def rough_solution(case: DeepTunnelCase, logged: bool = False) -> Solution:
-    """Plane strain on one coarse mesh, with no bands and no checks."""
+def rough_solution(
+    case: DeepTunnelCase, logged: bool = False, smoothing: float = SMOOTHING_LENGTHS[1]
+) -> Solution:
+    """Plane strain on one coarse mesh, with no bands and no checks. smoothing: in radii."""
     regular = not (case.mesh.file or meshing.refines_itself(case))
     smoothed = not regular and any(rock.may_localise() for rock in case.rocks.values())
-    length = SMOOTHING_LENGTHS[1] * case.radius if smoothed else 0.0
+    length = smoothing * case.radius if smoothed else 0.0
     if case.solver.smoothing_length is not None:
         length = case.solver.smoothing_length
     solve = Solver(case, False, regular and case.is_radial, length, logged=logged)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from verification.cases.creep import CreepCase
@@ -16,6 +17,7 @@ from verification.judging.risk.draws import WEAKNESS, Effort, Reading
 from verification.judging.rulings import CLOSES, Ruling, ruling_on, rulings_of, stand_ins_of
 from verification.judging.verdict import verdict_of
 from verification.methods import progress
+from verification.methods.accuracy.shear_bands import SHORTEST
 from verification.methods.demands import STANDING
 from verification.methods.elements.plane import rough_solution
 from verification.methods.modelling.own_mesh import own_mesh
@@ -24,6 +26,8 @@ from verification.methods.solving import methods_of, solve
 from verification.workflows.sweeps.points import Point, Record
 
 PLANE = "fem_plane_strain"
+# A demand is judged by its worst over all widths of shear bands, which is mostly the thinnest.
+ON_ONE_MESH = {PLANE: partial(rough_solution, smoothing=SHORTEST)}
 COARSE_BOUNDS = {"width": 0.1, "most_triangles": 1000}
 
 
@@ -85,9 +89,9 @@ def _coarsely(case: Case, with_bounds: bool) -> Assessment:
         answers = solve(load_case(case, {"mesh.levels": 1}), ["fem_axisymmetric"])
     elif with_bounds:
         coarse = load_case(case, {"safety": COARSE_BOUNDS})
-        answers = solve(coarse, [PLANE, SAFETY], {PLANE: rough_solution})
+        answers = solve(coarse, [PLANE, SAFETY], ON_ONE_MESH)
     else:
-        answers = solve(case, [PLANE], {PLANE: rough_solution})
+        answers = solve(case, [PLANE], ON_ONE_MESH)
     return Assessment(**vars(answers))
 
 

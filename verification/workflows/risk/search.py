@@ -18,17 +18,16 @@ from verification.judging.risk.surrogate import excess_of
 Solve = Callable[[Array, Effort, bool], list[Draw]]
 
 # Of the chance: the share that may lie on the wrong side of a surrogate, by formula and otherwise.
-FORMULA_AIM, ELEMENTS_AIM = 0.003, 0.02
+FORMULA_AIM, ELEMENTS_AIM = 0.003, 0.03
 # The most draws to learn from: so many, and so many more for each key.
 MOST_LEARNT, MOST_FOR_A_KEY = 60, 25
 # Full solves: in a batch, at the least, and at most. They go on while their scatter leaves the
-# chance in doubt by more than this share.
-CHECKS, FEWEST_CHECKS, MOST_CHECKS, CHECKS_AIM = 6, 12, 30, 0.1
-# In rarity: how widely they lie round a limit.
-CHECKS_WIDTH = 0.15
+# chance in doubt by more than this share, and the interval spans more than this factor.
+CHECKS, FEWEST_CHECKS, MOST_CHECKS, CHECKS_AIM = 6, 12, 30, 0.08
+NARROW_ENOUGH = 1.4
 TESTS, MORE_TESTS, FAR_CHECKS, READ = 40, 160, 12, 2000
-# A demand with less than this share of the chance gets no solves of its own.
-MINOR = 0.01
+# Shares of the chance: with less, a demand gets no solves of its own, and a doubt none at all.
+MINOR, NEGLIGIBLE = 0.05, 0.01
 BOUNDED = ("standing", "factor_of_safety")
 TRIES_FOR_A_FAILURE = 4
 
@@ -135,6 +134,8 @@ class Search:
         """(n,) the odds for the next full solves; zeros, if none is needed."""
         odds, leading = np.zeros(len(self.cloud)), self._leading()
         total = max(sum(one.most for one in leading), LEAST_CHANCE)
+        chance = self.known.chance(self.known.demands)
+        is_wide = chance.high > NARROW_ENOUGH * chance.low
         for margin in leading:
             if margin.is_bracketed:
                 own, doubt = self._inside_the_bracket(margin)
@@ -142,23 +143,22 @@ class Search:
                 own, doubt = self._round_the_limit(margin)
             is_few = margin is leading[0] and len(self.known.checks.draws) < FEWEST_CHECKS
             is_unchecked = margin.checks < FEWEST and not margin.is_bracketed
-            if own.any() and (is_few or is_unchecked or doubt > CHECKS_AIM * total):
-                odds += own / own.sum() * math.sqrt(max(doubt, MINOR * total))
+            if own.any() and (is_few or is_unchecked or (is_wide and doubt > CHECKS_AIM * total)):
+                odds += own / own.sum() * math.sqrt(max(doubt, NEGLIGIBLE * total))
         return odds
 
     def _round_the_limit(self, margin: Margin) -> tuple[Array, float]:
         """Odds (n,), and the chance that the scatter of the full solves leaves in doubt."""
-        cloud, (mean, error, _) = self.cloud, margin.high
-        doubt = cloud.chance(1.0 * (np.abs(margin.mean + mean - error / 2) < error / 2))
-        apart = np.where(cloud.inside, np.abs(margin.rarity - margin.limit), np.inf) / CHECKS_WIDTH
-        return cloud.weights * np.exp((apart.min() ** 2 - apart**2) / 2), doubt
+        low, high = margin.mean + margin.low.mean, margin.mean + margin.high.mean
+        doubts = ((low > 0) & (low < margin.low.error)) | ((high < 0) & (high > -margin.high.error))
+        return margin.odds_round(margin.limit), self.cloud.chance(1.0 * doubts)
 
     def _inside_the_bracket(self, margin: Margin) -> tuple[Array, float]:
         """Evenly in rarity; or at the far end, as long as nothing has collapsed or is in doubt."""
         cloud, (low, _, high) = self.cloud, margin.ends
         others = [name for name in self.known.demands if name != margin.name]
         chance = cloud.chance(np.maximum(self.known.ends(others).middle, low))
-        far = rarity_of(MINOR * chance)
+        far = rarity_of(NEGLIGIBLE * chance)
         between = (high > low) & cloud.inside & (margin.rarity < far + 0.3)
         draws = self.known.everything.draws
         if not any(one.status == "collapses" or one.of(margin.name).is_open for one in draws):
@@ -176,7 +176,7 @@ class Search:
             lambda one: one.status != "refused" and (one.is_open or one.status == "collapses"),
         )
         is_missed = any(one in worse or one in better for one in known.tests.draws)
-        return is_missed or unexplained.sum() > MINOR * self.cloud.chance(high)
+        return is_missed or unexplained.sum() > NEGLIGIBLE * self.cloud.chance(high)
 
     def _check_far_from_the_limit(self) -> None:
         """How far do the draws that cannot be judged reach? Evenly in rarity, on both sides."""
