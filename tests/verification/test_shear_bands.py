@@ -92,6 +92,15 @@ def test_a_limit_within_a_mesh_band_gets_more_meshes():
     assert len(near) > len(far) == len(usual)
 
 
+def test_a_budget_that_the_first_mesh_uses_up_still_gives_a_band():
+    case = load_case(CAVERN, {**HORSESHOE, **ELASTIC})
+    first = next(refined(Solver(case, False, False, budget=Budget(5000, 1e6, 1e6))))
+    work = len(first.mesh.cells) * (first.state.ground.solves + 1)
+    levels = [*refined(Solver(case, False, False, budget=Budget(5000, work, 1)))]
+    assert len(levels) == 2
+    assert levels[-1].solution.peak_bands[WALL].status == "two meshes"
+
+
 SHALLOW = {"kind": "deep-tunnel", **HORSESHOE}
 SHALLOW |= {"stress": {"depth": "40 m", "base_depth": "70 m", "horizontal_ratio": 0.7}}
 SHALLOW |= {"rock": elastic("300 MPa", 0.3, unit_weight="24 kN/m3", **coulomb("150 kPa", 32))}

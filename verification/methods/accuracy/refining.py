@@ -60,6 +60,8 @@ RIVAL_SHARE = 0.9
 SLENDER = 1.6
 # In yielding rock, values scatter by about this much from mesh to mesh, even where three agree.
 SCATTER = 2e-3
+# The second mesh may take this many times the solves of the first, whatever is left of the budget.
+SECOND_MESH_SOLVES = 3
 
 
 def site_of(case: DeepTunnelCase) -> Site:
@@ -246,7 +248,7 @@ def refined(solve: Solver) -> Iterator[Level]:
     case, budget, solutions = solve.case, solve.budget, list[Solution]()
     assert budget
     fixed, wanted = "levels" in case.mesh.model_fields_set, {*headline(case), *without_limit(case)}
-    grant, widest = budget.left, math.inf
+    grant, reserve, widest = budget.left, budget.reserve, math.inf
     try:
         for level in levels_of(case, solve):
             solutions.append(level.solution)
@@ -255,6 +257,11 @@ def refined(solve: Solver) -> Iterator[Level]:
             bands = with_bands(counted, band_of=partial(_band, least)).convergence
             widest = max((bands[name].index for name in wanted & bands.keys()), default=math.inf)
             yield level
+            if len(solutions) == 1:  # one mesh is no answer, so the next is always paid for
+                work = GROWTH * len(level.mesh.cells) * level.state.ground.solves
+                budget.reserve = max(reserve, SECOND_MESH_SOLVES * work)
+            elif len(solutions) == 2:
+                budget.reserve = reserve
             fewest = solve.fewest_meshes if level.yields else 3
             if len(solutions) < max(fewest, case.mesh.levels):
                 continue
