@@ -20,7 +20,7 @@ lint: .venv/installed-dev
 
 reports: test-heavy
 	$(BIN)/rockproof verify --full --markdown --out reports --plugin tests/faults/seeded.py --plugin tests/faults/together.py
-	$(BIN)/python docs/road.py
+	$(BIN)/python docs/pictures/draw.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
