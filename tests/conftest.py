@@ -56,7 +56,7 @@ def rockproof(capsys):
 
 
 @pytest.fixture
-def follow(tmp_path):
+def follow(tmp_path, rockproof, monkeypatch):
     """Runs a page's code blocks, but for lines that install or run the tests or benchmarks."""
 
     def python(*arguments, status=0):
@@ -65,6 +65,15 @@ def follow(tmp_path):
         )
         assert done.returncode == status, done.stdout + done.stderr
         return done.stdout
+
+    def command(*arguments, status):
+        """In this process, which has imported all already. But a plug-in would stay loaded."""
+        if "--plugin" in arguments:
+            return python("-m", "verification", *arguments, status=status)
+        monkeypatch.chdir(tmp_path)
+        found, out, error = rockproof(*arguments)
+        assert found == status, out + error
+        return out
 
     def run_page(page, examples, quicker=None, elsewhere=lambda line: False):
         """quicker: for some examples, the tables to add so that they take less time.
@@ -85,13 +94,11 @@ def follow(tmp_path):
                 assert first.startswith("# file: ")
                 (tmp_path / first.removeprefix("# file: ")).write_text(content, "utf-8")
             for line in code.splitlines() if language == "sh" else ():
-                command, _, target = line.partition(" > ")
-                program, *arguments = shlex.split(command, comments=True)
+                call, _, target = line.partition(" > ")
+                program, *arguments = shlex.split(call, comments=True)
                 assert program in ("rockproof", "make", "pip", "python", "python3", "source")
                 if program == "rockproof" and not elsewhere(line):
-                    out = python(
-                        "-m", "verification", *arguments, status=int("exit status 1" in line)
-                    )
+                    out = command(*arguments, status=int("exit status 1" in line))
                     if target:
                         (tmp_path / target.split()[0]).write_text(out, "utf-8")
 

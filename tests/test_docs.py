@@ -15,7 +15,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 SECTIONS = ("drained", "highway", "horseshoe", "metro", "road", "shield", "softening", "twin")
-QUICKER = dict.fromkeys([*SECTIONS, "final-lining", "shield"], "[mesh]\nlevels = 1\n")
+QUICKER = dict.fromkeys([*SECTIONS, "final-lining"], "[mesh]\nlevels = 1\n")
 STORED = ROOT / "tests" / "released" / "format-1"
 LATEST = STORED.with_name("0323204")
 
@@ -32,18 +32,14 @@ def is_released(line):
             as_released((ROOT / name).read_text("utf-8")) == (STORED / name).read_text("utf-8")
             for name in re.findall(r"examples/[\w.-]+", line)
         )
-    if line in (
-        "rockproof new loosening > opening.toml",
-        "rockproof run opening.toml --out out/opening",
-    ):
-        return line in (STORED / "programs" / "tutorial.md").read_text("utf-8")
+    released = any(line in page.read_text("utf-8") for page in STORED.glob("programs/*.md"))
+    if re.match(r"rockproof (verify [^.]*$|run (tunnel|opening)\.toml)", line):
+        return released  # these take no example, but an entry or what `new` prints
     example = re.match(r"rockproof (?:run|sweep|design) (examples/\S+)", line)
     if example and (latest := LATEST / example[1]).stem in SECTIONS and latest.exists():
         return filecmp.cmp(ROOT / example[1], latest, shallow=False)
     return (
-        example
-        and any(line in page.read_text("utf-8") for page in STORED.glob("programs/*.md"))
-        and filecmp.cmp(ROOT / example[1], STORED / example[1], shallow=False)
+        example and released and filecmp.cmp(ROOT / example[1], STORED / example[1], shallow=False)
     )
 
 

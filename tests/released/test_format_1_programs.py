@@ -36,8 +36,8 @@ def test_the_programs_of_its_manual_run_unchanged(page, follow):
 @pytest.mark.parametrize("name", NUMBERS)
 def test_its_examples_give_the_same_numbers(name, follow, tmp_path):
     page = tmp_path / "page.md"
-    flags = "--plugin examples/power_law.py --out out --json"
-    command = f"rockproof run examples/{name}.toml {flags} > out.json"
+    plugin = "--plugin examples/power_law.py" if name == "power-law" else ""
+    command = f"rockproof run examples/{name}.toml {plugin} --out out --json > out.json"
     page.write_text(f"```sh\n{command}\n```\n", "utf-8")
     follow(page, STORED / "examples", {name: ROUGH for name, _ in REFINED})
     found = json.loads((tmp_path / "out.json").read_text("utf-8"))["methods"]
