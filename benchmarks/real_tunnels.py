@@ -15,6 +15,7 @@ from timing import compile_source, timed
 
 from verification import load_case, run
 from verification.catalogue.entries.real_tunnels import bands_for
+from verification.catalogue.ground_jobs import GroundJob
 from verification.catalogue.jobs import DesignedJob
 from verification.catalogue.lined_jobs import LinedJob
 from verification.catalogue.populations import BuiltTunnel, RealTunnel, WeakenedTunnel
@@ -25,6 +26,7 @@ DRAWS = {
     "plain": RealTunnel,
     "jobs": DesignedJob,
     "lined": LinedJob,
+    "ground": GroundJob,
     "built": BuiltTunnel,
     "weakened": WeakenedTunnel,
 }
