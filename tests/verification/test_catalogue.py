@@ -4,11 +4,12 @@ import pytest
 
 from verification import InputError, verify
 from verification.catalogue import entry as entries
-from verification.catalogue import runner, unfinished
+from verification.catalogue import runner
 from verification.catalogue.audit import Audit
 from verification.catalogue.papers import PAPERS
 from verification.catalogue.runner import run_entry, select
 from verification.report.document import Picture
+from verification.workflows import fingerprints
 
 HEAVY = {"loosening-blocks", "loosening-bracket", "loosening-jiangxi-road", "loosening-prandtl"}
 HEAVY |= {"creep-paper-figures", "parts-elastic", "parts-unstressed", "smoothing-no-bias"}
@@ -115,7 +116,7 @@ def test_an_interrupted_run_resumes_with_the_same_code(
     source, out, started = tmp_path / "fem" / "law.py", tmp_path / "out", []
     source.parent.mkdir()
     source.write_text("1")
-    monkeypatch.setattr(unfinished, "ROOT", tmp_path)
+    monkeypatch.setattr(fingerprints, "ROOT", tmp_path)
     for name in "abcd":
 
         @own_entry(name, long=name == "b")
