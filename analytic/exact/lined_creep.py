@@ -57,6 +57,13 @@ class LinedCreep:
             return self._bare.wall_displacement(time)
         return self._missed + self.pressure(time) / self._stiffness
 
+    def history(self, times: Array) -> tuple[Array, Array]:
+        """The wall displacement and the pressure at many finite times."""
+        is_lined = times >= self._start
+        pressure = is_lined * self._pressure.history((times - self._start).clip(min=0))[:, 0]
+        bare = self._bare.history(times)[0]
+        return np.where(is_lined, self._missed + pressure / self._stiffness, bare), pressure
+
     def fields(self, radii: Array, time: float) -> Fields:
         """The stresses are Lamé's at all times."""
         tunnel, near = self._tunnel, self._tunnel.radius / radii

@@ -11,7 +11,7 @@ from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.cases.unknowns import Unknown
 from verification.judging.assessment import Check
-from verification.judging.forecast import Crossing, Forecast
+from verification.judging.forecast import SIDES, Crossing, Forecast
 from verification.judging.quantities import percent
 from verification.judging.uncertainty import ASSUMED_SCATTER, Uncertainty, trend_in
 from verification.judging.verdict import Verdict
@@ -25,6 +25,8 @@ POOR = 0.1
 UNDETERMINED = 1.0
 # Of the readings that were held back, a sound forecast has nearly all inside its band.
 LEAST_INSIDE = 0.7
+# Over the largest reading: no gauge is finer.
+FINEST = 1e-5
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,14 @@ class Match:
     """One set of measurements beside the fit. All arrays are (n,), from the readings' own zero.
 
     used: False for those held back. missed: the movement before the first reading.
-    half_widths: of the band in which a new reading should lie.
+    widths: (2, n) below and above the fit, of the band in which a new reading should lie.
     """
 
     measured: Measurements
     fitted: Array
     used: Mask
     missed: float = 0.0
-    half_widths: Array = field(default_factory=lambda: np.zeros(0))
+    widths: Array = field(default_factory=lambda: np.zeros((2, 1)))
 
     @property
     def residuals(self) -> Array:
@@ -73,7 +75,7 @@ class Match:
     @property
     def inside(self) -> Mask:
         """Of those held back."""
-        return (np.abs(self.residuals) <= self.half_widths)[~self.used]
+        return (SIDES * self.residuals <= self.widths).all(axis=0)[~self.used]
 
 
 @dataclass(frozen=True)
@@ -93,9 +95,41 @@ class Optimum:
     weights: Array
 
 
+@dataclass(frozen=True)
+class Region:
+    """What all the sets of keys that fit give. In each array the low side comes first.
+
+    coordinates: (2, unknowns). widths: (2, n) below and above the best values, in the rows that
+    were not fitted. is_open: (2, n) where the readings set no end.
+    """
+
+    coordinates: Array
+    widths: Array
+    is_open: Mask
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """The best fit beside the readings.
+
+    slopes: with a column more for each late zero. allowance: by how much the sum of squares of
+    another set of keys may exceed the best, for it to fit too.
+    """
+
+    matches: list[Match]
+    misfit: float
+    slopes: Array
+    doubt: Uncertainty
+    trending: list[str]
+    allowance: float
+
+
 @dataclass(repr=False)
 class Findings:
-    """case: with the fitted values. doubts: what is amiss, to be said first."""
+    """case: with the fitted values. doubts: what is amiss, to be said first.
+
+    A poor fit has no forecasts and no crossings.
+    """
 
     case: Case
     estimates: list[Estimate]
@@ -116,10 +150,14 @@ class Findings:
         return [one.unknown.name for one in self.estimates if not one.is_determined]
 
     @property
+    def is_poor(self) -> bool:
+        return self.misfit > POOR
+
+    @property
     def passed(self) -> bool:
         confirmed = self.confirmation is None or self.confirmation.passed
         failed = self.verdict and self.verdict.accuracy == "failed"
-        return self.misfit <= POOR and confirmed and not failed
+        return not self.is_poor and confirmed and not failed
 
 
 def rows_of(sets: Sequence[Measurements]) -> list[slice]:
@@ -127,15 +165,11 @@ def rows_of(sets: Sequence[Measurements]) -> list[slice]:
     return [slice(end - len(one.at), end) for one, end in zip(sets, ends, strict=True)]
 
 
-def judge_fit(
-    case: Case,
-    unknowns: Sequence[Unknown],
-    measured: Sequence[Measurements],
-    ahead: Sequence[Measurements],
-    best: Optimum,
-    predictor: Predictor,
-) -> Findings:
-    rows, used = rows_of([*measured, *ahead]), best.weights > 0
+def agreement_of(
+    wanted: Sequence[Measurements], count: int, best: Optimum, predictor: Predictor
+) -> Agreement:
+    """wanted: `count` sets that are measured, and then those that are forecast."""
+    measured, rows, used = wanted[:count], rows_of(wanted), best.weights > 0
     matches, slopes = [], best.slopes
     for one, own in zip(measured, rows, strict=False):
         missed = (
@@ -161,23 +195,43 @@ def judge_fit(
     }
     if measured[0].against is not Against.CONFINEMENT:  # each specimen is a test of its own
         doubt = doubt.widened(max(trends.values(), default=0))
-    widths = np.hypot(doubt.half_widths(slopes), best.bands)
-    for number, own in enumerate(rows[: len(measured)]):
+    # A smaller change of the squares is lost in the method's own noise.
+    least = len(residuals) * max(2 * predictor.noise, FINEST) ** 2
+    allowance = max(doubt.allowance(slopes[[own.stop - 1 for own in rows[count:]]]), least)
+    trending = [one.title for one, trend in trends.items() if trend]
+    misfit = _misfit(matches, best.weights, rows)
+    return Agreement(matches, misfit, slopes, doubt, trending, allowance)
+
+
+def judge_fit(
+    case: Case,
+    unknowns: Sequence[Unknown],
+    measured: Sequence[Measurements],
+    ahead: Sequence[Measurements],
+    best: Optimum,
+    predictor: Predictor,
+    region: Region | None,
+) -> Findings:
+    """region: None if a linear model holds for all the sets of keys that fit."""
+    agreement = agreement_of([*measured, *ahead], len(measured), best, predictor)
+    rows, doubt = rows_of([*measured, *ahead]), agreement.doubt
+    widths = region.widths if region else np.tile(doubt.half_widths(agreement.slopes), (2, 1))
+    is_open = region.is_open if region else np.zeros(widths.shape, dtype=bool)
+    # The mesh's error is a share of the value, also at the end of a band.
+    shares = np.divide(best.bands, best.values, out=0 * best.bands, where=best.values != 0)
+    widths = np.hypot(widths, shares * (best.values + SIDES * widths))
+    matches = []
+    for one, own in zip(agreement.matches, rows, strict=False):
         scatter = doubt.factor * doubt.scatter / best.weights[own].max()
-        matches[number] = replace(matches[number], half_widths=np.hypot(widths[own], scatter))
-    found = Findings(
-        case,
-        [*_estimates(unknowns, best, doubt, weighted, resolution)],
-        matches,
-        [
-            Forecast(one, best.values[own], widths[own])
+        matches.append(replace(one, widths=np.hypot(widths[:, own], scatter)))
+    estimates = [*_estimates(unknowns, best, agreement, predictor, region)]
+    found = Findings(case, estimates, matches, [], agreement.misfit, [], [])
+    if not found.is_poor:
+        found.forecasts = [
+            Forecast(one, best.values[own], widths[:, own], is_open[:, own])
             for one, own in zip(ahead, rows[len(measured) :], strict=True)
-        ],
-        _misfit(matches, best.weights, rows),
-        [],
-        [],
-    )
-    found.doubts = [*_doubts(found, [one.title for one, trend in trends.items() if trend])]
+        ]
+    found.doubts = [*_doubts(found, agreement.trending)]
     if not doubt.freedom:
         found.notes.append(
             "No reading is left over to show the scatter, so the fit cannot be tested. The "
@@ -201,15 +255,18 @@ def _misfit(matches: Sequence[Match], weights: Array, rows: Sequence[slice]) -> 
 
 
 def _estimates(
-    unknowns: Sequence[Unknown], best: Optimum, doubt: Uncertainty, slopes: Array, resolution: float
+    unknowns: Sequence[Unknown],
+    best: Optimum,
+    agreement: Agreement,
+    predictor: Predictor,
+    region: Region | None,
 ) -> Iterator[Estimate]:
-    """Another start that fits as well counts as part of the interval."""
-    count, centre = len(unknowns), best.coordinates
+    """The linear interval is widened to every set of keys that was found to fit."""
+    count, centre, doubt = len(unknowns), best.coordinates, agreement.doubt
+    slopes = (best.weights[:, None] * agreement.slopes)[best.weights > 0]
+    resolution = predictor.noise / predictor.step
     widths = doubt.half_widths(np.eye(slopes.shape[1])[:count])
-    allowed = (doubt.factor**2 + doubt.freedom) * doubt.scatter**2 if doubt.freedom else 0
-    ends = np.array(
-        [centre - widths, centre + widths, *(at for at, cost in best.rivals if cost <= allowed)]
-    )
+    ends = np.array([centre - widths, centre + widths, *(region.coordinates if region else ())])
     lows, highs = ends.min(axis=0), ends.max(axis=0)
     sizes = np.linalg.norm(slopes[:, :count], axis=0)
     acts = sizes > max(doubt.factor * doubt.scatter, resolution * math.sqrt(len(slopes)))
@@ -217,7 +274,7 @@ def _estimates(
         high - low > 2 * UNDETERMINED or (one.value(low), one.value(high)) == (one.low, one.high)
         for one, low, high in zip(unknowns, lows, highs, strict=True)
     ]
-    covariance = doubt.covariances[0]
+    covariance = doubt.covariances[0] + doubt.free.T @ doubt.free
     for n, one in enumerate(unknowns):
         value = one.value(centre[n])
         if not is_open[n]:
@@ -240,7 +297,7 @@ def _reversals(found: Findings) -> Iterator[str]:
     for one in (one for one in found.matches if one.measured.reversals):
         columns.setdefault(one.measured.reversals[0], []).append(one)
     for whole, matches in columns.items():
-        against = [one.measured for one in matches if _runs_against(one, found.misfit > POOR)]
+        against = [one.measured for one in matches if _runs_against(one, found.is_poor)]
         mends = [(one.title, one.reversals[-1]) for one in against]
         if len(against) == len(matches):
             mends = [(listed([one.title for one in against]), whole)]
@@ -257,10 +314,10 @@ def _runs_against(match: Match, is_poor: bool) -> bool:
 
 
 def _doubts(found: Findings, trending: Sequence[str]) -> Iterator[str]:
-    if found.misfit > POOR:
+    if found.is_poor:
         yield (
             f"The fit is poor: it misses the readings by {percent(found.misfit)} of their size, so "
-            "do not use its values."
+            "do not use its values. It gives no forecast."
         )
         if any(
             one.measured.against is Against.TIME and not one.measured.since_first
@@ -274,7 +331,7 @@ def _doubts(found: Findings, trending: Sequence[str]) -> Iterator[str]:
             "misses something that the readings show, and the intervals may be too narrow."
         )
     inside = np.concatenate([one.inside for one in found.matches])
-    if len(inside) and inside.mean() < LEAST_INSIDE:
+    if found.forecasts and len(inside) and inside.mean() < LEAST_INSIDE:
         yield (
             f"The forecast fails its test: of {len(inside)} readings that were held back, "
             f"{inside.sum()} lie in its band."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Array
+from fem.arrays import Array, Mask
 from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.table import Case
@@ -18,6 +18,8 @@ from verification.readers.measurements import Against, Measurements
 POINTS = 120
 # With no end given, a forecast runs this many times as long as the readings; further, to a limit.
 AHEAD, AHEAD_TO_A_LIMIT = 3, 100
+# The signs of a band's low side and of its high side.
+SIDES = np.array([[-1.0], [1.0]])
 
 
 class Threshold(NamedTuple):
@@ -31,26 +33,44 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """values, half_widths: (n,) at `wanted.at`, counted from the start of the work."""
+    """values: (n,) at `wanted.at`, counted from the start of the work.
+
+    widths: (2, n) of the band, below and above them. is_open: (2, n) where the readings set no
+    end, so that the band's own is only the furthest that was found.
+    """
 
     wanted: Measurements
     values: Array
-    half_widths: Array
+    widths: Array
+    is_open: Mask
 
     @property
-    def is_open(self) -> bool:
-        """Whether the band at its end is wider than the values themselves."""
-        return bool(self.half_widths[-1] > np.abs(self.values).max())
+    def band(self) -> Array:
+        """(2, n) its low and its high end."""
+        return self.values + SIDES * self.widths
+
+    @property
+    def is_determined(self) -> bool:
+        """At its end, neither side of the band is wider than the values themselves."""
+        return bool(self.widths[:, -1].max() <= np.abs(self.values).max())
+
+    def sizes(self) -> Array:
+        """(2, n) the least and the most that its size can be, from zero to infinity."""
+        low, high = np.where(self.is_open, SIDES * np.inf, self.band)
+        return np.array([np.maximum(low, -high).clip(min=0), np.maximum(high, -low)])
 
     def until(self, end: float) -> "Forecast":
         rows = self.wanted.at <= end
-        at = self.wanted.at[rows]
-        return Forecast(self.wanted.asked_at(at), self.values[rows], self.half_widths[rows])
+        wanted = self.wanted.asked_at(self.wanted.at[rows])
+        return Forecast(wanted, self.values[rows], self.widths[:, rows], self.is_open[:, rows])
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """When a threshold is reached by the forecast, and by the edges of its band. None: never."""
+    """When a threshold is reached by the forecast, and by the edges of its band. None: never.
+
+    is_open: whether the earliest is only where the band ceases to have an upper end.
+    """
 
     threshold: Threshold
     against: Against
@@ -64,18 +84,21 @@ class Crossing:
     def text(self) -> str:
         def when(at: float) -> str:
             if self.against is Against.TIME:
-                unit, size = time_unit(self.earliest or self.expected or at)
+                unit, size = time_unit(at)
                 return f"after {float(f'{at / size:.3g}'):g} {unit}" if at else "at once"
             return f"in stage {at:.0f}" if self.against is Against.STAGE else "by the end"
 
         event = self.threshold.event
         within = f" within {shown_time(self.end)}" if self.against is Against.TIME else ""
-        if self.is_open:
-            return f"The readings cannot tell whether {event}{within}."
         if self.earliest is None:
             return f"It is not expected that {event}{within}."
+        if self.is_open and self.latest is None:
+            return f"The readings cannot tell whether {event}{within}: they set no upper end."
+        if self.is_open and self.latest:
+            return f"It is expected that {event} {when(self.latest)}, or at any time before."
         if self.expected is None:
-            return f"It is not expected that {event}{within}, but it can {when(self.earliest)}."
+            can = f"that can happen {when(self.earliest)}"
+            return f"The readings cannot tell whether {event}{within}: {can}."
         if self.earliest == self.latest:
             return f"It is expected that {event} {when(self.expected)}."
         latest = (
@@ -182,16 +205,11 @@ def crossing(threshold: Threshold, forecast: Forecast, is_exact: bool) -> Crossi
             return None
         if not row or forecast.wanted.against is not Against.TIME:
             return float(at[row])
+        if np.isinf(values[row]):
+            return float(at[row - 1])
         return float(np.interp(level, values[row - 1 : row + 1], at[row - 1 : row + 1]))
 
-    sizes = np.abs(forecast.values)
-    found = (first(sizes + side * forecast.half_widths) for side in (0, 1, -1))
-    return Crossing(
-        threshold,
-        forecast.wanted.against,
-        next(found),
-        next(found),
-        next(found),
-        at[-1],
-        bool(forecast.half_widths[0] > sizes.max()),
-    )
+    least, most = forecast.sizes()
+    is_open = bool(np.isinf(most[np.argmax(most >= level)]))
+    expected, against = first(np.abs(forecast.values)), forecast.wanted.against
+    return Crossing(threshold, against, expected, first(most), first(least), at[-1], is_open)

@@ -1,7 +1,7 @@
 """How far a least-squares fit could be off, from its slopes and its residuals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -21,12 +21,17 @@ class Uncertainty:
 
     One covariance takes the scatter to be even. The other, HC3, lets it differ from reading to
     reading. The wider of the two is used, unless the scatter clearly grows with the values.
+    inverse: (unknowns, n) how the unknowns follow the readings. free: (any, unknowns) how far they
+    can move in the directions that the readings do not see. ratio: what a trend does to variances.
     """
 
     covariances: Array
     scatter: float
     freedom: int
     factor: float
+    inverse: Array
+    free: Array
+    ratio: float = 1.0
 
     @classmethod
     def of(
@@ -48,18 +53,29 @@ class Uncertainty:
         if _grows_with(values, residuals):
             spreads = spreads[1:]
         shift, free = inverse @ bands, 0.06 / resolution * right[~seen]
-        shared = np.outer(shift, shift) + free.T @ free
-        covariances = [factor**2 * own @ own.T + shared for own in spreads]
-        return cls(np.array(covariances), scatter, freedom, factor)
+        covariances = [factor**2 * own @ own.T + np.outer(shift, shift) for own in spreads]
+        return cls(np.array(covariances), scatter, freedom, factor, inverse, free)
+
+    def _variances(self, slopes: Array) -> Array:
+        return ((slopes @ self.covariances) * slopes).sum(axis=2).max(axis=0).clip(min=0)
 
     def half_widths(self, slopes: Array) -> Array:
         """(m,) of the intervals of m values with these slopes (m, unknowns)."""
-        return np.sqrt(((slopes @ self.covariances) * slopes).sum(axis=2).max(axis=0).clip(min=0))
+        unseen = ((slopes @ self.free.T) ** 2).sum(axis=1)
+        return np.sqrt(self.ratio * (self._variances(slopes) + unseen))
+
+    def allowance(self, slopes: Array) -> float:
+        """By how much the sum of squares of a set of keys that fits may exceed the best.
+
+        It is what gives values with these slopes their intervals, where all is linear.
+        """
+        gains = ((slopes @ self.inverse) ** 2).sum(axis=1)
+        own = self._variances(slopes)[gains > 0] / gains[gains > 0]
+        return self.ratio * float(own.max(initial=(self.factor * self.scatter) ** 2))
 
     def widened(self, correlation: float) -> "Uncertainty":
         """Residuals that follow one another hold less information than their number says."""
-        ratio = (1 + correlation) / (1 - correlation)
-        return Uncertainty(ratio * self.covariances, self.scatter, self.freedom, self.factor)
+        return replace(self, ratio=(1 + correlation) / (1 - correlation))
 
 
 def _grows_with(values: Array, residuals: Array) -> bool:

@@ -13,14 +13,12 @@ from verification.cases.reading import load_case
 from verification.cases.unknowns import unknowns_of
 from verification.catalogue.cases import solve
 from verification.catalogue.entry import Evidence, entry
-from verification.judging.fit import Optimum, judge_fit
 from verification.judging.quantities import percent
 from verification.methods import progress
 from verification.methods.predictions.tunnels import predictors
 from verification.readers.measurements import Against, Measurements
 from verification.report.figures.fit import figures
-from verification.workflows.fitting.running import Fit, fit, weights_of
-from verification.workflows.fitting.search import Search, Trial
+from verification.workflows.fitting.running import Fit, fit, fitted, weights_of
 
 BY_HAND = "readings from u = σ·R·J(t)/2, the creep of a bare circle written out by hand"
 DAY, TRIALS = 86400.0, 200
@@ -98,19 +96,15 @@ def _covered(seed: int, way: str) -> list[bool]:
     measured = Measurements("wall_displacement", Against.TIME, TIMES, values, late)
     ahead = Measurements("wall_displacement", Against.TIME, np.array([730 * DAY]), np.zeros(1))
     unknowns, exact = unknowns_of(case, keys), predictors(case)[0]  # type: ignore[arg-type]
-    trial = Trial(case.source, case.origin, unknowns, [measured, ahead], exact)
-    search = Search(trial, weights_of(Path(), [measured], [ahead], None, len(keys)))
-    at = search.best(np.array([one.coordinate(one.start) for one in unknowns]))
-    (own,) = search.values([at])
-    best = Optimum(at, search.rivals, own, search.slopes(at, True), 0 * own, search.weights)
-    found = judge_fit(case, unknowns, [measured], [ahead], best, exact)
-    forecast = found.forecasts[0]
+    weights = weights_of(Path(), [measured], [ahead], None, len(keys))
+    found, _ = fitted(case, unknowns, [measured], [ahead], weights, [exact, exact], 1)
+    (low,), (high,) = found.forecasts[0].band
     return [
         *(
             one.is_determined and one.low <= TRUTH[one.unknown.name] <= one.high
             for one in found.estimates
         ),
-        bool(abs(forecast.values - closure(ahead.at)) <= forecast.half_widths),
+        bool(low <= closure(ahead.at)[0] <= high),
     ]
 
 

@@ -31,8 +31,10 @@ def _linear_rock(case: CreepCase) -> BurgersRock:
     return BurgersRock(**case.rock.constants())
 
 
-def unlined_histories(case: CreepCase) -> Callable[[Array], dict[str, Array]]:
-    """Only the wall's displacement and any bolt force, at many times, and quickly."""
+def quick_histories(case: CreepCase) -> Callable[[Array], dict[str, Array]]:
+    """Only the wall's displacement and the load on any support, at many times, and quickly."""
+    if case.lining:
+        return _lined_histories(case, case.lining)
     if case.bolts:
         history = creep_solution(case).history
         return lambda times: dict(
@@ -77,18 +79,45 @@ def _worst(case: CreepCase, at: Callable[[float], float], constants: Sequence[fl
     return Peak(at(time), sum(time >= start for start in starts), time)
 
 
-def _lined(case: CreepCase, lining: CreepLining, bare: CreepSolution) -> Solution:
+def _lined_creep(
+    case: CreepCase, lining: CreepLining
+) -> tuple[LinedCreep, Callable[[float], list[LiningStress]]]:
+    """The solution, and the lining's stresses under a pressure."""
+    bare = creep_solution(case)
     if case.bolts:
         raise NotApplicableError("it takes bolts or a lining, but not both")
     radius, rings = case.radius, rings_of(lining)
     stiffness = sum(ring.stiffness(radius) for ring in rings)
-    creep = LinedCreep(bare.tunnel, bare.rock, stiffness, lining.installed_at)
 
-    def stresses(time: float) -> list[LiningStress]:
-        closure = creep.pressure(time) / stiffness
-        loads = [(ring, ring.stiffness(radius) * closure) for ring in rings]
+    def stresses(pressure: float) -> list[LiningStress]:
+        loads = [(ring, ring.stiffness(radius) * pressure / stiffness) for ring in rings]
         forces = [[load * radius, ring.moment(radius, load), 0] for ring, load in loads]
         return lining_stresses(lining, radius, np.array(forces)[..., None], factors=case.factors)
+
+    return LinedCreep(bare.tunnel, bare.rock, stiffness, lining.installed_at), stresses
+
+
+def _lined_histories(case: CreepCase, lining: CreepLining) -> Callable[[Array], dict[str, Array]]:
+    """The ring is elastic, so its utilisation is in proportion to its pressure."""
+    creep, stresses = _lined_creep(case, lining)
+    per_pressure = {"lining_thrust": case.radius}
+    if lining.is_judged:
+        use = max(one.use for one in stresses(case.mean_stress))
+        per_pressure["lining_utilisation"] = use / case.mean_stress
+
+    def histories(times: Array) -> dict[str, Array]:
+        wall, pressure = creep.history(times)
+        loads = {name: size * pressure for name, size in per_pressure.items()}
+        return {"wall_displacement": wall, **loads}
+
+    return histories
+
+
+def _lined(case: CreepCase, lining: CreepLining) -> Solution:
+    (creep, under), radius = _lined_creep(case, lining), case.radius
+
+    def stresses(time: float) -> list[LiningStress]:
+        return under(creep.pressure(time))
 
     histories: dict[str, Callable[[float], float]] = {
         "wall_displacement": creep.wall_displacement,
@@ -125,9 +154,9 @@ def _bolted_peaks(case: CreepCase, creep: CreepSolution, yield_time: float) -> d
 
 
 def exact(case: CreepCase) -> Solution:
-    creep, radius = creep_solution(case), case.tunnel.radius
     if case.lining:
-        return _lined(case, case.lining, creep)
+        return _lined(case, case.lining)
+    creep, radius = creep_solution(case), case.tunnel.radius
     histories = {
         "wall_displacement": creep.wall_displacement,
         "wall_hoop_stress": lambda time: float(

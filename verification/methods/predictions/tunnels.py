@@ -13,7 +13,7 @@ from verification.cases.creep import CreepCase
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.errors import NotApplicableError
 from verification.methods.elements.plane import rough_solution
-from verification.methods.formulas.creep import unlined_histories
+from verification.methods.formulas.creep import quick_histories
 from verification.methods.predictions.pore_water import pore_pressure
 from verification.methods.predictions.predictor import Prediction, Predictor
 from verification.methods.predictions.reference import Reference
@@ -79,9 +79,9 @@ def _times(case: CreepCase, one: Measurements) -> Array:
 
 
 def _exact_creep(exact: Method, case: CreepCase, wanted: Sequence[Measurements]) -> Prediction:
-    if case.lining or any(one.series for one in wanted):
+    if any(one.series for one in wanted) or case.features - {*exact.models, *exact.stand_ins}:
         return _creep(exact, case, wanted, MOST_EXACT_TIMES)
-    histories = unlined_histories(case)
+    histories = quick_histories(case)
     return Prediction([_column(histories(_times(case, one)), one.quantity, True) for one in wanted])
 
 

@@ -1,6 +1,7 @@
 """The figures of a fit: the measurements over it, its forecast, and the residuals."""
 
 import warnings
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from fem.arrays import Array
 from verification.cases.text import printable
 from verification.judging.fit import Findings, Match
-from verification.judging.quantities import label, time_unit, unit_of
+from verification.judging.forecast import Forecast
+from verification.judging.quantities import label, shown, time_unit, unit_of
 from verification.methods.quantities import words
 from verification.readers.measurements import Against, Measurements
 from verification.report.document import Block
@@ -31,12 +33,15 @@ def _figures(found: Findings) -> list[Block]:
     measured = [one.measured.quantity for one in found.matches]
     if found.matches[0].measured.against in (Against.END, Against.PLACE):
         _side_by_side(blocks, found)
-    if found.forecasts[0].wanted.against is Against.END:
+        return blocks
+    if any(one.wanted.against is Against.END for one in found.forecasts):
         return blocks
     limited = [one.threshold.quantity for one in found.crossings]
     for name in [*dict.fromkeys([*measured, *limited])][:MOST_FIGURES]:
         matches = [one for one in found.matches if one.measured.quantity == name]
         caption = f"The {words(name)}: the fit and its forecast, with their 95 % band."
+        if found.is_poor:
+            caption = f"The {words(name)}: the fit, which is too poor to give a forecast."
         layout: dict[str, Any] = {"height": 2.8}
         if matches:
             caption += " Below is each reading less the fit."
@@ -44,10 +49,14 @@ def _figures(found: Findings) -> list[Block]:
         if any(one.missed for one in matches):
             caption += " The readings are raised by what they missed."
         with picture(blocks, caption, width=7, squeeze=False, **layout) as grid:
-            _forecast(grid[0, 0], found, name)
             for match, marker in zip(matches, cycle(MARKERS)):
                 _readings(grid[0, 0], grid[1, 0], found, match, marker)
-            grid[-1, 0].set_xlabel(_abscissa(found, found.forecasts[0].wanted)[1])
+            if found.is_poor:
+                _fit_alone(grid[0, 0], found, matches)
+            else:
+                _forecast(grid[0, 0], found, name)
+            grid[0, 0].set_ylabel(label(name))
+            grid[-1, 0].set_xlabel(_abscissa(found, found.matches[0].measured)[1])
             legend_above(grid[0, 0])
     return blocks
 
@@ -59,7 +68,8 @@ def _as_text(name: str) -> str:
 
 def _abscissa(found: Findings, one: Measurements) -> tuple[Array, str]:
     if one.against is Against.TIME:
-        unit, size = time_unit(found.forecasts[0].wanted.at[-1] / 3)
+        drawn = found.forecasts[0].wanted if found.forecasts else found.matches[0].measured
+        unit, size = time_unit(drawn.at.max() / 3)
         return one.at / size, f"Time ({unit})"
     if one.against is Against.CONFINEMENT:
         strengths = found.matches[0].measured
@@ -71,23 +81,50 @@ def _abscissa(found: Findings, one: Measurements) -> tuple[Array, str]:
     return one.at, "Stage"
 
 
+def _fit_alone(axes: Any, found: Findings, matches: Sequence[Match]) -> None:
+    """At the readings that were fitted, and no further."""
+    for one in matches:
+        x, size = _abscissa(found, one.measured)[0][one.used], unit_of(one.measured.quantity)[1]
+        y, order = (one.fitted + one.missed)[one.used] / size, np.argsort(x)
+        axes.plot(x[order], y[order], ".-", color=FIT, label="Fit" if one is matches[0] else None)
+
+
+def _band(axes: Any, x: Array, forecast: Forecast, size: float, limits: Sequence[float]) -> None:
+    """It is cut off where it would dwarf the curve. Words give an end that is cut, or is open."""
+    y, band = forecast.values / size, forecast.band / size
+    reach = np.abs(y).max()
+    drawn = band.clip(y.min() - reach, max([y.max() + reach, *(1.2 * one for one in limits)]))
+    axes.fill_between(x, *drawn, color=FIT, alpha=0.18, linewidth=0)
+    for side, (wording, place) in enumerate((("{} or less", "top"), ("at least {}", "bottom"))):
+        is_open = forecast.is_open[side]
+        if is_open.any():
+            edge = np.where(is_open, drawn[side], np.nan)
+            axes.plot(x, edge, "--", color=FIT, linewidth=0.8, marker="v^"[side], markevery=0.1)
+        elif drawn[side, -1] == band[side, -1]:
+            continue
+        last = np.flatnonzero(is_open)[-1] if is_open.any() else -1
+        end = shown(forecast.wanted.quantity, forecast.band[side, last], 3)
+        text = wording.format(end) if is_open.any() else f"to {end}"
+        style = {"textcoords": "offset points", "ha": "right", "va": place, "color": FIT}
+        axes.annotate(text, (x[last], drawn[side, last]), (0, 10 * side - 5), **style)
+        axes.margins(y=0.14)
+
+
 def _forecast(axes: Any, found: Findings, name: str) -> None:
     size, own = unit_of(name)[1], [one for one in found.forecasts if one.wanted.quantity == name]
+    thresholds = [one.threshold for one in found.crossings if one.threshold.quantity == name]
     for one in own:
-        x, y, width = _abscissa(found, one.wanted)[0], one.values / size, one.half_widths / size
+        x, y = _abscissa(found, one.wanted)[0], one.values / size
         axes.plot(x, y, color=FIT, label="Fit" if one is own[0] else None)
         if one.wanted.against is Against.CONFINEMENT and len(own) > 1:
             text = "σ3 = σ2" if one is own[0] else f"σ3 = {one.wanted.at[0, 1] / 1e6:.3g} MPa"
             axes.annotate(
                 text, (x[-1], y[-1]), (0, -16), textcoords="offset points", ha="center", color=FIT
             )
-        reach = 0.6 * np.abs(y).max()  # a band that is wider says only that nothing is known
-        width = width.clip(max=reach)
-        axes.fill_between(x, y - width, y + width, color=FIT, alpha=0.18, linewidth=0)
-    for threshold in (one.threshold for one in found.crossings if one.threshold.quantity == name):
+        _band(axes, x, one, size, [threshold.value / size for threshold in thresholds])
+    for threshold in thresholds:
         text, style = ("Capacity", "--") if threshold.is_yield else ("Limit", ":")
         axes.axhline(threshold.value / size, color=LIMIT, linestyle=style, label=text)
-    axes.set_ylabel(label(name))
     if own[0].wanted.against is Against.STAGE:
         axes.set_xticks(own[0].wanted.at)
 

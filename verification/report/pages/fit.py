@@ -11,7 +11,7 @@ import tomli_w
 from verification.cases.deep_tunnel import DeepTunnelCase
 from verification.cases.reading import load_case
 from verification.cases.text import listed, printable
-from verification.judging.fit import POOR, Estimate, Findings
+from verification.judging.fit import Estimate, Findings
 from verification.judging.forecast import Forecast
 from verification.judging.quantities import (
     label,
@@ -28,6 +28,11 @@ from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
 from verification.report.output import FORMAT, csv_lines, json_text, plain
 from verification.report.pages import common, opening
+
+OPEN_END = (
+    'Where a band says "at least" or "or less", the readings set it no end. That number is only '
+    "the furthest that the search found."
+)
 
 
 def as_json(found: Findings) -> dict[str, Any]:
@@ -54,11 +59,11 @@ def as_json(found: Findings) -> dict[str, Any]:
                 for one in found.matches
                 if one.measured.gauge
             ],
-            "held_back": {"readings": len(inside), "inside": inside.sum()},
+            "held_back": {"readings": len(inside), "inside": 0 if found.is_poor else inside.sum()},
             "limits": [
                 {"quantity": one.threshold.quantity, "limit": one.threshold.value}
                 | {"against": one.against.value, "value": one.expected}
-                | {"low": one.earliest, "high": one.latest}
+                | {"low": one.earliest, "high": one.latest, "is_open": one.is_open}
                 for one in found.crossings
             ],
             "forecast": {
@@ -72,8 +77,9 @@ def as_json(found: Findings) -> dict[str, Any]:
 
 
 def _last(forecast: Forecast) -> dict[str, float]:
-    value, width = forecast.values[-1], forecast.half_widths[-1]
-    return {"value": value, "low": value - width, "high": value + width}
+    (low, high), (low_is_open, high_is_open) = forecast.band[:, -1], forecast.is_open[:, -1]
+    ends = {"low": low, "high": high, "low_is_open": low_is_open, "high_is_open": high_is_open}
+    return {"value": forecast.values[-1], **ends}
 
 
 def _digits(value: float, width: float) -> int:
@@ -103,18 +109,22 @@ def _cautions(found: Findings) -> Iterator[str]:
             yield f"The best value of {name} is at the end of its range or of what the case allows."
 
 
+def _forecast_row(one: Forecast) -> list[str]:
+    name, value, (low, high) = one.wanted.quantity, one.values[-1], one.band[:, -1]
+    digits = min(_digits(value, high - low), 4)
+    lowest, highest = (number(name, end, digits) for end in (low, high))
+    if one.is_open[0, -1]:
+        lowest = f"{lowest} or less"
+    if one.is_open[1, -1]:
+        highest = f"at least {highest}"
+    shown_value = number(name, value, digits) if one.is_determined else "not determined"
+    return [label(name), shown_value, f"{lowest} to {highest}"]
+
+
 def _forecast(found: Findings) -> list[Block]:
-    against, rows = found.forecasts[0].wanted.against, []
-    if against is Against.CONFINEMENT or found.misfit > POOR:
+    against = found.matches[0].measured.against
+    if against is Against.CONFINEMENT or not found.forecasts:
         return []
-    for one in found.forecasts:
-        name, (value, low, high) = one.wanted.quantity, _last(one).values()
-        digits = min(_digits(value, high - low), 4)
-        row = [
-            number(name, value, digits),
-            f"{number(name, low, digits)} to {number(name, high, digits)}",
-        ]
-        rows.append([label(name), *(["not determined", ""] if one.is_open else row)])
     end = found.forecasts[0].wanted.at[-1]
     when = f"After {shown_time(end)}" if against is Against.TIME else "At the end"
     sentences, by_name = (
@@ -129,9 +139,11 @@ def _forecast(found: Findings) -> list[Block]:
         f"The first reading of the {one.measured.title} missed about "
         f"{shown(one.measured.quantity, one.missed, 2)}, which the forecast includes."
         for one in found.matches
-        if one.missed and not by_name[one.measured.quantity].is_open
+        if one.missed and by_name[one.measured.quantity].is_determined
     ]
-    table = Table(["", when, "95 % band"], rows)
+    if any(one.is_open[:, -1].any() for one in found.forecasts):
+        sentences.append(OPEN_END)
+    table = Table(["", when, "95 % band"], [*map(_forecast_row, found.forecasts)])
     return [Heading("Forecast"), *([Bullets(sentences)] if sentences else []), table]
 
 
@@ -214,7 +226,8 @@ def files(found: Findings, command: str) -> Mapping[str, Any]:
     blocks[at:at] = figures(found)
     blocks += [*common.inputs(load_case(found.case, _rounded(found))), *common.provenance(command)]
     place = {Against.PLACE: ["x", "y"], Against.CONFINEMENT: ["sigma_2", "sigma_3"]}
-    measured, ahead = found.matches[0].measured.against, found.forecasts[0].wanted.against
+    measured = found.matches[0].measured.against
+    ahead = found.forecasts[0].wanted.against if found.forecasts else measured
     residuals = (
         [one.measured.quantity, *row, not used, one.measured.gauge]
         for one in found.matches
@@ -227,21 +240,22 @@ def files(found: Findings, command: str) -> Mapping[str, Any]:
         )
     )
     forecast = (
-        [one.wanted.quantity, *row]
+        [one.wanted.quantity, *row, *is_open]
         for one in found.forecasts
-        for row in np.column_stack(
-            [one.wanted.at, *(one.values + side * one.half_widths for side in (0, -1, 1))]
-        ).tolist()
+        for row, is_open in zip(
+            np.column_stack([one.wanted.at, one.values, *one.band]).tolist(),
+            one.is_open.T.tolist(),
+            strict=True,
+        )
     )
+    band = ["value", "low", "high", "low_is_open", "high_is_open"]
     header = ["quantity", *place.get(measured, [measured.value]), "value", "fitted", "residual"]
     return {
         "report.html": as_page(blocks),
         "result.json": json_text(as_json(found)),
         "fitted.toml": fitted_case(found),
         "residuals.csv": csv_lines([*header, "held_back", "gauge"], residuals),
-        "forecast.csv": csv_lines(
-            ["quantity", *place.get(ahead, [ahead.value]), "value", "low", "high"], forecast
-        ),
+        "forecast.csv": csv_lines(["quantity", *place.get(ahead, [ahead.value]), *band], forecast),
     }
 
 

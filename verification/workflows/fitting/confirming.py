@@ -14,11 +14,12 @@ from verification.cases.errors import InputError, KeyProblemError, NotApplicable
 from verification.cases.reading import input_error
 from verification.cases.table import Case
 from verification.judging.assessment import Check
-from verification.judging.fit import Optimum, rows_of
+from verification.judging.fit import POOR, Optimum, Region, agreement_of, rows_of
 from verification.judging.quantities import title
 from verification.methods import progress
 from verification.methods.predictions.predictor import Prediction, Predictor
 from verification.methods.solution import Solution
+from verification.workflows.fitting.region import region_of
 from verification.workflows.fitting.search import Search, Trial
 from verification.workflows.workers import side_by_side
 
@@ -33,6 +34,7 @@ class Confirmed:
     predictor: Predictor
     check: Check
     solved: tuple[Case, Solution] | None
+    region: Region | None = None
 
 
 def confirmed_fit(
@@ -51,6 +53,7 @@ def confirmed_fit(
                 _check_applies(own, at)
                 search = Search(own, weights, each, jobs if predictor.is_slow else 1)
                 found = _confirmed(search, search.best(at), trial, count)
+                found = _explored(search, found, count)
         except (NotApplicableError, OutOfRangeError) as error:
             reason = f"{title(predictor.method)} does not give these readings: {error}"
             continue
@@ -109,6 +112,14 @@ def _confirmed(search: Search, at: Array, full: Trial, count: int) -> Confirmed:
         search.correction, bands = true - own, np.copysign(np.hypot(bands, gap), true)
     best = Optimum(at, search.rivals, own + search.correction, slopes, bands, search.weights)
     return Confirmed(best, quick, check, prediction.solved)
+
+
+def _explored(search: Search, found: Confirmed, count: int) -> Confirmed:
+    """With all the sets of keys that fit as well, if there is a fit."""
+    agreement = agreement_of(search.trial.wanted, count, found.best, found.predictor)
+    if agreement.misfit > POOR:
+        return found
+    return replace(found, region=region_of(search, found.best, agreement.allowance))
 
 
 def _bands(prediction: Prediction, full: Trial, values: Array) -> Array:

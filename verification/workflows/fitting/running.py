@@ -23,6 +23,7 @@ from verification.judging.fit import Findings, judge_fit
 from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
 from verification.judging.judge import judge
 from verification.judging.quantities import shown_time, unit_of
+from verification.judging.rulings import Ruling
 from verification.judging.verdict import Verdict, verdict_of
 from verification.methods import progress
 from verification.methods.demands import demands_of
@@ -37,11 +38,16 @@ from verification.readers.measured.vocabulary import GAUGE, vocabulary_of
 from verification.readers.measurements import Against, Measurements
 from verification.readers.reading import read_file
 from verification.report.pages import fit as page
-from verification.workflows.fitting.confirming import confirmed_fit
+from verification.workflows.fitting.confirming import Confirmed, confirmed_fit
 from verification.workflows.fitting.search import Trial
 from verification.workflows.outcome import Outcome
 
 MOST_READINGS = 200_000
+IN_DOUBT = StandIn("unknown", "the fit is in doubt", "mend the fit")
+NOT_DETERMINED = StandIn(
+    "unknown", "a key is not determined", "measure for longer, or set that key"
+)
+NO_UPPER_END = StandIn("unknown", "the forecast has no upper end", "see what leaves it open")
 STRENGTH_KEYS = {*StrengthKeys.model_fields, "intact_strength", "mi", "gsi", "mb", "s", "a"}
 
 
@@ -80,24 +86,18 @@ def fit(
     horizon = _time(until) if until else None
     ahead = to_forecast(case, measured, horizon)
     weights = weights_of(path, measured, ahead, hold_back, len(unknowns))
-    *quick, fullest = _predictors(case, measured, unknowns)
+    predictors = _predictors(case, measured, unknowns)
 
     progress.begin("fit")
-    trial = Trial(case.source, case.origin, unknowns, [*measured, *ahead], fullest)
-    found = confirmed_fit(trial, len(measured), weights, quick, jobs or core_count())
-    fitted = trial.case_at(found.best.coordinates)
-    unknowns = [
-        replace(one, low=one.value(low), high=one.value(high))
-        for one, (low, high) in zip(unknowns, trial.reach(found.best.coordinates).T, strict=True)
-    ]
-    outcome = Fit(**vars(judge_fit(fitted, unknowns, measured, ahead, found.best, found.predictor)))
+    judged, found = fitted(case, unknowns, measured, ahead, weights, predictors, jobs)
+    outcome = Fit(**vars(judged))
     outcome.file, outcome.method = path.name, found.predictor.method
     outcome.readings = [*dict.fromkeys(reading.headers.notes)]
     outcome.confirmation = found.check
     outcome.doubts += reading.headers.doubts
     outcome.notes[:0] = dict.fromkeys(reading.headers.cautions)
     if found.solved:
-        outcome.verdict = _at_the_fit(outcome, fullest.method, *found.solved, horizon)
+        outcome.verdict = _at_the_fit(outcome, predictors[-1].method, *found.solved, horizon)
     if measured[0].is_laboratory:
         rock = table_of(case, unknowns[0].keys[0])[0]
         if isinstance(rock, HoekBrownModel) and rock.mi:
@@ -105,9 +105,35 @@ def fit(
         outcome.notes.append(
             "These are a specimen's values; a jointed rock mass is weaker and softer."
         )
-    else:
+    elif outcome.forecasts:
         _look_ahead(outcome, horizon_of(case, measured, horizon), found.predictor.is_exact)
     return outcome
+
+
+def fitted(
+    case: Case,
+    unknowns: Sequence[Unknown],
+    measured: Sequence[Measurements],
+    ahead: Sequence[Measurements],
+    weights: Array,
+    predictors: Sequence[Predictor],
+    jobs: int | None,
+) -> tuple[Findings, Confirmed]:
+    """The values and the forecasts. predictors: from the quickest to the one that confirms."""
+    *quick, fullest = predictors
+    trial = Trial(case.source, case.origin, unknowns, [*measured, *ahead], fullest)
+    found = confirmed_fit(trial, len(measured), weights, quick, jobs or core_count())
+    at = found.best.coordinates
+    unknowns = [
+        replace(one, low=one.value(low), high=one.value(high))
+        for one, (low, high) in zip(unknowns, trial.reach(at).T, strict=True)
+    ]
+    judged = judge_fit(
+        trial.case_at(at), unknowns, measured, ahead, found.best, found.predictor, found.region
+    )
+    if found.predictor.is_exact:
+        _open_after_yield(judged)
+    return judged, found
 
 
 def choices_of(flags: Mapping[str, Any]) -> Choices:
@@ -134,12 +160,32 @@ def _at_the_fit(
             answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
             found.notes.append(f"The design is judged up to {shown_time(end)}.")
     assessed = judge(answers)
-    for one in (one.until(end) for one in found.forecasts):
+    if found.is_poor:  # a demand's use would be a forecast too
+        verdict = verdict_of(assessed)
+        reason = " The fit is poor. To decide it, mend the fit."
+        rulings = [Ruling(one.demand, "not judged", reason=reason) for one in verdict.rulings]
+        return replace(verdict, rulings=rulings)
+    forecasts = [one.until(end) for one in found.forecasts]
+    for one in forecasts:
         if size := np.abs(one.values).max():
-            assessed.spread = max(assessed.spread, one.half_widths.max() / size)
-    if found.doubts or found.undetermined or not found.passed:
-        assessed.stand_ins.append(StandIn("unknown", "the fit is in doubt", "mend the fit"))
+            assessed.spread = max(assessed.spread, one.widths.max() / size)
+    if any(np.isinf(one.sizes()).any() for one in forecasts):
+        assessed.stand_ins.append(NO_UPPER_END)
+    if found.doubts or not found.passed:
+        assessed.stand_ins.append(IN_DOUBT)
+    if found.undetermined:
+        assessed.stand_ins.append(NOT_DETERMINED)
     return verdict_of(assessed)
+
+
+def _open_after_yield(found: Findings) -> None:
+    """The formula's bolts never yield. From when they can, it sets no upper end to the movement."""
+    if not (isinstance(found.case, CreepCase) and found.case.bolts):
+        return
+    for force in (one for one in found.forecasts if one.wanted.quantity == "bolt_force"):
+        can_yield = np.logical_or.accumulate(force.sizes()[1] >= found.case.bolts.yield_force)
+        for one in found.forecasts:
+            one.is_open[1] |= can_yield & (one is not force)
 
 
 def _time(text: str) -> float:

@@ -98,7 +98,7 @@ class Search:
         wanted = self.trial.wanted
         self.low, self.high = self.trial.bounds()
         self._used = self.weights > 0
-        self._readings = np.concatenate([one.values for one in wanted])
+        self.readings = np.concatenate([one.values for one in wanted])
         self._late = [
             own for one, own in zip(wanted, rows_of(wanted), strict=True) if one.since_first
         ]
@@ -118,15 +118,19 @@ class Search:
             self._known = dict([*self._known.items()][-KEPT:])
         return [self.weights * np.nan if isinstance(one, str) else one for one in known]
 
-    def weighed(self, differences: Array) -> Array:
-        """Of the rows that take part. A gauge that was set late has a zero of its own."""
+    def zeroed(self, differences: Array) -> Array:
+        """A gauge that was set late has a zero of its own."""
         differences = differences.copy()
         for own in self._late:
             differences[own] -= differences[own][self._used[own]].mean()
-        return (differences * self.weights)[self._used]
+        return differences
+
+    def weighed(self, differences: Array) -> Array:
+        """Of the rows that take part."""
+        return (self.zeroed(differences) * self.weights)[self._used]
 
     def residuals(self, values: Array) -> Array:
-        return self.weighed(values + self.correction - self._readings)
+        return self.weighed(values + self.correction - self.readings)
 
     def misfit(self, values: Array) -> float:
         """The root mean square residual, over the largest reading."""
