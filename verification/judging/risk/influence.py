@@ -45,6 +45,8 @@ def shares_of(margin: Margin, random: np.random.Generator) -> Array:
     Each key is varied by itself, so one that acts only through a correlation has no share.
     """
     variables = margin.cloud.variables
+    if len(variables) == 1:
+        return np.ones(1)
     centre = variables.scores(likeliest_point(margin)[None])[0]
     total = stats.sobol_indices(
         func=lambda scores: margin.surrogate.mean(variables.coordinates(scores.T)),
@@ -52,5 +54,4 @@ def shares_of(margin: Margin, random: np.random.Generator) -> Array:
         dists=[stats.norm(score, REACH) for score in centre],
         rng=random,
     ).total_order
-    total = np.atleast_1d(total)
     return total / total.sum() if total.sum() > 0 else total

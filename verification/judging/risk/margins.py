@@ -7,10 +7,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 from scipy.special import ndtr
 
 from fem.arrays import Array
-from verification.judging.risk.cloud import LEAST_CHANCE, Cloud, rarity_of, students_factor
+from verification.judging.risk.cloud import (
+    CONFIDENCE,
+    LEAST_CHANCE,
+    Cloud,
+    rarity_of,
+    students_factor,
+)
 from verification.judging.risk.draws import WEAKNESS, Draw, Reading
 from verification.judging.risk.surrogate import Surrogate, excess_of
 
@@ -24,11 +31,15 @@ LEAST_SCATTER = 1e-6
 
 
 class Shift(NamedTuple):
-    """From the surrogate to full solves: its mean, half of the mean's interval, and its scatter."""
+    """From the surrogate to full solves: its mean, half of the mean's interval, and its scatter.
+
+    looseness: the factor within which that scatter is known.
+    """
 
     mean: float = 0.0
     error: float = 0.0
     scatter: float = LEAST_SCATTER
+    looseness: float = 1.0
 
 
 NO_SHIFT = Shift()
@@ -69,11 +80,18 @@ class Margin:
         def failing(shift: Shift, side: int) -> Array:
             # These two errors are independent. The solver's bands are in the shift, whole.
             error = side * np.hypot(DOUBT * deviation, shift.error)
-            return ndtr((mean + shift.mean + error) / shift.scatter)
+            # More scatter brings a chance nearer to a half.
+            towards_half = side if self._median + shift.mean < 0 else -side
+            scatter = shift.scatter * shift.looseness**towards_half
+            return ndtr((mean + shift.mean + error) / scatter)
 
         middle = failing(self.middle, 0)
         low, high = failing(self.low, -1), failing(self.high, 1)
         return Ends(np.minimum(low, middle), middle, np.maximum(high, middle))
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self.surrogate.mean(np.zeros((1, len(self.cloud.variables))))[0])
 
     @cached_property
     def rarity(self) -> Array:
@@ -174,7 +192,9 @@ def _at_the_limit(gaps: Array, places: Array, mean_place: Array) -> Shift:
     freedom = count - np.linalg.matrix_rank(terms)
     deviation = math.sqrt(left @ left / freedom * (solving[0] @ solving[0]))
     error = students_factor(freedom + 1) * deviation
-    return Shift(float(solving[0] @ gaps), error, max(float(gaps.std(ddof=1)), LEAST_SCATTER))
+    scatter = max(float(gaps.std(ddof=1)), LEAST_SCATTER)
+    looseness = math.sqrt((count - 1) / stats.chi2.ppf(1 - CONFIDENCE, count - 1))
+    return Shift(float(solving[0] @ gaps), error, scatter, looseness)
 
 
 def _has_figures(reading: Reading) -> bool:

@@ -105,7 +105,8 @@ def add_range(levels: Sequence[Level], thin: ThinEnd, meshes: Meshes) -> None:
     is_stable = len(pairs) >= 3 and not any(level.state.relaxed for level in thin.levels)
     add_estimate(solution, pairs[1:][-2:] or pairs, SAFETY if is_stable else UNSTABLE_SAFETY)
     solution.details["thin_smoothing_length"] = thin.solve.smoothing_length
-    if undecided(case, solution) and NOT_SOLVED not in solution.doubts:
+    is_wanted = thin.solve.to_the_shortest or undecided(case, solution)
+    if is_wanted and NOT_SOLVED not in solution.doubts:
         _add_shortest(solution, thin.solve.with_length(shortest), meshes)
 
 
@@ -145,6 +146,8 @@ def _add_shortest(solution: Solution, solve: Solver, meshes: Meshes) -> None:
         for key, band in estimates.items():
             if own := level.solution.bands_like(key).get(key):
                 solution.bands_like(key)[key] = _down_to(band, own, count >= MESHES_FOR_A_LIMIT)
+        if solve.to_the_shortest and count < MESHES_FOR_A_LIMIT:
+            continue
         if not undecided(case, solution):
             return
 

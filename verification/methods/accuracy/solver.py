@@ -76,6 +76,7 @@ class Solver:
     """Solves a case on any mesh. Unless it may relax, unstable flow raises UnstableFlowError.
 
     fewest_meshes: on which rock that yields is solved, where meshes refine themselves.
+    to_the_shortest: whether the shortest physical length is solved even if no decision needs it.
     """
 
     case: DeepTunnelCase
@@ -86,6 +87,7 @@ class Solver:
     budget: Budget | None = None
     logged: bool = False
     fewest_meshes: int = 3
+    to_the_shortest: bool = False
 
     def __call__(self, mesh: Mesh, fineness: float) -> Level:
         model = model_of(self.case, mesh, self.axisymmetric, fineness)

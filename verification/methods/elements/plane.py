@@ -1,6 +1,7 @@
 """The axisymmetric and the plane-strain finite-element methods."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from meshes import Mesh
@@ -25,7 +26,9 @@ def fem_axisymmetric(case: DeepTunnelCase, logged: bool = False) -> Solution:
     return searched(Solver(case, True, True, logged=logged), meshes)
 
 
-def fem_plane_strain(case: DeepTunnelCase, logged: bool = False) -> Solution:
+def fem_plane_strain(
+    case: DeepTunnelCase, logged: bool = False, to_the_shortest: bool = False
+) -> Solution:
     if case.mesh.file:
         if own_mesh(case).axisymmetric:
             raise NotApplicableError("the mesh file is axisymmetric")
@@ -39,7 +42,8 @@ def fem_plane_strain(case: DeepTunnelCase, logged: bool = False) -> Solution:
         plates = case.discrete_bolts and not case.mesh.model_fields_set
         if not plates or max(bands, default=0) <= case.solver.tolerance:
             return solution  # rings cannot be made finer at a plate alone
-    return searched(Solver(case, False, False, budget=Budget.of(case), logged=logged), refined)
+    solve = Solver(case, False, False, budget=Budget.of(case), logged=logged)
+    return searched(replace(solve, to_the_shortest=to_the_shortest), refined)
 
 
 def rough_solution(

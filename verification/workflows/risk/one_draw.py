@@ -19,7 +19,7 @@ from verification.judging.verdict import verdict_of
 from verification.methods import progress
 from verification.methods.accuracy.shear_bands import SHORTEST
 from verification.methods.demands import STANDING
-from verification.methods.elements.plane import rough_solution
+from verification.methods.elements.plane import fem_plane_strain, rough_solution
 from verification.methods.modelling.own_mesh import own_mesh
 from verification.methods.registry import SAFETY
 from verification.methods.solving import methods_of, solve
@@ -28,6 +28,8 @@ from verification.workflows.sweeps.points import Point, Record
 PLANE = "fem_plane_strain"
 # A demand is judged by its worst over all widths of shear bands, which is mostly the thinnest.
 ON_ONE_MESH = {PLANE: partial(rough_solution, smoothing=SHORTEST)}
+# `run` narrows a band only until it decides. A gap to the surrogate needs every band alike.
+IN_FULL = {PLANE: partial(fem_plane_strain, to_the_shortest=True)}
 COARSE_BOUNDS = {"width": 0.1, "most_triangles": 1000}
 
 
@@ -65,7 +67,8 @@ def _solved(case: Case, effort: Effort, with_bounds: bool) -> Record:
         rulings = rulings_of(found, [*found.methods])
     else:
         every = [*methods_of(case.kind)] if with_bounds else []
-        found = judge(solve(case, ["exact"] if effort == "formula" else every))
+        instead = IN_FULL if isinstance(case, DeepTunnelCase) else None
+        found = judge(solve(case, ["exact"] if effort == "formula" else every, instead))
         rulings = verdict_of(found).rulings
     if not (found.methods or found.collapses):
         reasons = [*found.failures.values(), *found.skipped.values()]
