@@ -9,10 +9,11 @@ import shapely
 from matplotlib.collections import PolyCollection
 
 from meshes import quarter_ring
-from verification import load_case, run
+from verification import load_case, risk, run
 from verification.report.figures import problems
 from verification.report.figures.plots import picture
 from verification.report.figures.problems import BOLT, LOAD, ROCK, YIELDED, arrows, disc, name
+from verification.report.figures.risk import solved_draws
 from verification.report.figures.section import drawing
 from verification.report.figures.supports import yield_and_bolts
 
@@ -114,6 +115,10 @@ def safety(blocks):
         axes.text(9.8, -0.5, "A mechanism falls", ha="center")
 
 
+def chance(blocks):
+    blocks += solved_draws(risk(EXAMPLES / "uncertain.toml", jobs=1))
+
+
 def save(title, blocks):
     svg = re.sub(r'(?<= d=")M[\d\s.L-]+', lambda line: _lighter(line[0]), blocks[0].svg)
     (HERE / f"{title}.svg").write_text(svg, "utf-8")
@@ -134,6 +139,6 @@ if __name__ == "__main__":
         save(example, drawing(load_case(EXAMPLES / f"{example}.toml")))
     save("street", drawing(case_in("surface-loads.md")))
     save("valley", drawing(case_in("ground.md"))[1:])
-    for draw in (hole, softening, water, reinforcement, cells, safety, road):
+    for draw in (hole, softening, water, reinforcement, cells, safety, chance, road):
         draw(found := [])
         save(draw.__name__, found)

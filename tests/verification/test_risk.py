@@ -174,13 +174,15 @@ def test_the_elements_give_the_formulas_chance(monkeypatch):
 
 @heavy
 def test_a_cluster_and_two_workers_give_the_answer_of_one(tmp_path):
-    """The movement is in proportion to the stress, in linear rock with bolts that are not jacked."""
+    """The movement is in proportion to the stress, in linear rock with passive bolts."""
     distributed = pytest.importorskip("distributed")
     case = load_case(CREEP, {"bolts.pretension": None, "times": ["1e4 s"]})
     moves = run(case, "exact").methods["exact"].quantities["wall_displacement"][0]
     case = case.source | {"limits": {"wall_displacement": f"{1.3 * moves} m"}}
     case["uncertain"] = {"stress.in_situ": {"distribution": "normal", "deviation": "15 %"}}
-    alone = risk(case, jobs=1).failure
+    found = risk(case, jobs=1)
+    alone = found.failure
+    assert found.shares == {"stress.in_situ": 1}
     assert alone.low < norm.sf(2) < alone.high
     assert risk(case, jobs=2).failure == alone
     with distributed.LocalCluster(

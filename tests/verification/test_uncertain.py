@@ -150,7 +150,7 @@ def test_a_limit_on_the_plastic_radius_is_judged(method, share, outcome):
 @pytest.mark.heavy
 def test_on_any_section_its_band_holds_the_circles_own():
     """A ratio this near to 1 leaves the textbook radius, but takes the mesh of any section."""
-    changes = {"stress.horizontal_ratio": 1.0001, "rock.dilation_angle": "30 deg"}
+    changes = {"stress.horizontal_ratio": 1.0001, "rock.dilation_angle": "30 deg", "mesh.levels": 3}
     true = 3 * plastic_radius(1, 30, 8, 0)
     found = solve(CAVERN, changes | {"limits.plastic_radius": f"{true} m"}, "fem_plane_strain")
     (demand,) = found.as_json()["verdict"]["demands"]

@@ -16,6 +16,8 @@ from verification.report.output import FORMAT, csv_lines, json_text, plain
 from verification.report.pages import common
 
 LIKELIEST = "likeliest-failure.toml"
+# A key with this much of the largest share could have led, with another seed.
+RIVAL = 0.8
 SOLVES = {"formula": "by the exact solution", "coarse": "on a coarse mesh", "full": "in full"}
 
 
@@ -121,7 +123,11 @@ def _keys(found: Findings) -> list[Block]:
     blocks: list[Block] = [Table(header[: len(rows[0])], rows)]
     if found.shares:
         text = f"{rows[0][0]} is the most worth measuring: it has {rows[0][1]} of the variance"
-        blocks.insert(0, Text(f"{text} at the likeliest failure."))
+        text += " at the likeliest failure."
+        most = max(found.shares.values())
+        if rivals := [name for name, share in found.shares.items() if share > RIVAL * most][1:]:
+            text += f" Nearly as much is due to {listed(rivals)}."
+        blocks.insert(0, Text(text))
     return blocks
 
 
