@@ -128,7 +128,7 @@ class Agreement:
 class Findings:
     """case: with the fitted values. doubts: what is amiss, to be said first.
 
-    A poor fit has no forecasts and no crossings.
+    correlations: between the estimates' coordinates. A poor fit has no forecasts and no crossings.
     """
 
     case: Case
@@ -138,6 +138,7 @@ class Findings:
     misfit: float
     doubts: list[str]
     notes: list[str]
+    correlations: Array
     file: str = ""
     method: str = ""
     confirmation: Check | None = None
@@ -225,7 +226,7 @@ def judge_fit(
         scatter = doubt.factor * doubt.scatter / best.weights[own].max()
         matches.append(replace(one, widths=np.hypot(widths[:, own], scatter)))
     estimates = [*_estimates(unknowns, best, agreement, predictor, region)]
-    found = Findings(case, estimates, matches, [], agreement.misfit, [], [])
+    found = Findings(case, estimates, matches, [], agreement.misfit, [], [], doubt.correlations())
     if not found.is_poor:
         found.forecasts = [
             Forecast(one, best.values[own], widths[:, own], is_open[:, own])

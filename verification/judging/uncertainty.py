@@ -64,6 +64,12 @@ class Uncertainty:
         unseen = ((slopes @ self.free.T) ** 2).sum(axis=1)
         return np.sqrt(self.ratio * (self._variances(slopes) + unseen))
 
+    def correlations(self) -> Array:
+        """(unknowns, unknowns) of the estimates, in the directions that the readings see."""
+        covariance = self.covariances[0]
+        deviations = np.sqrt(np.diagonal(covariance)).clip(min=1e-150)
+        return covariance / np.outer(deviations, deviations)
+
     def allowance(self, slopes: Array) -> float:
         """By how much the sum of squares of a set of keys that fits may exceed the best.
 

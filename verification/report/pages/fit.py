@@ -202,10 +202,7 @@ def summary(found: Findings) -> list[Block]:
 
 def fitted_case(found: Findings) -> str:
     """As TOML. Files that it names get their whole path, since it is written to another folder."""
-    case = found.case
-    changes = _rounded(found)
-    keys = [one.unknown.name for one in found.estimates]
-    changes["fitted"] = {"keys": keys, "undetermined": found.undetermined, "readings": found.file}
+    case, changes = found.case, dict[str, str]()
     if isinstance(case, DeepTunnelCase):
         paths = {"tunnel.drawing": case.tunnel.drawing, "mesh.file": case.mesh.file}
         changes |= {key: Path(path).resolve().as_posix() for key, path in paths.items() if path}
@@ -214,6 +211,11 @@ def fitted_case(found: Findings) -> str:
         f"  {name}: {interval or value}" for name, value, interval, _ in map(_row, found.estimates)
     ]
     lines += map(printable, found.doubts)
+    if any(one.unknown.name in case.uncertain for one in found.estimates):
+        lines += [
+            "For these keys, [uncertain] says how well the readings fix one value for all rock.",
+            "It does not say how the rock varies from place to place: widen it for that.",
+        ]
     comment = "".join(f"# {' '.join(line.split())}\n" for line in lines)
     return comment + tomli_w.dumps(load_case(case, changes).source)
 
@@ -224,7 +226,7 @@ def files(found: Findings, command: str) -> Mapping[str, Any]:
     blocks = summary(found)
     at = next(n for n, block in enumerate(blocks) if isinstance(block, Table)) + 1
     blocks[at:at] = figures(found)
-    blocks += [*common.inputs(load_case(found.case, _rounded(found))), *common.provenance(command)]
+    blocks += [*common.inputs(found.case), *common.provenance(command)]
     place = {Against.PLACE: ["x", "y"], Against.CONFINEMENT: ["sigma_2", "sigma_3"]}
     measured = found.matches[0].measured.against
     ahead = found.forecasts[0].wanted.against if found.forecasts else measured
@@ -256,12 +258,4 @@ def files(found: Findings, command: str) -> Mapping[str, Any]:
         "fitted.toml": fitted_case(found),
         "residuals.csv": csv_lines([*header, "held_back", "gauge"], residuals),
         "forecast.csv": csv_lines(["quantity", *place.get(ahead, [ahead.value]), *band], forecast),
-    }
-
-
-def _rounded(found: Findings) -> dict[str, Any]:
-    return {
-        key: one.unknown.written(one.value, 7)
-        for one in found.estimates
-        for key in one.unknown.keys
     }

@@ -190,7 +190,7 @@ class Explorer:
 
     def climb(self, aim: Aim, start: Site, radius: float, must_try: bool = False) -> None:
         """Pushes one value to one side. must_try: even if the linear model sees nothing to gain."""
-        (side, row), site, leader, is_blocked = aim, start, start, False
+        (side, row), site, leader, unsolved = aim, start, start, list[Array]()
         sign, furthest = SIDES[side, 0], self._record(start)[aim]
         for _ in range(MOST_STEPS):
             step = site.step(sign * site.slopes[row], self.ceiling, radius, self.bounds)
@@ -200,14 +200,15 @@ class Explorer:
                 site = leader
                 continue
             if gain <= margin and not must_try:
-                if is_blocked:  # the sets just beyond may fit, and their ground may fall
+                if any(self._may_fit_beyond(leader, aim, at) for at in unsolved):
                     self.is_open |= SIDES * site.values > 0
                 return
             if self._is_spent():
                 break
             new, must_try = self.moved(site, step), False
             if np.isnan(new.residuals).any():
-                landed, is_blocked = None, self._is_valid(new.at)
+                landed = None
+                unsolved.append(new.at)
             else:
                 landed = self._landed(site, new)
             gain = self._record(landed)[aim] - furthest if landed else 0.0
@@ -251,7 +252,12 @@ class Explorer:
         self.is_linear = False
         self.is_open[side if row >= self.count else slice(None)] = True
 
-    def _is_valid(self, at: Array) -> bool:
+    def _may_fit_beyond(self, leader: Site, aim: Aim, at: Array) -> bool:
+        """Of a set that has no answer. If its ground falls, nothing bounds the forecasts."""
+        (side, row), step = aim, at - leader.at
+        hoped = replace(leader, residuals=leader.residuals + leader.jacobian @ step)
+        if SIDES[side, 0] * leader.slopes[row] @ step <= 0 or self._excess(hoped) > CLOSE:
+            return False
         try:
             return bool(self.search.trial.case_at(at))
         except InputError:
@@ -305,8 +311,7 @@ def region_of(search: Search, best: Optimum, allowance: float) -> Region | None:
         explorer.climb(aim, explorer.best if is_idle else explorer.leaders[aim], FIRST_STEP)
     explorer.cross_plateaus()
     for aim in ahead:
-        must_try = aim[1] in lasts and explorer.is_linear
-        explorer.climb(aim, explorer.leaders[aim], FIRST_STEP, must_try)
+        explorer.climb(aim, explorer.leaders[aim], FIRST_STEP, must_try=aim[1] in lasts)
     explorer.go_beyond([*keys, *ahead])
     if explorer.is_linear and not explorer.is_open.any():
         return None

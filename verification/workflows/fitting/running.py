@@ -18,6 +18,7 @@ from verification.cases.reading import load_case
 from verification.cases.rocks.hoek_brown import HoekBrownModel
 from verification.cases.rocks.unified import StrengthKeys
 from verification.cases.table import Case
+from verification.cases.text import listed
 from verification.cases.unknowns import Unknown, table_of, unknowns_of
 from verification.judging.fit import Findings, judge_fit
 from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
@@ -39,6 +40,7 @@ from verification.readers.measurements import Against, Measurements
 from verification.readers.reading import read_file
 from verification.report.pages import fit as page
 from verification.workflows.fitting.confirming import Confirmed, confirmed_fit
+from verification.workflows.fitting.marking import marked_case, replaced_in
 from verification.workflows.fitting.search import Trial
 from verification.workflows.outcome import Outcome
 
@@ -103,10 +105,17 @@ def fit(
         if isinstance(rock, HoekBrownModel) and rock.mi:
             outcome.notes.append(specimens.INTACT)
         outcome.notes.append(
-            "These are a specimen's values; a jointed rock mass is weaker and softer."
+            "These are a specimen's values; a jointed rock mass is weaker and softer. An interval "
+            "is that of the mean, and says nothing of how the rock varies from place to place."
         )
     elif outcome.forecasts:
         _look_ahead(outcome, horizon_of(case, measured, horizon), found.predictor.is_exact)
+    if replaced := replaced_in(case, outcome):
+        outcome.notes.append(
+            f"The fitted case leaves out what [uncertain] gave for {listed(replaced)}, and has the "
+            "fit's own spread where there is one."
+        )
+    outcome.case = marked_case(outcome)
     return outcome
 
 
@@ -310,3 +319,10 @@ def _look_ahead(found: Findings, horizon: float, is_exact: bool) -> None:
                 for other in found.crossings
             ]
     found.forecasts = [one.until(end) for one in found.forecasts]
+    for one in found.crossings:
+        is_bolt = one.threshold.quantity.endswith("bolt_force") and one.threshold.is_yield
+        if is_exact and is_bolt and one.earliest is not None and one.earliest <= end:
+            found.notes.append(
+                "The exact solution's bolts never yield. From when they can, it sets no upper end "
+                "to the movement."
+            )

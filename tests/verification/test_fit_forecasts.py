@@ -1,0 +1,161 @@
+"""Readings are u = σ·R·J(t)/2 by hand, with seeded scatter. The bands' ends come from a scan."""
+
+import csv
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from verification import load_case, run
+from verification.cases.uncertain import variables_of
+from verification.cases.unknowns import unknowns_of
+from verification.catalogue.cases import CAVERN, CREEP, SHOTCRETE
+from verification.catalogue.entries.fitting import DAY, fit_to
+from verification.catalogue.entries.forecasts import CIRCLE, Record, scanned_band
+from verification.judging.forecast import crossing, thresholds_of, to_forecast
+from verification.methods.predictions.predictor import Prediction
+from verification.methods.predictions.tunnels import predictors
+from verification.readers.measurements import Against, Measurements
+from verification.workflows.fitting.running import fitted, weights_of
+
+ROCK = {"shear_modulus": "2 GPa", "kelvin_shear_modulus": "1 GPa"}
+ROCK |= {"kelvin_viscosity": "1e15 Pa*s", "maxwell_viscosity": "1e20 Pa*s"}
+CASE = load_case(
+    CIRCLE | {"rock": CIRCLE["rock"] | ROCK},
+    {"times": ["3000 d"], "limits.wall_displacement": "27 mm", "mesh.levels": 1},
+)
+KELVIN, MAXWELL = ["rock.kelvin_shear_modulus", "rock.kelvin_viscosity"], "rock.maxwell_viscosity"
+TIMES, HORIZON = DAY * np.geomspace(2, 100, 14), 3000 * DAY
+
+
+def closure(times):
+    """It reaches 28.1 mm at the horizon, of which the readings show next to nothing."""
+    return 16e6 * (1 / 2e9 - np.expm1(-times / 1e6) / 1e9 + times / 1e18)
+
+
+VALUES = closure(TIMES) + np.random.default_rng(3).normal(0, 2e-4, len(TIMES))
+MEASURED = [Measurements("wall_displacement", Against.TIME, TIMES, VALUES)]
+COLUMNS = {"t (s)": TIMES, "u (m)": VALUES}
+
+
+def by_formula(free, predictor=None, case=CASE):
+    """Without the elements' confirmation, for speed."""
+    ahead, own = to_forecast(case, MEASURED, HORIZON), predictor or predictors(case)[0]
+    weights = weights_of("", MEASURED, ahead, None, len(free))
+    return fitted(case, unknowns_of(case, free), MEASURED, ahead, weights, [own, own], 1)[0]
+
+
+def test_the_band_holds_every_set_that_fits_and_no_more():
+    record = Record(CASE, [*KELVIN, MAXWELL], MEASURED, HORIZON, closure(HORIZON))
+    found, squares = record.fit()
+    (forecast,), scanned = found.forecasts, scanned_band(record, squares)
+    assert found.undetermined == [MAXWELL]
+    assert forecast.band[:, -1] == pytest.approx(scanned, abs=0.05 * np.ptp(scanned))
+    assert forecast.band[0, -1] < record.truth < forecast.band[1, -1]
+    assert not forecast.is_open.any()
+
+
+@pytest.mark.parametrize("span", ["1e19..1e20", "1e23..1e24"])
+def test_an_end_that_only_the_range_sets_is_open(span):
+    """Also where the key does nothing at all within its range."""
+    (forecast,) = by_formula([*KELVIN, f"{MAXWELL}={span} Pa*s"]).forecasts
+    assert forecast.is_open[1, -1]
+    assert forecast.band[1, -1] < 0.027
+    reached = crossing(thresholds_of(CASE)[0], forecast, True)
+    assert reached.earliest is not None
+    assert "cannot tell whether" in reached.text
+
+
+def test_sets_that_may_fit_and_have_no_answer_leave_the_end_open():
+    exact = predictors(CASE)[0]
+
+    def falling(case, wanted) -> Prediction:
+        if case.rock.maxwell_viscosity < 5e18:
+            raise ArithmeticError("the ground falls")
+        return exact.predict(case, wanted)
+
+    (forecast,) = by_formula([MAXWELL], replace(exact, predict=falling)).forecasts
+    assert forecast.is_open[:, -1].tolist() == [False, True]
+
+
+def test_the_quick_history_of_a_lined_tunnel_is_the_exact_solution():
+    lining = SHOTCRETE | {"installed_at": "5 d", "compressive_strength": "30 MPa"}
+    case = load_case(CASE, {"lining": lining, "times": ["1 d", "5 d", "9 d", "3000 d"]})
+    names = ["wall_displacement", "lining_thrust", "lining_utilisation"]
+    wanted = [Measurements(x, Against.TIME, np.array(case.times), np.zeros(4)) for x in names]
+    known = run(case, ["exact"]).methods["exact"].quantities
+    for name, values in zip(names, predictors(case)[0].predict(case, wanted).values, strict=True):
+        assert values == pytest.approx(known[name], rel=1e-9)
+
+
+@pytest.mark.heavy
+def test_an_open_end_is_said_everywhere_and_meets_no_demand(tmp_path):
+    """Within the key's range, the whole band is below the limit."""
+    found = fit_to(CASE, COLUMNS, [f"{MAXWELL}=1e19..3e19 Pa*s"], until="3000 d", jobs=1)
+    found.save(tmp_path)
+    data = found.as_json()
+    forecast = data["forecast"]["wall_displacement"]
+    assert forecast["high_is_open"]
+    assert forecast["high"] < 0.027
+    assert data["limits"][0]["is_open"]
+    assert data["limits"][0]["low"] is not None
+    assert "no upper end" in data["verdict"]["demands"][0]["text"]
+    assert data["verdict"]["design"] == "not judged"
+    assert "to at least" in repr(found)
+    assert "not expected" not in repr(found)
+    assert (tmp_path / "report.html").read_text("utf-8").count("at least") >= 2
+    rows = [*csv.DictReader((tmp_path / "forecast.csv").read_text("utf-8").splitlines())]
+    assert rows[-1]["high_is_open"] == "True"
+
+
+@pytest.mark.heavy
+def test_a_poor_fit_gives_no_forecast_and_determines_nothing(tmp_path):
+    found = fit_to(CASE, COLUMNS | {"u (m)": VALUES[::-1]}, ["rock.shear_modulus"], jobs=1)
+    found.save(tmp_path)
+    data = found.as_json()
+    assert (found.forecasts, found.crossings, data["forecast"], data["limits"]) == ([], [], {}, [])
+    assert [one["use"] for one in data["verdict"]["demands"]] == [None]
+    assert len((tmp_path / "forecast.csv").read_text("utf-8").splitlines()) == 1
+    assert "95 % band" not in (tmp_path / "report.html").read_text("utf-8")
+    assert (found.case.fitted.undetermined, found.case.uncertain) == (("rock.shear_modulus",), {})
+
+
+@pytest.mark.heavy
+def test_the_formula_sets_no_upper_end_once_the_bolts_can_yield():
+    """The creep paper's closures, roughly. Its elastic bolt carries 1276 kN after 1e4 s."""
+    case = load_case(CREEP, {"bolts.viscosity": None, "bolts.yield_strength": "4250 MPa"})
+    columns = {"t (s)": [0, 100, 1000], "u (mm)": [2.7, 4.5, 22.0]}
+    found = fit_to(case, columns, ["rock.maxwell_viscosity"], jobs=1)
+    wall, earliest = found.forecasts[0], found.crossings[0].earliest
+    assert wall.is_open[1].tolist() == (wall.wanted.at >= earliest).tolist()
+    assert wall.is_open[1].any()
+
+
+@pytest.mark.heavy
+def test_the_fitted_case_has_the_spread_of_a_straight_line(tmp_path):
+    """σ1 = σc + N·σ3 is linear, so the draws must give the textbook error of a regression."""
+    around = np.linspace(0, 20, 40)
+    most = 20 * 3**0.5 + 3 * around + np.tile([1, -1, -1, 1], 10)
+    own = {"distribution": "normal", "deviation": "20 %"}
+    uncertain = dict.fromkeys(["rock.cohesion", "rock.young_modulus", "stress.in_situ"], own)
+    pairs = [["rock.young_modulus", other] for other in ("rock.cohesion", "stress.in_situ")]
+    correlations = [{"keys": keys, "value": 0.3} for keys in pairs]
+    case = CAVERN | {"uncertain": uncertain, "correlations": correlations}
+    free = ["rock.cohesion", "rock.friction_angle", "rock.dilation_angle"]
+    found = fit_to(case, {"s1 (MPa)": most, "s3 (MPa)": around}, free, jobs=1)
+    text = found.page.fitted_case(found)
+    written = tomllib.loads(text)
+    assert written["fitted"]["undetermined"] == free[2:]
+    assert [*written["uncertain"]] == ["rock.young_modulus", "stress.in_situ", *free[:2]]
+    assert written["uncertain"]["stress.in_situ"] == own
+    assert [one["keys"] for one in written["correlations"]] == [pairs[1], free[:2]]
+    assert "varies from place to place" in text
+
+    variables = variables_of(load_case(written))
+    assert [one.distribution for one in variables.each[2:]] == ["lognormal", "normal"]
+    cohesion, friction = variables.values(np.random.default_rng(0).normal(size=(4000, 4))).T[2:]
+    slope = np.tan(np.pi / 4 + friction / 2) ** 2
+    for at in (0, 10, 20):
+        error = np.sqrt(40 / 38 * (1 / 40 + (at - 10) ** 2 / (40 * around.var())))
+        assert np.std(2e-6 * cohesion * slope**0.5 + slope * at) == pytest.approx(error, rel=0.12)

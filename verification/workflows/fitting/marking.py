@@ -1,0 +1,104 @@
+"""The fitted case, with its mark and with how well its keys are known, as `risk` takes that."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import scipy
+
+from verification.cases.reading import load_case
+from verification.cases.table import Case
+from verification.cases.uncertain import Variable, variables_of
+from verification.judging.fit import Estimate, Findings
+from verification.judging.uncertainty import LEVEL
+
+DIGITS = 7
+# Correlations are shrunk by this share, so that they can exist together once they are rounded.
+SHRINK = 1e-5
+
+
+def marked_case(found: Findings) -> Case:
+    """A fit that failed determines nothing. What an earlier fit left open stays so."""
+    names = [one.unknown.name for one in found.estimates]
+    freed = {key for one in found.estimates for key in one.unknown.keys}
+    known = [one for one in found.estimates if one.is_determined and found.passed]
+    earlier = found.case.fitted.undetermined if found.case.fitted else ()
+    undetermined = [
+        *filter(None, (_without(name, freed) for name in earlier)),
+        *(found.undetermined if found.passed else names),
+    ]
+    spreads = {one.unknown.name: _spread(one) for one in known}
+    changes: dict[str, Any] = {
+        key: one.unknown.written(one.value, DIGITS)
+        for one in found.estimates
+        for key in one.unknown.keys
+    }
+    changes["fitted"] = {"keys": names, "undetermined": undetermined, "readings": found.file}
+    case = load_case(found.case, changes | {"uncertain": spreads, "correlations": None})
+    uncertain, correlations = _kept(found.case, freed)
+    correlations += _correlations(found, case)
+    tables = {"uncertain": uncertain | spreads or None, "correlations": correlations or None}
+    return load_case(case, tables)
+
+
+def replaced_in(case: Case, found: Findings) -> list[str]:
+    """The free keys for which the case had a distribution."""
+    given = {key for name in case.uncertain for key in name.split("+")}
+    return [key for one in found.estimates for key in one.unknown.keys if key in given]
+
+
+def _without(name: str, freed: set[str]) -> str:
+    return "+".join(key for key in name.split("+") if key not in freed)
+
+
+def _kept(case: Case, freed: set[str]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The case's own distributions and correlations, for the keys that were not free."""
+    uncertain = {
+        rest: table.model_dump(exclude_none=True)
+        for name, table in case.uncertain.items()
+        if (rest := _without(name, freed))
+    }
+    correlations = [
+        {"keys": keys, "value": one.value}
+        for one in case.correlations
+        if all(keys := [_without(name, freed) for name in one.keys])
+    ]
+    return uncertain, correlations
+
+
+def _spread(one: Estimate) -> dict[str, Any]:
+    """With the fitted value as its mean, its middle 95 % holds the whole interval."""
+    unknown, score = one.unknown, scipy.stats.norm.ppf((1 + LEVEL) / 2)
+    low, middle, high = map(unknown.coordinate, (one.low, one.value, one.high))
+    width = max(middle - low, high - middle)
+    if not unknown.stride:  # its median lies below its mean
+        of_logarithm = score - math.sqrt(max(score**2 - 2 * width, 0))
+        share = math.sqrt(math.expm1(of_logarithm**2))
+        return {"distribution": "lognormal", "deviation": unknown.written(share * one.value, 4)}
+    ends = {"low": unknown.written(one.low, DIGITS), "high": unknown.written(one.high, DIGITS)}
+    is_cut = one.low == unknown.low or one.high == unknown.high
+    if is_cut and ends["low"] != ends["high"]:  # a normal one would reach beyond the range
+        return {"distribution": "uniform", **ends}
+    deviation = 0.0 if is_cut else width * unknown.stride / score
+    return {"distribution": "normal", "deviation": unknown.written(deviation, 4)}
+
+
+def _correlations(found: Findings, case: Case) -> Iterator[dict[str, Any]]:
+    """case: with the fit's own distributions, and no others."""
+    numbers = {one.unknown.name: n for n, one in enumerate(found.estimates)}
+    varying = [one for one in variables_of(case).each if one.deviation > 1e-6 * abs(one.mean)]
+    for first, second in combinations(varying, 2):
+        of_scores = (1 - SHRINK) * found.correlations[numbers[first.name], numbers[second.name]]
+        value = round(_of_values(first, second, of_scores), DIGITS)
+        yield {"keys": [first.name, second.name], "value": value}
+
+
+def _of_values(first: Variable, second: Variable, of_scores: float) -> float:
+    """Pearson's correlation of the values, from that of their normal scores, by quadrature."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    scores = of_scores * nodes[:, None] + math.sqrt(1 - of_scores**2) * nodes
+    products = (first.at(nodes) - first.mean)[:, None] * (second.at(scores) - second.mean)
+    mean = weights @ products @ weights / weights.sum() ** 2
+    return float(mean / (first.deviation * second.deviation))
