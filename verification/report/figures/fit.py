@@ -97,16 +97,15 @@ def _band(axes: Any, x: Array, forecast: Forecast, size: float, limits: Sequence
     axes.fill_between(x, *drawn, color=FIT, alpha=0.18, linewidth=0)
     for side, (wording, place) in enumerate((("{} or less", "top"), ("at least {}", "bottom"))):
         is_open = forecast.is_open[side]
-        if is_open.any():
+        if is_open[-1]:
             edge = np.where(is_open, drawn[side], np.nan)
             axes.plot(x, edge, "--", color=FIT, linewidth=0.8, marker="v^"[side], markevery=0.1)
         elif drawn[side, -1] == band[side, -1]:
             continue
-        last = np.flatnonzero(is_open)[-1] if is_open.any() else -1
-        end = shown(forecast.wanted.quantity, forecast.band[side, last], 3)
-        text = wording.format(end) if is_open.any() else f"to {end}"
+        end = shown(forecast.wanted.quantity, forecast.band[side, -1], 3)
+        text = wording.format(end) if is_open[-1] else f"to {end}"
         style = {"textcoords": "offset points", "ha": "right", "va": place, "color": FIT}
-        axes.annotate(text, (x[last], drawn[side, last]), (0, 10 * side - 5), **style)
+        axes.annotate(text, (x[-1], drawn[side, -1]), (0, 10 * side - 5), **style)
         axes.margins(y=0.14)
 
 

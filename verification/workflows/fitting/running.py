@@ -49,7 +49,7 @@ IN_DOUBT = StandIn("unknown", "the fit is in doubt", "mend the fit")
 NOT_DETERMINED = StandIn(
     "unknown", "a key is not determined", "measure for longer, or set that key"
 )
-NO_UPPER_END = StandIn("unknown", "the forecast has no upper end", "see what leaves it open")
+NO_UPPER_END = StandIn("unknown", "the forecast has no upper end", "widen any range that was given")
 STRENGTH_KEYS = {*StrengthKeys.model_fields, "intact_strength", "mi", "gsi", "mb", "s", "a"}
 
 
@@ -165,7 +165,7 @@ def _at_the_fit(
     if isinstance(found.case, CreepCase):
         read = [x.measured.at.max() for x in found.matches if x.measured.against is Against.TIME]
         end = float(max(*found.case.times, *read, until or 0))
-        if demands_of(found.case):
+        if demands_of(found.case) and not found.is_poor:
             answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
             found.notes.append(f"The design is judged up to {shown_time(end)}.")
     assessed = judge(answers)
@@ -178,13 +178,16 @@ def _at_the_fit(
     for one in forecasts:
         if size := np.abs(one.values).max():
             assessed.spread = max(assessed.spread, one.widths.max() / size)
-    if any(np.isinf(one.sizes()).any() for one in forecasts):
-        assessed.stand_ins.append(NO_UPPER_END)
     if found.doubts or not found.passed:
         assessed.stand_ins.append(IN_DOUBT)
     if found.undetermined:
         assessed.stand_ins.append(NOT_DETERMINED)
-    return verdict_of(assessed)
+    if not any(np.isinf(one.sizes()).any() for one in forecasts):
+        return verdict_of(assessed)
+    assessed.stand_ins.append(NO_UPPER_END)
+    verdict = verdict_of(assessed)
+    rulings = [x if x.high is None else replace(x, high=math.inf) for x in verdict.rulings]
+    return replace(verdict, rulings=rulings)
 
 
 def _open_after_yield(found: Findings) -> None:
