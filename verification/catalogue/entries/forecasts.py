@@ -282,7 +282,7 @@ def coverage(evidence: Evidence) -> None:
 
 @entry("forecast-ends", "a scan of the Kelvin time, with linear least squares", full=True)
 def ends(evidence: Evidence) -> None:
-    """Of 60 seeded records of a bare circle, take those that leave keys open. Of their bands' closed
+    """Of 60 seeded records of a bare circle, take those with open keys. Of their bands' closed
     ends, 90 % lie where a scan of all the sets that fit puts them, within a tenth of the band.
     At most a tenth of the upper ends that the scan finds are called open.
     """
