@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from verification.cases.errors import InputError
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.cases.uncertain import Variable, variables_of
@@ -20,6 +21,13 @@ SHRINK = 1e-5
 
 
 def marked_case(found: Findings) -> Case:
+    try:
+        return _marked(found, DIGITS)
+    except InputError:  # rounding took a value past what another key allows
+        return _marked(found, 17)
+
+
+def _marked(found: Findings, digits: int) -> Case:
     """A fit that failed determines nothing. What an earlier fit left open stays so."""
     names = [one.unknown.name for one in found.estimates]
     freed = {key for one in found.estimates for key in one.unknown.keys}
@@ -29,9 +37,9 @@ def marked_case(found: Findings) -> Case:
         *filter(None, (_without(name, freed) for name in earlier)),
         *(found.undetermined if found.passed else names),
     ]
-    spreads = {one.unknown.name: _spread(one) for one in known}
+    spreads = {one.unknown.name: _spread(one, digits) for one in known}
     changes: dict[str, Any] = {
-        key: one.unknown.written(one.value, DIGITS)
+        key: one.unknown.written(one.value, digits)
         for one in found.estimates
         for key in one.unknown.keys
     }
@@ -68,7 +76,7 @@ def _kept(case: Case, freed: set[str]) -> tuple[dict[str, Any], list[dict[str, A
     return uncertain, correlations
 
 
-def _spread(one: Estimate) -> dict[str, Any]:
+def _spread(one: Estimate, digits: int) -> dict[str, Any]:
     """With the fitted value as its mean, its middle 95 % holds the whole interval."""
     unknown, score = one.unknown, scipy.stats.norm.ppf((1 + LEVEL) / 2)
     low, middle, high = map(unknown.coordinate, (one.low, one.value, one.high))
@@ -77,7 +85,7 @@ def _spread(one: Estimate) -> dict[str, Any]:
         of_logarithm = score - math.sqrt(max(score**2 - 2 * width, 0))
         share = math.sqrt(math.expm1(of_logarithm**2))
         return {"distribution": "lognormal", "deviation": unknown.written(share * one.value, 4)}
-    ends = {"low": unknown.written(one.low, DIGITS), "high": unknown.written(one.high, DIGITS)}
+    ends = {"low": unknown.written(one.low, digits), "high": unknown.written(one.high, digits)}
     is_cut = one.low == unknown.low or one.high == unknown.high
     if is_cut and ends["low"] != ends["high"]:  # a normal one would reach beyond the range
         return {"distribution": "uniform", **ends}
