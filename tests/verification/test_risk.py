@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from verification import load_case, risk, run
 from verification.cases.uncertain import Variable, Variables
-from verification.catalogue.cases import CREEP
+from verification.catalogue.cases import CREEP, coulomb, elastic, tunnel
 from verification.catalogue.entries.risk import WEAK, by_quadrature
 from verification.judging.risk.chances import tally
 from verification.judging.risk.cloud import Cloud
@@ -120,13 +120,19 @@ class TestMadeUpSolvers:
 
         assert searched(draw_at, seed=seed).high > norm.sf(1)
 
-    def test_a_support_that_yields_stops_at_its_strength(self, seed):
+    def test_a_coarse_mesh_that_errs_only_near_the_limit(self, seed):
         def draw_at(point, is_full):
-            score = point[0] - (2 if is_full else 2.7)
-            return {"a": reading(min(score, 0))._replace(is_capped=score > 0)}
+            return {"a": reading((1 if is_full else 0.7) * point[0] - 2)}
 
         _, low, high = searched(draw_at, seed=seed)
-        assert low < norm.sf(2) < high < 1.5 * low
+        assert low < norm.sf(2) < high < 2 * low
+
+    def test_a_use_that_is_flat_just_below_its_limit(self, seed):
+        def draw_at(point, is_full):
+            return {"a": reading(max(point[0] - (2.6 if is_full else 2.7), -0.3))}
+
+        _, low, high = searched(draw_at, seed=seed)
+        assert low < norm.sf(2.6) < high < 0.1
 
     def test_a_demand_may_fail_on_two_sides_beside_another(self, seed):
         def draw_at(point, _):
@@ -193,3 +199,58 @@ def test_a_cluster_and_two_workers_give_the_answer_of_one(tmp_path):
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     ) as cluster:
         assert risk(case, tmp_path, scheduler=cluster.scheduler_address).failure == alone
+
+
+def lognormal(deviation):
+    return {"distribution": "lognormal", "deviation": deviation}
+
+
+def chance_below(value, mean, spread):
+    deviation = math.sqrt(math.log1p(spread**2))
+    return norm.cdf(math.log(value / mean) / deviation + deviation / 2)
+
+
+@heavy
+@pytest.mark.parametrize("seed", [3, 5, 12, 18, 39, 41])
+def test_rock_that_seldom_yields_at_all(seed):
+    """With no support and φ = 30°, Rp/R = √((p0·tan φ/c + 1)/2)."""
+    case = tunnel("4 m", "6 MPa", **elastic("10 GPa", 0.25), **coulomb("7 MPa", 30))
+    case["limits"] = {"plastic_radius": "4.2 m"}
+    case["uncertain"] = {
+        "rock.cohesion": lognormal("30 %"),
+        "rock.young_modulus": lognormal("20 %"),
+    }
+    found = risk(case, seed=seed)
+    true = chance_below(6 / math.sqrt(3) / (2 * 1.05**2 - 1), 7, 0.3)
+    assert found.failure.low < true < found.failure.high < 1.5 * found.failure.low
+    assert found.shares["rock.young_modulus"] < 0.02
+
+
+@heavy
+@pytest.mark.parametrize("score", [-4, -0.8, 2])
+def test_bolts_that_yield_have_the_chance_that_elastic_ones_reach_their_strength(score):
+    """In elastic rock their force is in proportion to the stress."""
+    bolts = {"type": "end-anchored", "model": "smeared", "length": "4 m", "area": "300 mm2"}
+    bolts |= {"ring_spacing": "1.5 m", "axial_spacing": "1.5 m", "young_modulus": "200 GPa"}
+    case = tunnel("4 m", "6 MPa", **elastic("1.2 GPa", 0.3)) | {"bolts": bolts}
+    case["stages"] = [{"release": 0.5}, {"install": "bolts"}]
+    force = run(case, "fem_axisymmetric").methods["fem_axisymmetric"].quantities["bolt_force"]
+    bolts["yield_strength"] = f"{force / 300e-6 * (1 + 0.15 * score)} Pa"
+    case["uncertain"] = {"stress.in_situ": {"distribution": "normal", "deviation": "15 %"}}
+    chance, low, high = risk(case, jobs=1).failure
+    assert low <= norm.sf(score) <= high
+    assert chance == pytest.approx(norm.sf(score), rel=0.05)
+
+
+@heavy
+def test_an_opening_that_closes_is_a_failure_of_its_own():
+    """The movement is in inverse proportion to the modulus, and the plastic radius ignores it."""
+    case = tunnel("4 m", "6 MPa", **elastic("0.2 GPa", 0.3), **coulomb("0.4 MPa", 25, 15))
+    moves = run(case, "exact").methods["exact"].quantities["wall_displacement"]
+    case["limits"] = {"plastic_radius": "30 m"}
+    case["uncertain"] = {"rock.young_modulus": lognormal("50 %")}
+    found = risk(case)
+    closing, _ = found.demands
+    assert closing.demand.name == "closing"
+    assert found.failure.low < chance_below(moves / 4, 1, 0.5) < found.failure.high
+    assert found.demands[1].chance.probability < 1e-6

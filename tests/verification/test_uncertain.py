@@ -8,8 +8,20 @@ from scipy import stats
 
 from verification import InputError, load_case, risk, run
 from verification.cases.uncertain import variables_of
-from verification.catalogue.cases import CAVERN, CREEP, ELASTIC, SHOTCRETE, SOFT_OVER_HARD, solve
+from verification.catalogue.cases import (
+    CAVERN,
+    CREEP,
+    ELASTIC,
+    SHOTCRETE,
+    SOFT_OVER_HARD,
+    coulomb,
+    elastic,
+    solve,
+    tunnel,
+)
 from verification.catalogue.entries.risk import WEAK, plastic_radius
+from verification.methods.elements.plane import rough_solution
+from verification.methods.solution import PLASTIC
 
 COHESION, FRICTION, MODULUS = WEAK["uncertain"]
 POINTS = stats.norm.ppf(stats.qmc.Sobol(2, rng=1).random_base2(16))
@@ -32,7 +44,7 @@ def tied(*values):
         ({COHESION: normal(0.3)}, '"rock.cohesion".deviation: 0.3 has no unit'),
         ({COHESION: normal("3 m")}, "\"rock.cohesion\".deviation: 'm' is not a unit of stress"),
         ({"rock.poisson_ratio": normal(math.nan)}, '"rock.poisson_ratio".deviation: nan will not'),
-        ({"rock.cohesoin": normal("1 %")}, '"rock.cohesoin": unknown key; did you mean \'cohe'),
+        ({"rock.cohesoin": normal("1 %")}, '"rock.cohesoin": unknown key; did you mean cohesion'),
         ({"rock": normal("1 %")}, '"rock": it is not a number'),
         ({"tunnel.shape": normal("1 %")}, '"tunnel.shape": it is not a number'),
         ({"solver.tolerance": normal("1 %")}, '"solver.tolerance": it is a setting'),
@@ -164,3 +176,13 @@ def test_on_any_section_its_band_holds_the_circles_own():
 def test_a_limit_on_the_plastic_radius_that_says_nothing_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         load_case(CAVERN, {"limits.plastic_radius": "5 m"} | changes)
+
+
+def test_of_two_tubes_the_one_with_more_yielded_rock_is_judged():
+    """The other is elastic. The textbook's radius is for endless weak rock, and this is a band."""
+    weak = elastic("2 GPa", 0.3, **coulomb("0.7 MPa", 30, 30))
+    weak["band"] = {"through": ["20 m", "0 m"], "dip": "90 deg", "thickness": "24 m"}
+    case = tunnel("3 m", "6 MPa", **elastic("2 GPa", 0.3)) | {"zones": {"weak": weak}}
+    case["tunnel"]["centres"] = [["-20 m", "0 m"], ["20 m", "0 m"]]
+    found = rough_solution(load_case(case, {"limits.plastic_radius": "4.9 m"}))
+    assert found.peaks[PLASTIC].value == pytest.approx(3 * plastic_radius(0.7, 30, 6, 0), rel=0.04)

@@ -1,5 +1,6 @@
 """The chance of failure with its interval, from the margins and from the draws that defy them."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from scipy import stats
 
 from fem.arrays import Array
 from verification.judging.risk.cloud import CONFIDENCE, LEAST_CHANCE, Cloud
-from verification.judging.risk.draws import Draw, Sample
+from verification.judging.risk.draws import CLOSING, Draw, Sample
 from verification.judging.risk.margins import Ends, Margin
 from verification.judging.risk.surrogate import excess_of
 from verification.judging.rulings import BROKEN_BY_COLLAPSE
@@ -77,7 +78,7 @@ class Knowledge:
         is_whole = len(demands) == len(self.demands)
 
         def falls(draw: Draw) -> bool:
-            breaks = is_whole or any(name in BROKEN_BY_COLLAPSE for name in demands)
+            breaks = is_whole or any(name in (*BROKEN_BY_COLLAPSE, CLOSING) for name in demands)
             return draw.status == "collapses" and breaks
 
         def is_open(draw: Draw) -> bool:
@@ -108,23 +109,31 @@ class Knowledge:
         highest = cloud.chance(most) + cloud.error(most)
         highest += beyond(weights * (1 - high), lambda x: falls(x) or is_open(x), worse)
         estimate = cloud.chance(middle) + of_any_solve(weights * (1 - middle), falls).estimate
-        estimate = min(estimate, 1.0)
+        for sign, spread, some in ((1, 1 - middle, worse), (-1, middle, better)):
+            each = (
+                x.shares(weights * spread, some.__contains__) for x in (self.tests, self.checks)
+            )
+            estimate += sign * max(one.sum() for one in each)
+        estimate = min(max(estimate, 0.0), 1.0)
         lowest = min(max(lowest, 0.0), estimate, 1 - LEAST_CHANCE)
         highest = min(max(highest, estimate, LEAST_CHANCE), 1.0)
         return Chance(*map(float, (estimate, lowest, highest)))
 
     def defiant(self, demands: Sequence[str]) -> tuple[set[Draw], set[Draw]]:
-        """Held-back draws that may fail where the margins are sure not to; and the reverse."""
-        ends, worse, better = self.ends(demands), set(), set()
-        for draw in self.tests.draws + self.checks.draws:
-            if draw.index is None or draw.status != "solved":
-                continue
-            own = _of_any([*self._shown_by(draw, draw.index, demands)], 1)
-            is_open = any(draw.of(name).is_open for name in demands)
-            if own.high[0] > 0.5 and ends.high[draw.index] < SURPRISE and not is_open:
-                worse.add(draw)
-            if own.low[0] < 0.5 and ends.low[draw.index] > 1 - SURPRISE and not is_open:
-                better.add(draw)
+        """Held-back draws that may fail where the margins say that they do not; and the reverse."""
+        ends, worse, better = self.ends(demands), set[Draw](), set[Draw]()
+        for sample in (self.tests, self.checks):
+            placed = [
+                (draw, draw.index)
+                for draw in sample.draws
+                if draw.index is not None
+                and draw.status == "solved"
+                and not any(draw.of(name).is_open for name in demands)
+            ]
+            shown = [_of_any([*self._shown_by(*one, demands)], 1) for one in placed]
+            draws, at = [one for one, _ in placed], [index for _, index in placed]
+            worse |= _unlikely(draws, [one.high[0] > 0.5 for one in shown], ends.high[at])
+            better |= _unlikely(draws, [one.low[0] < 0.5 for one in shown], 1 - ends.low[at])
         return worse, better
 
     def _shown_by(self, draw: Draw, index: int, demands: Sequence[str]) -> Iterator[Ends]:
@@ -136,10 +145,16 @@ class Knowledge:
                 yield Ends(*(np.array([float(one >= 1)]) for one in figures))
             elif margin and (margin.is_bracketed or np.isnan(reading.use)):
                 yield Ends(*(one[[index]] for one in margin.ends))
-            elif margin and reading.is_capped:
-                yield Ends(margin.ends.low[[index]], np.ones(1), np.ones(1))
             elif margin:
                 yield margin.ends_for(excess_of([reading.use]), 0.0)
+
+
+def _unlikely(draws: Sequence[Draw], happened: Sequence[bool], chances: Array) -> set[Draw]:
+    """Those whose outcome had almost no chance; or all that were in doubt, if they are too many."""
+    too_many = sum(happened) - chances.sum() > 0.5 + 3 * math.sqrt(chances @ (1 - chances))
+    least = 1 - SURPRISE if too_many else SURPRISE
+    each = zip(draws, happened, chances, strict=True)
+    return {draw for draw, has_happened, chance in each if has_happened and chance < least}
 
 
 def _surely_fails(draw: Draw, demands: Sequence[str]) -> bool:

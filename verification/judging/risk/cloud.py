@@ -16,6 +16,10 @@ SETS, POINTS = 16, 1024
 # Nobody knows a distribution's tail this far out, so no smaller chance is claimed.
 LEAST_CHANCE = 1e-6
 CONFIDENCE = 0.95
+# The one point that is not random.
+CENTRE = 0
+# In standard deviations: how far out each key is tried by itself, if its range allows.
+REACHES = (4.5, 3.5, 2.5)
 
 
 class Cloud:
@@ -33,6 +37,7 @@ class Cloud:
                 for width in WIDTHS
             ]
         )
+        self.points[CENTRE] = 0
         squares = (self.points**2).sum(axis=1)
         logarithms = np.array([-squares / (2 * x**2) - keys * math.log(x) for x in WIDTHS])
         self._shares = np.exp(logarithms - logsumexp(logarithms, axis=0))
@@ -57,6 +62,14 @@ class Cloud:
     def spread_evenly(self, count: int) -> tuple[Indices, Array]:
         """The start of one Sobol set, and how often (n,) it takes each point, on average."""
         return POINTS + np.arange(count), count * self._shares[1] / self._shares[1].sum()
+
+    def extremes(self) -> Array:
+        """(n, keys) far out along each axis, where a use that is flat elsewhere begins to rise."""
+        found = []
+        for axis in (*np.eye(len(self.variables)), *-np.eye(len(self.variables))):
+            points = np.outer(REACHES, axis)
+            found += [*points[~self.variables.outside(points).any(axis=1)][:1]]
+        return np.reshape(found, (-1, len(self.variables)))
 
     def rarity(self, values: Array) -> Array:
         """(n,) the standard normal score that is exceeded as seldom as each of the values."""

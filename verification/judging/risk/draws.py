@@ -8,26 +8,39 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fem.arrays import Array
+from verification.cases.table import Case
+from verification.methods.demands import Demand
+from verification.methods.quantities import TunnelCase
+from verification.methods.solution import WALL
 
 Status = Literal["solved", "collapses", "no answer", "refused"]
 # How a draw is solved: only read as a case; on a coarse mesh; by formula; or as `run` does.
 Effort = Literal["read", "coarse", "formula", "full"]
+CLOSING = "closing"
 # The reading that orders draws by how near they are to collapse, where no bound measures that.
 WEAKNESS = "weakness"
+
+
+def closing_of(case: Case) -> list[Demand]:
+    """A wall that moves by the radius has failed, whether the case sets a limit on it or not."""
+    if (
+        not isinstance(case, TunnelCase)
+        or (case.limits.wall_displacement or math.inf) < case.radius
+    ):
+        return []
+    return [Demand(CLOSING, "closing of the opening", (WALL,), case.radius)]
 
 
 class Reading(NamedTuple):
     """Of one demand. 1 is its limit, and NaN stands for no figure.
 
     is_open: whether nothing can be concluded from it, as with a stand-in or a failed check.
-    is_capped: whether the support has yielded, so that its force no longer says by how much.
     """
 
     use: float = math.nan
     low: float = math.nan
     high: float = math.nan
     is_open: bool = False
-    is_capped: bool = False
 
 
 @dataclass(frozen=True, eq=False)

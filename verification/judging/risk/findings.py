@@ -14,7 +14,7 @@ from verification.cases.text import listed
 from verification.judging.quantities import percent
 from verification.judging.risk.chances import Chance, Knowledge
 from verification.judging.risk.cloud import LEAST_CHANCE
-from verification.judging.risk.draws import Draw
+from verification.judging.risk.draws import CLOSING, Draw, closing_of
 from verification.judging.risk.influence import shares_of
 from verification.judging.risk.surrogate import use_of
 from verification.methods.demands import Demand, demands_of, not_checked
@@ -56,13 +56,22 @@ class Findings:
     def demands(self) -> list[DemandRisk]:
         """The likeliest to fail comes first."""
         found, random = [], np.random.default_rng(self.seed)
-        for demand in demands_of(self.case):
+        for demand in (*demands_of(self.case), *closing_of(self.case)):
+            chance = self.knowledge.chance([demand.name])
+            if demand.name == CLOSING and not self._closes:
+                continue
             uses, shares = None, np.zeros(len(self.knowledge.cloud.variables))
             if margin := self.knowledge.margins.get(demand.name):
                 shares = shares_of(margin, random)
                 uses = None if margin.is_bracketed else use_of(margin.mean + margin.middle.mean)
-            found.append(DemandRisk(demand, self.knowledge.chance([demand.name]), uses, shares))
+            found.append(DemandRisk(demand, chance, uses, shares))
         return sorted(found, key=lambda one: (-one.chance.probability, -one.chance.high))
+
+    @property
+    def _closes(self) -> bool:
+        """It is no demand of the case's own, so it is shown only where it matters."""
+        middle = self.knowledge.ends([CLOSING]).middle
+        return self.knowledge.cloud.chance(middle) > max(LEAST_CHANCE, self.failure.high / 1e3)
 
     def quantiles(self, uses: Array) -> Array:
         weights = self.knowledge.cloud.weights
@@ -136,7 +145,7 @@ class Findings:
                 yield (
                     f"{variable.name} is outside its range with a chance of {percent(chance)}. "
                     "The estimate takes the end of the range there, and the interval takes both "
-                    "outcomes. A lognormal or a uniform distribution can avoid it."
+                    "outcomes. A distribution that stays within the range avoids that."
                 )
 
     def _on_draws(self) -> Iterator[str]:

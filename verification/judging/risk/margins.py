@@ -28,6 +28,8 @@ ROUND, NEAR = 0.15, 0.6
 # From so many solves on, their scatter says something.
 FEWEST = 4
 LEAST_SCATTER = 1e-6
+MOSTLY = 0.75
+LEAST_SURPRISE = 2e-3
 
 
 class Shift(NamedTuple):
@@ -129,15 +131,14 @@ class Margin:
         if self.is_bracketed:
             return self._bracketed(checks, learnt)
         known = [one for one in checks if _has_figures(one.of(self.name))]
+        if all(one.effort == "formula" for one in checks):
+            return self._unshifted(known)
         # Bounds on coarse meshes are bounds still. Any other demand that no full solve gives is
         # open in each of them, and that opens the interval.
         draws = known or [one for one in learnt if _has_figures(one.of(self.name))]
         readings, mean = [one.of(self.name) for one in draws], self.mean_at(draws)
-        capped = np.array([one.is_capped for one in readings])
         figures = np.array([(one.low, one.use, one.high) for one in readings])
         gaps = excess_of(figures) - mean[:, None]
-        if not capped.all():  # a support that has yielded is at least so far beyond its limit
-            gaps[capped] = np.maximum(gaps[capped], gaps[~capped].max(axis=0))
         rarity = np.array([np.inf if x.index is None else self.rarity[x.index] for x in draws])
         places, found = places_of(self.cloud, draws), self._with([*map(_from_elsewhere, gaps.T)], 0)
         for _ in range(2 if known else 0):  # the limits move with the shifts
@@ -151,6 +152,23 @@ class Margin:
             ]
             found = self._with(shifts, int(near.sum()))
         return found
+
+    def _unshifted(self, checks: Sequence[Draw]) -> "Margin":
+        """A formula's gap is only the surrogate's error at one place, and shifts no other."""
+        plain = self._with([NO_SHIFT] * 3, 0)
+        near = [one for one in checks if abs(self.rarity[one.index] - plain.limit) < NEAR]
+        if not near:
+            return plain
+        gaps = excess_of([one.of(self.name).use for one in near]) - self.mean_at(near)
+        return self._with([Shift(error=DOUBT * math.sqrt((gaps**2).mean()))] * 3, len(near))
+
+    def is_surprised_by(self, draw: Draw) -> bool:
+        """Whether a draw like those that it learnt from is far off, beside its margin."""
+        if self.is_bracketed or draw.index is None or math.isnan(use := draw.of(self.name).use):
+            return False
+        mean, gap = self.mean[draw.index], excess_of(use) - self.mean[draw.index]
+        beyond = abs(gap) - 2 * DOUBT * self.deviation[draw.index] - 3 * self.middle.scatter
+        return bool(beyond > max(abs(mean + self.middle.mean) / 2, LEAST_SURPRISE))
 
     def _with(self, shifts: Sequence[Shift], checks: int) -> "Margin":
         low, middle, high = shifts
@@ -179,7 +197,7 @@ def _from_elsewhere(gaps: Array) -> Shift:
     count = len(gaps)
     scatter = max(float(gaps.std(ddof=min(count - 1, 1))), LEAST_SCATTER)
     error = students_factor(count) * scatter * math.sqrt(1 + 1 / count)
-    return Shift(float(gaps.mean()), error, scatter)
+    return Shift(float(np.median(gaps)), error, scatter)
 
 
 def _at_the_limit(gaps: Array, places: Array, mean_place: Array) -> Shift:
@@ -210,17 +228,18 @@ def margin_of(
     cloud: Cloud, name: str, draws: Sequence[Draw], earlier: Margin | None
 ) -> Margin | None:
     """None if too few draws have a figure for the demand, or for the ground's weakness."""
-    for source in (name, WEAKNESS) if name == "standing" else (name,):
+    sources = [name]
+    if name == "standing":
+        # Bounds that answer only some of the first draws would have to be carried to the others.
+        bounded = np.mean([not math.isnan(one.of(name).use) for one in draws] or [False])
+        is_bracketed = earlier.is_bracketed if earlier else bounded < MOSTLY
+        sources = [WEAKNESS] if is_bracketed else [name, WEAKNESS]
+    for source in sources:
         known = [one for one in draws if not math.isnan(one.of(source).use)]
         if len(known) < len(cloud.variables) + 3:
             continue
-        readings = [one.of(source) for one in known]
-        surrogate = Surrogate(
-            places_of(cloud, known),
-            [one.use for one in readings],
-            np.array([one.is_capped for one in readings]),
-            earlier.surrogate if earlier else None,
-        )
+        uses = [one.of(source).use for one in known]
+        surrogate = Surrogate(places_of(cloud, known), uses, earlier.surrogate if earlier else None)
         mean, deviation = surrogate.predict(cloud.coordinates)
         if source == WEAKNESS:  # it only orders the draws, and the full solves find the limit
             return Margin(cloud, name, surrogate, mean, np.full(len(cloud), 1e-9), True)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import stats
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
 
-from fem.arrays import Array, Mask
+from fem.arrays import Array
 
 # So many points are predicted at a time, to keep memory flat.
 CHUNK = 4096
@@ -27,27 +26,12 @@ def use_of(excess: Any) -> Array:
 
 
 class Surrogate:
-    """places: (draws, keys). uses: (draws,). capped: those that are only the least it can be."""
+    """places: (draws, keys). uses: (draws,). earlier: one whose lengths are a good start."""
 
-    def __init__(
-        self, places: Array, uses: Sequence[float], capped: Mask, earlier: "Surrogate | None"
-    ) -> None:
+    def __init__(self, places: Array, uses: Sequence[float], earlier: "Surrogate | None") -> None:
         excess = excess_of(uses)
         self._middle, self._spread = float(excess.mean()), float(excess.std()) or 1e-9
         self._kernel: Any = earlier._kernel if earlier else _first_kernel(places.shape[1])
-        if capped.any() and (~capped).sum() > places.shape[1] + 1:
-            # A plateau would put a kink just at the limit. So the rest says how far beyond it
-            # those draws would be, if the support did not yield.
-            self._learn(places[~capped], excess[~capped])
-            mean, deviation = self.predict(places[capped])
-            deviation = np.maximum(deviation, 1e-3)
-            least = (excess[capped] - mean) / deviation
-            excess[capped] = mean + deviation * np.exp(
-                stats.norm.logpdf(least) - stats.norm.logsf(least)
-            )
-        self._learn(places, excess)
-
-    def _learn(self, places: Array, excess: Array) -> None:
         with warnings.catch_warnings():
             # A key that does not matter has its length at the bound, which is no fault.
             warnings.simplefilter("ignore", ConvergenceWarning)

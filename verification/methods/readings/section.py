@@ -272,8 +272,16 @@ class _Section:
         return FRONT_IN_CELL * self._area_of(crossed) / (2 * math.pi * self.plastic_radius())
 
     def _area_of(self, points: Mask) -> float:
-        area = self.ground.rock.weights.ravel()[points].sum()
-        return area * self.copies / len(self.case.tunnel.openings)
+        """That of the opening which has the most. Each point belongs to the nearest."""
+        rock, openings = self.ground.rock, self.case.tunnel.openings
+        areas = rock.weights.ravel()[points]
+        if len(openings) == 1 or not len(areas):
+            return self.copies * areas.sum()
+        places = rock.positions.reshape(-1, 2)[points]
+        owners = np.argmin([one.distance(places) for one in openings], axis=0)
+        middle, slack = self.case.bounds[:, 0].mean(), 1e-6 * self.case.radius
+        copies = [self.copies if abs(one.centre[0] - middle) < slack else 1 for one in openings]
+        return float((np.bincount(owners, areas, len(openings)) * copies).max())
 
     def profiles(self) -> dict[str, dict[str, Array]]:
         """Round one opening after another, against the angle at its centre."""

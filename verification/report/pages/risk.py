@@ -8,7 +8,7 @@ from verification.cases.text import listed
 from verification.judging.quantities import sentence_case
 from verification.judging.risk.chances import Chance
 from verification.judging.risk.cloud import LEAST_CHANCE
-from verification.judging.risk.draws import Draw
+from verification.judging.risk.draws import CLOSING, Draw
 from verification.judging.risk.findings import QUANTILES, DemandRisk, Findings
 from verification.report.document import Block, Bullets, Heading, Table, Text
 from verification.report.html import as_page
@@ -195,7 +195,10 @@ def files(found: Findings, command: str) -> Mapping[str, Any]:
     if found.likeliest:
         changes = found.knowledge.cloud.variables.changes(found.likeliest.point)
         comment = "Written by rockproof risk: the likeliest values at which the design fails."
-        written[LIKELIEST] = common.case_file(found.case, changes, [comment])
+        comments = [comment]
+        if CLOSING in _broken(found, found.likeliest):
+            comments.append("The opening closes, so `run` will judge no demand.")
+        written[LIKELIEST] = common.case_file(found.case, changes, comments)
     return written
 
 

@@ -1,6 +1,7 @@
 """Solving one draw, in whichever process it is sent to."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,15 +14,17 @@ from verification.cases.reading import case_from, load_case
 from verification.cases.table import Case
 from verification.judging.assessment import Assessment
 from verification.judging.judge import judge
-from verification.judging.risk.draws import WEAKNESS, Effort, Reading
-from verification.judging.rulings import CLOSES, Ruling, ruling_on, rulings_of, stand_ins_of
-from verification.judging.verdict import verdict_of
+from verification.judging.risk.draws import CLOSING, WEAKNESS, Effort, Reading, closing_of
+from verification.judging.rulings import Ruling, ruling_on, rulings_of, stand_ins_of
+from verification.judging.verdict import leading_method, verdict_of
 from verification.methods import progress
 from verification.methods.accuracy.shear_bands import SHORTEST
 from verification.methods.demands import STANDING
 from verification.methods.elements.plane import fem_plane_strain, rough_solution
 from verification.methods.modelling.own_mesh import own_mesh
+from verification.methods.quantities import TunnelCase
 from verification.methods.registry import SAFETY
+from verification.methods.solution import Gauge
 from verification.methods.solving import methods_of, solve
 from verification.workflows.sweeps.points import Point, Record
 
@@ -30,7 +33,8 @@ PLANE = "fem_plane_strain"
 ON_ONE_MESH = {PLANE: partial(rough_solution, smoothing=SHORTEST)}
 # `run` narrows a band only until it decides. A gap to the surrogate needs every band alike.
 IN_FULL = {PLANE: partial(fem_plane_strain, to_the_shortest=True)}
-COARSE_BOUNDS = {"width": 0.1, "most_triangles": 1000}
+COARSE_BOUNDS = {"width": 0.15, "most_triangles": 700}
+STRONGER = 10.0
 
 
 @dataclass(frozen=True)
@@ -62,27 +66,74 @@ def solve_draw(task: Task) -> Record:
 
 
 def _solved(case: Case, effort: Effort, with_bounds: bool) -> Record:
-    if effort == "coarse":
-        found = _coarsely(case, with_bounds)
-        rulings = rulings_of(found, [*found.methods])
-    else:
-        every = [*methods_of(case.kind)] if with_bounds else []
-        instead = IN_FULL if isinstance(case, DeepTunnelCase) else None
-        found = judge(solve(case, ["exact"] if effort == "formula" else every, instead))
-        rulings = verdict_of(found).rulings
+    found, rulings = _judged(case, effort, with_bounds)
     if not (found.methods or found.collapses):
         reasons = [*found.failures.values(), *found.skipped.values()]
         return {"status": "no answer", "reason": reasons[0], "readings": {}}
     readings = {one.demand.name: _reading(found, one, effort) for one in rulings}
-    status = "collapses" if _collapses(found) else "solved"
     reasons = [one.text for one in rulings if readings[one.demand.name].is_open]
+    readings |= _past_yield(case, rulings, effort) | _closing(found, effort)
+    status = "collapses" if _collapses(found) else "solved"
     if effort == "coarse":
         readings |= _weakness(found)
         if status == "solved" and found.failures.keys() - {SAFETY}:
             status = "no answer"
-    fails = status == "collapses" or any(one.fails for one in rulings)
+    closes = readings.get(CLOSING, Reading()).use >= 1
+    fails = status == "collapses" or closes or any(one.fails for one in rulings)
     plain: dict[str, Any] = {name: [*map(float, one)] for name, one in readings.items()}
     return {"status": status, "readings": plain, "fails": fails, "reason": "".join(reasons[:1])}
+
+
+def _judged(case: Case, effort: Effort, with_bounds: bool) -> tuple[Assessment, list[Ruling]]:
+    if effort == "coarse":
+        found = _coarsely(case, with_bounds)
+        return found, rulings_of(found, [*found.methods])
+    every = [*methods_of(case.kind)] if with_bounds else []
+    instead = IN_FULL if isinstance(case, DeepTunnelCase) else None
+    found = judge(solve(case, ["exact"] if effort == "formula" else every, instead))
+    return found, verdict_of(found).rulings
+
+
+def _past_yield(case: Case, rulings: Sequence[Ruling], effort: Effort) -> dict[str, Reading]:
+    """The force of a support that yields stops at its strength, which says nothing of how far
+    beyond it a draw is. A stronger support does, and it is the same up to that point.
+    """
+    readings = {}
+    for demand in (one.demand for one in rulings if one.gives_way and one.demand.is_strength):
+        assert isinstance(case, TunnelCase)
+        changes, factor = _stronger(case, demand.gauges[0])
+        if isinstance(case, DeepTunnelCase):
+            changes["limits.factor_of_safety"] = None
+        found, others = _judged(load_case(case, changes), effort, False)
+        for ruling in (one for one in others if one.demand.name == demand.name):
+            use, low, high, is_open = _reading(found, ruling, effort)
+            if not (is_open or math.isnan(use)):
+                readings[demand.name] = Reading(factor * use, factor * low, factor * high)
+    return readings
+
+
+def _stronger(case: TunnelCase, gauge: Gauge) -> tuple[dict[str, Any], float]:
+    """The changes that keep one member from yielding, and by how much they raise its strength."""
+    support: Any = next(x for x in (*case.bolt_sets, *case.linings) if x.name == gauge.support)
+    key = case.key_of(support) if isinstance(case, DeepTunnelCase) else gauge.support
+    match gauge.quantity:
+        case "bolt_force":
+            return {f"{key}.yield_strength": f"{STRONGER * support.yield_strength} Pa"}, STRONGER
+        case "bond_stress":
+            return {f"{key}.bond_strength": f"{STRONGER * support.bond_strength} Pa"}, STRONGER
+        case "joint_moment":
+            capacity = f"{STRONGER * support.segments.capacity} N*m/m"
+            return {f"{key}.segments.capacity": capacity}, STRONGER
+    return {f"{key}.yields": False}, 1.0
+
+
+def _closing(found: Assessment, effort: Effort) -> dict[str, Reading]:
+    """`run` judges nothing so far beyond small strain, but it is a failure all the same."""
+    method = leading_method(found)
+    if not (method and (demands := closing_of(found.case))):
+        return {}
+    ruling = ruling_on(found, method, demands[0])
+    return {CLOSING: _reading(found, ruling, effort)._replace(is_open=False)} if ruling else {}
 
 
 def _coarsely(case: Case, with_bounds: bool) -> Assessment:
@@ -103,18 +154,19 @@ def _has_axisymmetric_mesh(case: Case) -> bool:
 
 
 def _collapses(found: Assessment) -> bool:
-    """By a method that models the whole case. An opening that closes has collapsed too."""
+    """By a method that models the whole case."""
     methods = methods_of(found.case.kind)
-    closing = [name for name in found.methods if CLOSES in stand_ins_of(found, name)]
-    return any(not methods[name].stand_ins_for(found.case) for name in found.collapses + closing)
+    return any(not methods[name].stand_ins_for(found.case) for name in found.collapses)
 
 
 def _reading(found: Assessment, ruling: Ruling, effort: Effort) -> Reading:
     """A coarse solve judges nothing, so it leaves nothing open either."""
     is_open = ruling.outcome == "not judged" and effort != "coarse"
     if ruling.demand is STANDING:
-        # An equilibrium says whether the ground stands, and only bounds say by how much.
-        bounded = ruling_on(found, SAFETY, STANDING) if SAFETY in found.methods else None
+        # An equilibrium says whether the ground stands. Only bounds say by how much, and only
+        # those of the case itself: with a stand-in, their limit is that of another tunnel.
+        has_bounds = SAFETY in found.methods and not stand_ins_of(found, SAFETY)
+        bounded = ruling_on(found, SAFETY, STANDING) if has_bounds else None
         if not bounded or bounded.outcome == "not judged":
             return Reading(is_open=is_open)
         ruling, is_open = bounded, False
@@ -122,8 +174,7 @@ def _reading(found: Assessment, ruling: Ruling, effort: Effort) -> Reading:
         return Reading(is_open=is_open)
     if ruling.method not in found.methods:  # it collapsed, which gives no figure
         return Reading()
-    is_capped = ruling.gives_way and ruling.demand.is_strength
-    return Reading(ruling.use, ruling.low, ruling.high, is_open, is_capped)
+    return Reading(ruling.use, ruling.low, ruling.high, is_open)
 
 
 def _weakness(found: Assessment) -> dict[str, Reading]:

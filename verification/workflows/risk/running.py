@@ -14,6 +14,7 @@ from verification.cases.reading import input_error, load_case
 from verification.cases.table import Case
 from verification.cases.uncertain import Variables, variables_of
 from verification.judging.risk.cloud import Cloud
+from verification.judging.risk.draws import closing_of
 from verification.judging.risk.findings import Findings
 from verification.methods.demands import demands_of
 from verification.methods.solving import methods_of
@@ -57,7 +58,8 @@ def risk(
         variables = _checked_variables(case)
     except KeyProblemError as error:
         raise input_error(case.origin, error) from None
-    random, demands = np.random.default_rng(seed), [one.name for one in demands_of(case)]
+    random = np.random.default_rng(seed)
+    demands = [one.name for one in (*demands_of(case), *closing_of(case))]
     with ExitStack() as stack:
         journal, context = None, ""
         if folder is not None:

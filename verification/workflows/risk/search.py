@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.arrays import Array
 from verification.judging.risk.chances import Knowledge
-from verification.judging.risk.cloud import LEAST_CHANCE, Cloud, rarity_of
+from verification.judging.risk.cloud import CENTRE, LEAST_CHANCE, Cloud, rarity_of
 from verification.judging.risk.draws import Draw, Effort, Sample
 from verification.judging.risk.influence import likeliest_point
 from verification.judging.risk.margins import FEWEST, Margin, margin_of
@@ -49,20 +49,22 @@ class Search:
 
     def start(self, has_formula: bool) -> None:
         """By formula, if that judges the case itself and answers every draw; else by elements."""
-        origin = np.zeros((1, self._keys))
-        chosen, expected = self.cloud.spread_evenly(8 + 4 * self._keys)
-        if has_formula and not (centre := self._solve(origin, "formula", False))[0].is_open:
-            first = self._solved(chosen, expected, "formula", False)
-            has_formula = all(one.status != "no answer" for one in first.draws)
-        else:
-            has_formula = False
-        if not has_formula:
+        if not (has_formula and self._started()):
             self._quick, self._full = "coarse", "full"
-            centre = self._solve(origin, "full", False)
-            is_bounded = any(name in BOUNDED for name in self.known.demands)
-            first = self._solved(chosen, expected, "coarse", is_bounded)
-        self.known.checks, self.known.learnt = Sample(centre), first
+            self._started()
         self._fit()
+
+    def _started(self) -> bool:
+        known, certain = self.known, 1.0 * (np.arange(len(self.cloud)) == CENTRE)
+        known.checks = self._solved(np.array([CENTRE]), certain, self._full, False)
+        if self.by_formula and any(one.is_open and not one.fails for one in known.checks.draws):
+            return False
+        with_bounds = not self.by_formula and any(name in BOUNDED for name in known.demands)
+        chosen, expected = self.cloud.spread_evenly(8 + 4 * self._keys)
+        known.learnt = self._solved(chosen, expected, self._quick, with_bounds)
+        is_answered = all(one.status != "no answer" for one in known.learnt.draws)
+        known.learnt += Sample(self._solve(self.cloud.extremes(), self._quick, with_bounds))
+        return is_answered
 
     def finish(self) -> None:
         known = self.known
@@ -75,8 +77,8 @@ class Search:
             known.tests = self._far_and_near(MORE_TESTS, self._quick)
         if any(one.status == "refused" for one in known.everything.draws):
             known.read = self._far_and_near(READ, "read")
-        worse, _ = known.defiant(known.demands)
-        if any(one.is_open or one in worse for one in known.checks.draws):
+        worse, better = known.defiant(known.demands)
+        if any(one.is_open or one in worse or one in better for one in known.checks.draws):
             self._check_far_from_the_limit()
 
     def _fit(self) -> None:
@@ -110,7 +112,7 @@ class Search:
     def _learn_and_check(self, most_learnt: int) -> None:
         """Each check moves the limits, and so the places at which there is more to learn."""
         known = self.known
-        for _ in range(MOST_CHECKS // CHECKS + 1):
+        for _ in range(2 * MOST_CHECKS // CHECKS):
             while len(known.learnt.draws) < most_learnt and (odds := self._unlearnt()).any():
                 count, before = max(8, 2 * self._keys), len(known.learnt.draws)
                 known.learnt += self._at_random(count, odds, self._quick, known.learnt)
@@ -119,8 +121,13 @@ class Search:
                 self._fit()
             if len(known.checks.draws) > MOST_CHECKS or not (odds := self._unchecked()).any():
                 return
-            known.checks += self._at_random(CHECKS, odds, self._full, known.checks)
-            self._shift()
+            checks = self._at_random(CHECKS, odds, self._full, known.checks)
+            if self.by_formula and self._is_surprised(checks):
+                known.learnt += checks
+                self._fit()
+            else:
+                known.checks += checks
+                self._shift()
 
     def _unlearnt(self) -> Array:
         """(n,) the chance that may be on the wrong side; zeros, if that is little enough."""
@@ -166,6 +173,10 @@ class Search:
         odds = between * cloud.weights * np.exp(margin.rarity**2 / 2)
         return odds, cloud.chance(high - low)
 
+    def _is_surprised(self, sample: Sample) -> bool:
+        draws = [one for one in sample.draws if one.effort == self._quick]
+        return any(x.is_surprised_by(one) for x in self.known.margins.values() for one in draws)
+
     def _is_defied(self) -> bool:
         """Whether draws that the margins do not explain make up much of the interval."""
         known = self.known
@@ -176,6 +187,7 @@ class Search:
             lambda one: one.status != "refused" and (one.is_open or one.status == "collapses"),
         )
         is_missed = any(one in worse or one in better for one in known.tests.draws)
+        is_missed = is_missed or self._is_surprised(known.tests)
         return is_missed or unexplained.sum() > NEGLIGIBLE * self.cloud.chance(high)
 
     def _check_far_from_the_limit(self) -> None:

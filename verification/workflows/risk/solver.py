@@ -78,8 +78,8 @@ class DrawSolver:
 
 def _draw(point: Array, record: Record) -> Draw:
     readings = {
-        name: Reading(use, low, high, bool(is_open), bool(is_capped))
-        for name, (use, low, high, is_open, is_capped) in record["readings"].items()
+        name: Reading(use, low, high, bool(is_open))
+        for name, (use, low, high, is_open) in record["readings"].items()
     }
     outcome = record.get("fails", False), record.get("reason", "")
     return Draw(point, None, record["effort"], record["status"], readings, *outcome)
