@@ -126,12 +126,14 @@ def test_level_layers_have_their_own_ratios_with_no_gravity_step():
     assert lower == pytest.approx(np.array([0.8, 1, 0.8, 0]) * (19 * 6 + 24 * 14))
 
 
-def test_formulas_take_the_column_and_rock_at_the_centre_and_decide_nothing():
+def test_formulas_take_the_column_at_the_centre_and_decide_nothing():
     changes = {"lining": None, "stages": [], "limits": {"wall_displacement": "1 m"}}
     case = load_case(HILLSIDE, changes | {"zones.fault.band": fault(0, 60)})
     # The fault is 3 m thick straight down, and the centre is in its middle.
     vertical = 24e3 * (8 + 37 * 40 / 90 - 1.5) + 22e3 * 1.5
-    assert case.centre_stress[:2] == pytest.approx([0.33 / 0.67 * vertical, vertical])
+    assert case.centre_stress[1] == pytest.approx(vertical)
+    # Most of the opening is in the host rock, so its ν/(1 − ν) counts, and not the fault's 0.49.
+    assert case.centre_stress[0] / vertical == pytest.approx(0.28 / 0.72, abs=0.02)
     result = run(case, ["closed_form", "exact"])
     assert "a surface with a profile" in result.skipped["exact"]
     assert "level, uniform ground" in result.methods["closed_form"].simplification
