@@ -216,20 +216,29 @@ def scanned_band(record: Record, squares: float) -> tuple[float, float]:
 
     readings = zeroed(np.concatenate([one.values for one in record.measured]) - known)
     at, size = np.append(times, record.horizon or 0), np.abs(readings).max()
-    for delay in np.geomspace(times.min() / 30, 100 * at[-1], 600):
+
+    def linear_model(delay: float) -> tuple[Array, Array]:
         shapes = np.column_stack([at / at[-1], -np.expm1(-at / delay), np.full(len(at), not known)])
-        matrix, ahead = zeroed(shapes[:-1]), shapes[-1]
+        return zeroed(shapes[:-1]), shapes[-1]
 
-        def excess(end: float, matrix: Array = matrix, ahead: Array = ahead) -> float:
-            rows, values = np.vstack([matrix, 100 * ahead]), np.append(readings, 100 * end)
-            return scipy.optimize.nnls(rows, values)[1] ** 2 - squares
+    def misfit(delay: float) -> float:
+        return scipy.optimize.nnls(linear_model(delay)[0], readings)[1] ** 2
 
-        amounts, misfit = scipy.optimize.nnls(matrix, readings)
-        if misfit**2 < squares and excess(ahead @ amounts) < 0:
-            for far in (0, 1e6 * size):
-                is_open = excess(far) < 0
-                ends.append(far if is_open else scipy.optimize.brentq(excess, far, ahead @ amounts))
-    return known + min(ends, default=math.nan), known + max(ends, default=math.nan)
+    def excess(end: float, matrix: Array, ahead: Array) -> float:
+        rows, values = np.vstack([matrix, 100 * ahead]), np.append(readings, 100 * end)
+        return scipy.optimize.nnls(rows, values)[1] ** 2 - squares
+
+    # Few times fit if the readings fix that one, so the scan is made finer round the best.
+    delays = np.geomspace(times.min() / 30, 100 * at[-1], 600)
+    delays = np.append(delays, min(delays, key=misfit) * np.geomspace(0.9, 1.1, 100))
+    for model in (linear_model(delay) for delay in delays if misfit(delay) < squares):
+        best = model[1] @ scipy.optimize.nnls(model[0], readings)[0]
+        if excess(best, *model) >= 0:  # lost in rounding, where the Kelvin unit is all but unseen
+            continue
+        for far in (0, 1e6 * size):
+            is_open = excess(far, *model) < 0
+            ends.append(far if is_open else scipy.optimize.brentq(excess, far, best, model))
+    return known + min(ends), known + max(ends)
 
 
 def _trials(make: Callable[[Random], Record], count: int) -> list[Trial]:
