@@ -28,7 +28,9 @@ ROUND, NEAR = 0.15, 0.6
 # From so many solves on, their scatter says something.
 FEWEST = 4
 LEAST_SCATTER = 1e-6
+# The share of the first draws that bounds must answer, to be learnt from.
 MOSTLY = 0.75
+# A gap in the excess that is too small to learn from.
 LEAST_SURPRISE = 2e-3
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fem.arrays import Array
 from verification.judging.risk.chances import Knowledge
 from verification.judging.risk.cloud import CENTRE, LEAST_CHANCE, Cloud, rarity_of
-from verification.judging.risk.draws import Draw, Effort, Sample
+from verification.judging.risk.draws import CLOSING, Draw, Effort, Sample
 from verification.judging.risk.influence import likeliest_point
 from verification.judging.risk.margins import FEWEST, Margin, margin_of
 from verification.judging.risk.surrogate import excess_of
@@ -32,6 +32,11 @@ BOUNDED = ("standing", "factor_of_safety")
 TRIES_FOR_A_FAILURE = 4
 
 
+def _needs_the_elements(draw: Draw) -> bool:
+    """They would judge no more than a formula does where the opening closes."""
+    return draw.is_open and draw.status != "refused" and not draw.of(CLOSING).use >= 1
+
+
 class Search:
     """Its batches depend on the seed alone, so any number of workers gives the same answer."""
 
@@ -48,7 +53,7 @@ class Search:
         return self._quick == "formula"
 
     def start(self, has_formula: bool) -> None:
-        """By formula, if that judges the case itself and answers every draw; else by elements."""
+        """By formula, if that judges all of the first draws; else by elements."""
         if not (has_formula and self._started()):
             self._quick, self._full = "coarse", "full"
             self._started()
@@ -57,12 +62,12 @@ class Search:
     def _started(self) -> bool:
         known, certain = self.known, 1.0 * (np.arange(len(self.cloud)) == CENTRE)
         known.checks = self._solved(np.array([CENTRE]), certain, self._full, False)
-        if self.by_formula and any(one.is_open and not one.fails for one in known.checks.draws):
+        if self.by_formula and any(map(_needs_the_elements, known.checks.draws)):
             return False
         with_bounds = not self.by_formula and any(name in BOUNDED for name in known.demands)
         chosen, expected = self.cloud.spread_evenly(8 + 4 * self._keys)
         known.learnt = self._solved(chosen, expected, self._quick, with_bounds)
-        is_answered = all(one.status != "no answer" for one in known.learnt.draws)
+        is_answered = not any(map(_needs_the_elements, known.learnt.draws))
         known.learnt += Sample(self._solve(self.cloud.extremes(), self._quick, with_bounds))
         return is_answered
 
