@@ -27,6 +27,8 @@ UNDETERMINED = 1.0
 LEAST_INSIDE = 0.7
 # Over the largest reading: no gauge is finer.
 FINEST = 1e-5
+# Sets that fit lie this many times as far as a linear model has them, if that model is wrong.
+BENT = 1.25
 
 
 @dataclass(frozen=True)
@@ -262,12 +264,18 @@ def _estimates(
     predictor: Predictor,
     region: Region | None,
 ) -> Iterator[Estimate]:
-    """The linear interval is widened to every set of keys that was found to fit."""
+    """The linear interval is widened where the sets of keys that fit go well beyond it."""
     count, centre, doubt = len(unknowns), best.coordinates, agreement.doubt
     slopes = (best.weights[:, None] * agreement.slopes)[best.weights > 0]
     resolution = predictor.noise / predictor.step
     widths = doubt.half_widths(np.eye(slopes.shape[1])[:count])
-    ends = np.array([centre - widths, centre + widths, *(region.coordinates if region else ())])
+    ends = np.array([centre - widths, centre + widths])
+    if region:
+        # The allowance is sized for the forecasts' scatter, which may be more than a key's own.
+        # So the region counts only where it shows that the linear model is wrong.
+        linear = math.sqrt(agreement.allowance) * np.linalg.norm(doubt.inverse[:count], axis=1)
+        is_bent = np.abs(region.coordinates - centre) > BENT * linear
+        ends = np.vstack([ends, np.where(is_bent, region.coordinates, centre)])
     lows, highs = ends.min(axis=0), ends.max(axis=0)
     sizes = np.linalg.norm(slopes[:, :count], axis=0)
     acts = sizes > max(doubt.factor * doubt.scatter, resolution * math.sqrt(len(slopes)))
