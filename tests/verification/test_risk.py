@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from scipy.stats import norm
 
 from verification import load_case, risk, run
@@ -133,6 +133,15 @@ class TestMadeUpSolvers:
 
         _, low, high = searched(draw_at, seed=seed)
         assert low < norm.sf(2.6) < high < 0.1
+
+    def test_a_use_that_is_flat_until_a_gap_closes(self, seed):
+        def draw_at(point, _):
+            return {"a": reading(max(point[0] + 0.3 * point[1] ** 2 - 4, -0.4) * 2.5)}
+
+        true = integrate.quad(lambda y: norm.pdf(y) * norm.sf(4 - 0.3 * y**2), -9, 9)[0]
+        chance, low, high = searched(draw_at, keys=4, seed=seed)
+        assert low < true < high < 0.1
+        assert chance == pytest.approx(true, rel=0.5)
 
     def test_a_demand_may_fail_on_two_sides_beside_another(self, seed):
         def draw_at(point, _):

@@ -17,7 +17,7 @@ class Feature(Enum):
 
     SETTINGS = (
         "what is asked of the methods",
-        "case: kind title format points; fitted: keys undetermined readings; uncertain: "
+        "case: kind title format points; fitted: keys undetermined in_doubt readings; uncertain: "
         "distribution deviation low high; correlations: keys value; limits: plastic_radius "
         "wall_displacement surface_settlement bolt_force bond_stress stability_coefficient "
         "factor_of_safety; design: most_trials lengths spacings diameters pretensions; mesh: "

@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     PlainValidator,
     PrivateAttr,
+    StrictBool,
     TypeAdapter,
     ValidationInfo,
     model_validator,
@@ -148,6 +149,7 @@ class Fitted(Table):
 
     keys: tuple[str, ...]
     undetermined: tuple[str, ...] = ()
+    in_doubt: StrictBool = False
     readings: str
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.cases.unknowns import Unknown
 from verification.judging.assessment import Check
-from verification.judging.forecast import SIDES, Crossing, Forecast
-from verification.judging.quantities import percent
+from verification.judging.forecast import SIDES, Crossing, Forecast, thresholds_of
+from verification.judging.quantities import percent, shown
 from verification.judging.uncertainty import ASSUMED_SCATTER, Uncertainty, trend_in
 from verification.judging.verdict import Verdict
 from verification.methods.predictions.predictor import Predictor
+from verification.methods.quantities import PLACES
 from verification.readers.measurements import Against, Measurements
 
 # The root mean square of the residuals, over that of the readings, beyond which a fit is poor.
@@ -29,6 +31,7 @@ LEAST_INSIDE = 0.7
 FINEST = 1e-5
 # Sets that fit lie this many times as far as a linear model has them, if that model is wrong.
 BENT = 1.25
+WALL_MOVES = [f"{place}_displacement" for place in ("wall", *PLACES)]
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,7 @@ class Findings:
     """case: with the fitted values. doubts: what is amiss, to be said first.
 
     correlations: between the estimates' coordinates. A poor fit has no forecasts and no crossings.
+    judged_until: in s, for a creep case with some demand.
     """
 
     case: Case
@@ -147,6 +151,7 @@ class Findings:
     verdict: Verdict | None = None
     crossings: list[Crossing] = field(default_factory=list)
     readings: list[str] = field(default_factory=list)
+    judged_until: float = 0.0
 
     @property
     def undetermined(self) -> list[str]:
@@ -322,6 +327,20 @@ def _runs_against(match: Match, is_poor: bool) -> bool:
     return bool(values @ whole < -0.5 * np.linalg.norm(values) * np.linalg.norm(whole))
 
 
+def _readings_past_a_limit(found: Findings) -> Iterator[str]:
+    """A fit smooths a jump away, and a jump may be the start of a failure."""
+    forecasts = {one.wanted.quantity: np.abs(one.values).max() for one in found.forecasts}
+    for threshold, one in product(thresholds_of(found.case), found.matches):
+        name, read = threshold.quantity, one.measured.quantity
+        is_limited = read == name or (name.endswith("wall_displacement") and read in WALL_MOVES)
+        most = np.abs(one.measured.values + one.missed).max()
+        if is_limited and most >= threshold.value > forecasts.get(name, math.inf):
+            yield (
+                f"A reading of the {one.measured.title} is {shown(read, most)}, at which "
+                f"{threshold.event}, though the fit stays below that. Check that reading."
+            )
+
+
 def _doubts(found: Findings, trending: Sequence[str]) -> Iterator[str]:
     if found.is_poor:
         yield (
@@ -339,6 +358,7 @@ def _doubts(found: Findings, trending: Sequence[str]) -> Iterator[str]:
             f"The residuals of the {listed(trending)} have a trend, so the case "
             "misses something that the readings show, and the intervals may be too narrow."
         )
+    yield from _readings_past_a_limit(found)
     inside = np.concatenate([one.inside for one in found.matches])
     if found.forecasts and len(inside) and inside.mean() < LEAST_INSIDE:
         yield (

@@ -15,6 +15,7 @@ from verification.methods.solution import StandIn
 from verification.methods.solving import Answers
 
 UNDETERMINED = StandIn("unknown", "a fitted key is not determined", "set it, and remove [fitted]")
+IN_DOUBT = StandIn("unknown", "the fit was in doubt", "mend the fit, or remove fitted.in_doubt")
 
 
 def judge(answers: Answers) -> Assessment:
@@ -26,6 +27,9 @@ def judge(answers: Answers) -> Assessment:
         if fitted.undetermined:
             text += f" The readings did not determine {listed(fitted.undetermined)}."
             found.stand_ins.append(UNDETERMINED)
+        if fitted.in_doubt:
+            text += " That fit was in doubt."
+            found.stand_ins.append(IN_DOUBT)
         found.warnings.append(text)
     if found.case.uncertain:
         found.warnings.append(

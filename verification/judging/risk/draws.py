@@ -48,6 +48,7 @@ class Draw:
     """point: (keys,) as the cloud has them. index: in the cloud, unless it was chosen by hand.
 
     fails: whether `run` would say so. reason: why it has no answer, or some demand is open.
+    coarse: of a full solve, the same draw on a coarse mesh.
     """
 
     point: Array
@@ -57,6 +58,7 @@ class Draw:
     readings: Mapping[str, Reading]
     fails: bool = False
     reason: str = ""
+    coarse: "Draw | None" = None
 
     def of(self, demand: str) -> Reading:
         return self.readings.get(demand, Reading())

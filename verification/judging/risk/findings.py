@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Array
+from verification.cases.creep import CreepCase
 from verification.cases.table import Case
 from verification.cases.text import listed
-from verification.judging.quantities import percent
+from verification.judging.quantities import percent, shown_time
 from verification.judging.risk.chances import Chance, Knowledge
 from verification.judging.risk.cloud import LEAST_CHANCE
 from verification.judging.risk.draws import CLOSING, Draw, closing_of
@@ -89,7 +90,9 @@ class Findings:
 
     @cached_property
     def draws(self) -> list[Draw]:
-        return [*self.knowledge.everything.draws, *self.by_hand]
+        draws = [*self.knowledge.everything.draws, *self.by_hand]
+        draws += [one.coarse for one in draws if one.coarse]
+        return [*{(one.point.tobytes(), one.effort): one for one in draws}.values()]
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -134,8 +137,15 @@ class Findings:
         if members := not_checked(self.case):
             names = listed([f"the {one}" for one in members])
             found.append(f"Not checked, for want of a strength: {names}.")
+        if isinstance(self.case, CreepCase):
+            found.append(
+                f"The chance is that of failing within {shown_time(max(self.case.times))}."
+            )
         if self.case.fitted:
-            found.append(f"This case was fitted to {self.case.fitted.readings}.")
+            found.append(
+                f"This case was fitted to {self.case.fitted.readings}. A fit's spread says how "
+                "well one value is known, and not how the rock varies from place to place."
+            )
         return found
 
     def _on_ranges(self) -> Iterator[str]:

@@ -35,7 +35,7 @@ LEAST_SURPRISE = 2e-3
 
 
 class Shift(NamedTuple):
-    """From the surrogate to full solves: its mean, half of the mean's interval, and its scatter.
+    """From coarse solves to full ones: its mean, half of the mean's interval, and its scatter.
 
     looseness: the factor within which that scatter is known.
     """
@@ -140,7 +140,10 @@ class Margin:
         draws = known or [one for one in learnt if _has_figures(one.of(self.name))]
         readings, mean = [one.of(self.name) for one in draws], self.mean_at(draws)
         figures = np.array([(one.low, one.use, one.high) for one in readings])
-        gaps = excess_of(figures) - mean[:, None]
+        # Only the mesh's error shifts the surrogate. Its own is local, so that widens the interval.
+        coarse = excess_of([x.coarse.of(self.name).use if x.coarse else np.nan for x in draws])
+        misses = np.nan_to_num(coarse - mean)
+        gaps = excess_of(figures) - (mean + misses)[:, None]
         rarity = np.array([np.inf if x.index is None else self.rarity[x.index] for x in draws])
         places, found = places_of(self.cloud, draws), self._with([*map(_from_elsewhere, gaps.T)], 0)
         for _ in range(2 if known else 0):  # the limits move with the shifts
@@ -152,6 +155,8 @@ class Margin:
                 _at_the_limit(own[near], places[near], self._mean_place(limit, rarity[near]))
                 for own, limit in zip(gaps.T, limits, strict=True)
             ]
+            missed = _mean_at_most(misses[near])
+            shifts = [one._replace(error=math.hypot(one.error, missed)) for one in shifts]
             found = self._with(shifts, int(near.sum()))
         return found
 
@@ -200,6 +205,11 @@ def _from_elsewhere(gaps: Array) -> Shift:
     scatter = max(float(gaps.std(ddof=min(count - 1, 1))), LEAST_SCATTER)
     error = students_factor(count) * scatter * math.sqrt(1 + 1 / count)
     return Shift(float(np.median(gaps)), error, scatter)
+
+
+def _mean_at_most(values: Array) -> float:
+    count = len(values)
+    return abs(values.mean()) + students_factor(count) * values.std(ddof=1) / math.sqrt(count)
 
 
 def _at_the_limit(gaps: Array, places: Array, mean_place: Array) -> Shift:

@@ -2,14 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
-from verification.cases.deep_tunnel import DeepTunnelCase
-from verification.cases.reading import load_case
 from verification.cases.text import listed, printable
 from verification.judging.fit import Estimate, Findings
 from verification.judging.forecast import Forecast
@@ -201,11 +197,7 @@ def summary(found: Findings) -> list[Block]:
 
 
 def fitted_case(found: Findings) -> str:
-    """As TOML. Files that it names get their whole path, since it is written to another folder."""
-    case, changes = found.case, dict[str, str]()
-    if isinstance(case, DeepTunnelCase):
-        paths = {"tunnel.drawing": case.tunnel.drawing, "mesh.file": case.mesh.file}
-        changes |= {key: Path(path).resolve().as_posix() for key, path in paths.items() if path}
+    case = found.case
     lines = ["Written by rockproof fit. These keys are fitted, with these 95 % intervals:"]
     lines += [
         f"  {name}: {interval or value}" for name, value, interval, _ in map(_row, found.estimates)
@@ -216,8 +208,7 @@ def fitted_case(found: Findings) -> str:
             "For these keys, [uncertain] says how well the readings fix one value for all rock.",
             "It does not say how the rock varies from place to place: widen it for that.",
         ]
-    comment = "".join(f"# {' '.join(line.split())}\n" for line in lines)
-    return comment + tomli_w.dumps(load_case(case, changes).source)
+    return common.case_file(case, {}, lines)
 
 
 def files(found: Findings, command: str) -> Mapping[str, Any]:

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import scipy
 
+from verification.cases.creep import CreepCase
 from verification.cases.errors import InputError
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.cases.uncertain import Variable, variables_of
 from verification.judging.fit import Estimate, Findings
+from verification.judging.quantities import time_unit
 from verification.judging.uncertainty import LEVEL
 
 DIGITS = 7
@@ -44,6 +46,13 @@ def _marked(found: Findings, digits: int) -> Case:
         for key in one.unknown.keys
     }
     changes["fitted"] = {"keys": names, "undetermined": undetermined, "readings": found.file}
+    before = found.case.fitted
+    kept = before and before.in_doubt and any(_without(name, freed) for name in before.keys)
+    if kept or (found.doubts and found.passed):
+        changes["fitted"]["in_doubt"] = True
+    if isinstance(found.case, CreepCase) and found.judged_until > max(found.case.times):
+        unit, size = time_unit(found.judged_until)
+        changes["times"] = [*found.case.source["times"], f"{found.judged_until / size:.9g} {unit}"]
     case = load_case(found.case, changes | {"uncertain": spreads, "correlations": None})
     uncertain, correlations = _kept(found.case, freed)
     correlations += _correlations(found, case)

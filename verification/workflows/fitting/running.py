@@ -116,6 +116,12 @@ def fit(
             "fit's own spread where there is one."
         )
     outcome.case = marked_case(outcome)
+    marked = outcome.case.fitted.undetermined if outcome.case.fitted else ()
+    if earlier := [name for name in marked if name not in [one.name for one in unknowns]]:
+        outcome.notes.append(
+            f"An earlier fit did not determine {listed(earlier)}. These bands take that as known, "
+            "so they may be far too narrow."
+        )
     return outcome
 
 
@@ -167,6 +173,7 @@ def _at_the_fit(
         end = float(max(*found.case.times, *read, until or 0))
         if demands_of(found.case) and not found.is_poor:
             answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
+            found.judged_until = end
             found.notes.append(f"The design is judged up to {shown_time(end)}.")
     assessed = judge(answers)
     if found.is_poor:  # a demand's use would be a forecast too

@@ -79,6 +79,12 @@ def risk(
 def _checked_variables(case: Case) -> Variables:
     variables = variables_of(case)
     keys = {key for one in variables.each for key in one.name.split("+")}
+    if case.fitted and case.fitted.in_doubt:
+        raise KeyProblemError(
+            "fitted.in_doubt",
+            "the fit was in doubt, so its spreads may be far too narrow; mend the fit, or give "
+            "your own distributions and remove this key",
+        )
     for name in case.fitted.undetermined if case.fitted else ():
         if not keys >= set(name.split("+")):
             raise KeyProblemError(

@@ -130,8 +130,13 @@ class Search:
             if self.by_formula and self._is_surprised(checks):
                 known.learnt += checks
                 self._fit()
+                continue
+            known.checks += checks
+            coarse = Sample([x.coarse for x in checks.draws if x.coarse and not x.coarse.is_open])
+            if self._is_surprised(coarse):
+                known.learnt += Sample([replace(one, index=None) for one in coarse.draws])
+                self._fit()
             else:
-                known.checks += checks
                 self._shift()
 
     def _unlearnt(self) -> Array:
@@ -222,6 +227,9 @@ class Search:
         inside = chosen[self.cloud.inside[chosen]].tolist()
         draws = self._solve(self.cloud.points[inside], effort, with_bounds)
         placed = [replace(one, index=index) for one, index in zip(draws, inside, strict=True)]
+        if effort == "full":
+            coarse = self._solved(chosen, expected, "coarse", with_bounds).draws
+            placed = [replace(one, coarse=own) for one, own in zip(placed, coarse, strict=True)]
         return Sample(placed, expected)
 
     def likeliest_failure(self) -> tuple[Draw | None, list[Draw]]:
