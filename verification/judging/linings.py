@@ -81,7 +81,7 @@ def _buckling(case: DeepTunnelCase, lining: TunnelLining) -> Iterator[StandIn]:
             least = jointed_ring.buckling_pressure(radius, rigidity, joints.bearings, stiffness)
         if pressure and case.factors.forces * pressure >= least:
             size = shown("stress", least, 3)
-            text = f"the lining cannot buckle, as a free ring would under {size}"
+            text = f"buckling is left out, and a free ring buckles under {size}"
             mend = "make it or its joints stiffer" if joints else "make it thicker"
             yield StandIn("unsafe", text, f"check it for buckling, or {mend}")
             return

@@ -13,6 +13,8 @@ from fem.arrays import Array
 
 # So many points are predicted at a time, to keep memory flat.
 CHUNK = 4096
+# In deviations: the lengths that are tried anew, whenever the draws have grown by this factor.
+FIRST_LENGTHS, ANEW = (1.5, 4.0), 1.4
 
 
 def excess_of(use: Any) -> Array:
@@ -31,13 +33,19 @@ class Surrogate:
     def __init__(self, places: Array, uses: Sequence[float], earlier: "Surrogate | None") -> None:
         excess = excess_of(uses)
         self._middle, self._spread = float(excess.mean()), float(excess.std()) or 1e-9
-        self._kernel: Any = earlier._kernel if earlier else _first_kernel(places.shape[1])
+        # Lengths that suited few draws can hide a key for good, so some are found anew.
+        is_fresh = not earlier or len(uses) > ANEW * earlier._first_draws
+        self._first_draws: int = earlier._first_draws if earlier and not is_fresh else len(uses)
+        starts = [earlier._kernel] if earlier else []
+        if is_fresh:
+            starts += [_first_kernel(places.shape[1], length) for length in FIRST_LENGTHS]
         with warnings.catch_warnings():
             # A key that does not matter has its length at the bound, which is no fault.
             warnings.simplefilter("ignore", ConvergenceWarning)
-            process = GaussianProcessRegressor(self._kernel)
-            self._process = process.fit(places, (excess - self._middle) / self._spread)
-        self._kernel = process.kernel_
+            scaled = (excess - self._middle) / self._spread
+            fits = [GaussianProcessRegressor(one).fit(places, scaled) for one in starts]
+        self._process = max(fits, key=lambda one: one.log_marginal_likelihood_value_)
+        self._kernel: Any = self._process.kernel_
 
     def mean(self, places: Array) -> Array:
         return self._middle + self._spread * self._process.predict(places)
@@ -52,8 +60,8 @@ class Surrogate:
         return self._middle + self._spread * mean, self._spread * np.sqrt(variance)
 
 
-def _first_kernel(keys: int) -> Any:
+def _first_kernel(keys: int, length: float) -> Any:
     """A plane, what bends away from it, and jitter."""
     plane = ConstantKernel(0.3, (1e-4, 1e2)) * DotProduct(1.0, "fixed")
-    bends = ConstantKernel(0.3, (1e-4, 1e2)) * Matern(np.full(keys, 4.0), (0.3, 100), nu=2.5)
+    bends = ConstantKernel(0.3, (1e-4, 1e2)) * Matern(np.full(keys, length), (0.3, 100), nu=2.5)
     return plane + bends + WhiteKernel(1e-3, (1e-7, 1))

@@ -290,7 +290,7 @@ def _last_used(measured: Sequence[Measurements], hold_back: str) -> float:
     number = hold_back.strip().removesuffix("%").strip()
     if not number.isdecimal():
         raise InputError(
-            f"--hold-back: {hold_back!r} will not do; give a count, or a share such as 20%"
+            f"--hold-back: {hold_back!r} will not do; give a count, or a percentage such as 20%"
         )
     if not int(number):
         return math.inf
