@@ -263,3 +263,18 @@ def test_an_opening_that_closes_is_a_failure_of_its_own():
     assert closing.demand.name == "closing"
     assert found.failure.low < chance_below(moves / 4, 1, 0.5) < found.failure.high
     assert found.demands[1].chance.probability < 1e-6
+
+
+@heavy
+def test_without_friction_the_factor_of_safety_is_in_proportion_to_the_cohesion():
+    rock = elastic("200 MPa", 0.4, unit_weight="20 kN/m3", **coulomb("120 kPa", 0))
+    case = tunnel("3 m", "", **rock) | {
+        "stress": {"depth": "9 m", "base_depth": "20 m"},
+        "solver": {"tolerance": 0.1, "most_cells": 1500},
+        "limits": {"factor_of_safety": 1.3},
+        "uncertain": {"rock.cohesion": lognormal("25 %")},
+    }
+    bounds = run(case, "fem_safety").methods["fem_safety"].quantities
+    least, most = (chance_below(1.3, bounds[f"safety_{end}"], 0.25) for end in ("upper", "lower"))
+    _, low, high = risk(case | {"safety": {"width": 0.1, "most_triangles": 1000}}, jobs=1).failure
+    assert low < least < most < high < 2 * low
