@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -222,20 +223,22 @@ def _mixing(each: Sequence[Variable], correlations: Sequence[Correlation]) -> Ar
     return np.linalg.cholesky(matrix)
 
 
+def correlation_of_values(first: Variable, second: Variable, of_scores: float) -> float:
+    """Pearson's, from that of their normal scores, by quadrature."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    weights = weights / weights.sum()
+    own = weights * (first.at(nodes) - first.mean) / first.deviation
+    scores = of_scores * nodes[:, None] + math.sqrt(1 - of_scores**2) * nodes
+    return float(own @ (second.at(scores) - second.mean) @ weights / second.deviation)
+
+
 def _between_scores(first: Variable, second: Variable, wanted: float, where: str) -> float:
     """Nataf's: the correlation of normal scores that gives the values Pearson's `wanted`."""
     from scipy.optimize import brentq
 
     if not (first.deviation and second.deviation):
         return 0.0
-    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
-    weights = weights / weights.sum()
-    own = weights * (first.at(nodes) - first.mean) / first.deviation
-
-    def of_values(of_scores: float) -> float:
-        scores = of_scores * nodes[:, None] + math.sqrt(1 - of_scores**2) * nodes
-        return float(own @ (second.at(scores) - second.mean) @ weights / second.deviation)
-
+    of_values = partial(correlation_of_values, first, second)
     least, most = of_values(-1), of_values(1)
     if not least + 1e-9 < wanted < most - 1e-9:
         raise KeyProblemError(

@@ -58,9 +58,9 @@ class Findings:
         """The likeliest to fail comes first."""
         found, random = [], np.random.default_rng(self.seed)
         for demand in (*demands_of(self.case), *closing_of(self.case)):
-            chance = self.knowledge.chance([demand.name])
             if demand.name == CLOSING and not self._closes:
                 continue
+            chance = self.knowledge.chance([demand.name])
             uses, shares = None, np.zeros(len(self.knowledge.cloud.variables))
             if margin := self.knowledge.margins.get(demand.name):
                 shares = shares_of(margin, random)

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 import scipy
 
 from verification.cases.creep import CreepCase
 from verification.cases.errors import InputError
 from verification.cases.reading import load_case
 from verification.cases.table import Case
-from verification.cases.uncertain import Variable, variables_of
+from verification.cases.uncertain import correlation_of_values, variables_of
 from verification.judging.fit import Estimate, Findings
 from verification.judging.quantities import time_unit
 from verification.judging.uncertainty import LEVEL
@@ -108,14 +107,5 @@ def _correlations(found: Findings, case: Case) -> Iterator[dict[str, Any]]:
     varying = [one for one in variables_of(case).each if one.deviation > 1e-6 * abs(one.mean)]
     for first, second in combinations(varying, 2):
         of_scores = (1 - SHRINK) * found.correlations[numbers[first.name], numbers[second.name]]
-        value = round(_of_values(first, second, of_scores), DIGITS)
+        value = round(correlation_of_values(first, second, of_scores), DIGITS)
         yield {"keys": [first.name, second.name], "value": value}
-
-
-def _of_values(first: Variable, second: Variable, of_scores: float) -> float:
-    """Pearson's correlation of the values, from that of their normal scores, by quadrature."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
-    scores = of_scores * nodes[:, None] + math.sqrt(1 - of_scores**2) * nodes
-    products = (first.at(nodes) - first.mean)[:, None] * (second.at(scores) - second.mean)
-    mean = weights @ products @ weights / weights.sum() ** 2
-    return float(mean / (first.deviation * second.deviation))
