@@ -12,8 +12,9 @@ from verification.cases.uncertain import variables_of
 from verification.cases.unknowns import unknowns_of
 from verification.catalogue.cases import CAVERN, CREEP, SHOTCRETE
 from verification.catalogue.entries.fitting import DAY, fit_to
-from verification.catalogue.entries.forecasts import CIRCLE, Record, scanned_band
-from verification.judging.forecast import crossing, thresholds_of, to_forecast
+from verification.catalogue.entries.forecasts import scanned_band
+from verification.catalogue.records import CIRCLE, Record
+from verification.judging.fitting.forecast import crossing, thresholds_of, to_forecast
 from verification.methods.predictions.predictor import Prediction
 from verification.methods.predictions.tunnels import predictors
 from verification.readers.measurements import Against, Measurements
@@ -159,3 +160,14 @@ def test_the_fitted_case_has_the_spread_of_a_straight_line(tmp_path):
     for at in (0, 10, 20):
         error = np.sqrt(40 / 38 * (1 / 40 + (at - 10) ** 2 / (40 * around.var())))
         assert np.std(2e-6 * cohesion * slope**0.5 + slope * at) == pytest.approx(error, rel=0.12)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(("limit", "design"), [("60 mm", "not judged"), ("10 mm", "fails")])
+def test_a_value_that_is_one_of_many_fails_no_design(limit, design):
+    """A late gauge cannot see the spring. It reads 14 mm, and this spring adds 1.6 m."""
+    case = load_case(CASE, {"limits.wall_displacement": limit, "rock.shear_modulus": "10 MPa"})
+    columns = {"t (s)": TIMES, "u (m)": VALUES - VALUES[0]}
+    found = fit_to(case, columns, ["rock.shear_modulus", *KELVIN])
+    assert found.undetermined == ["rock.shear_modulus"]
+    assert found.verdict.design == design

@@ -11,10 +11,10 @@ from scipy.special import ndtr
 
 from fem.arrays import Array, Mask
 from verification.cases import units
+from verification.cases.dotted_keys import place_of, rules_of, unit_as_written, written_at
 from verification.cases.errors import KeyProblemError
 from verification.cases.table import Case, Correlation, Uncertainty
 from verification.cases.text import listed, suggest
-from verification.cases.unknowns import place_of, rules_of, unit_as_written, written_at
 
 SETTINGS = ("mesh", "solver", "design", "bounds", "safety", "fitted", "uncertain", "correlations")
 # A draw is solved as it is written, so that its case file gives the same answer.

@@ -9,8 +9,8 @@ import numpy as np
 
 from fem.arrays import Array
 from verification.cases.text import printable
-from verification.judging.fit import Findings, Match
-from verification.judging.forecast import Forecast
+from verification.judging.fitting.findings import Findings, Match
+from verification.judging.fitting.forecast import Forecast
 from verification.judging.quantities import label, shown, time_unit, unit_of
 from verification.methods.quantities import words
 from verification.readers.measurements import Against, Measurements

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from verification.cases.text import listed, printable
-from verification.judging.fit import Estimate, Findings
-from verification.judging.forecast import Forecast
+from verification.judging.fitting.findings import Estimate, Findings
+from verification.judging.fitting.forecast import Forecast
 from verification.judging.quantities import (
     label,
     number,

@@ -14,7 +14,8 @@ from verification.cases.errors import InputError, KeyProblemError, NotApplicable
 from verification.cases.reading import input_error
 from verification.cases.table import Case
 from verification.judging.assessment import Check
-from verification.judging.fit import POOR, Optimum, Region, agreement_of, rows_of
+from verification.judging.fitting.findings import POOR
+from verification.judging.fitting.intervals import Optimum, Region, agreement_of, rows_of
 from verification.judging.quantities import title
 from verification.methods import progress
 from verification.methods.predictions.predictor import Prediction, Predictor

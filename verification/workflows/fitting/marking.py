@@ -12,9 +12,9 @@ from verification.cases.errors import InputError
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.cases.uncertain import correlation_of_values, variables_of
-from verification.judging.fit import Estimate, Findings
+from verification.judging.fitting.findings import Estimate, Findings
+from verification.judging.fitting.uncertainty import LEVEL
 from verification.judging.quantities import time_unit
-from verification.judging.uncertainty import LEVEL
 
 DIGITS = 7
 # Correlations are shrunk by this share, so that they can exist together once they are rounded.

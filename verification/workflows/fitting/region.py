@@ -15,8 +15,8 @@ import numpy as np
 from fem.arrays import Array
 from verification.cases.errors import InputError
 from verification.cases.unknowns import REACH, Unknown
-from verification.judging.fit import Optimum, Region, rows_of
-from verification.judging.forecast import SIDES
+from verification.judging.fitting.forecast import SIDES
+from verification.judging.fitting.intervals import Optimum, Region, rows_of
 from verification.workflows.fitting.search import Search
 
 # In the search's coordinates: how far a linear model is trusted, and the first step of a climb.

@@ -20,8 +20,15 @@ from verification.cases.rocks.unified import StrengthKeys
 from verification.cases.table import Case
 from verification.cases.text import listed
 from verification.cases.unknowns import Unknown, table_of, unknowns_of
-from verification.judging.fit import Findings, judge_fit
-from verification.judging.forecast import crossing, end_of, horizon_of, thresholds_of, to_forecast
+from verification.judging.fitting.findings import Findings
+from verification.judging.fitting.forecast import (
+    crossing,
+    end_of,
+    horizon_of,
+    thresholds_of,
+    to_forecast,
+)
+from verification.judging.fitting.intervals import judge_fit
 from verification.judging.judge import judge
 from verification.judging.quantities import shown_time, unit_of
 from verification.judging.rulings import Ruling
@@ -191,7 +198,12 @@ def _at_the_fit(
         assessed.stand_ins.append(NOT_DETERMINED)
     if not any(np.isinf(one.sizes()).any() for one in forecasts):
         return verdict_of(assessed)
-    assessed.stand_ins.append(NO_UPPER_END)
+    # The best values are then one set of many, so only the band's low end can show a failure.
+    least = {one.wanted.quantity: one.sizes()[0].max() for one in forecasts}
+    is_past = any(least.get(one.quantity, 0) >= one.value for one in thresholds_of(found.case))
+    assessed.stand_ins.append(
+        replace(NO_UPPER_END, is_crude=bool(found.undetermined) and not is_past)
+    )
     verdict = verdict_of(assessed)
     rulings = [x if x.high is None else replace(x, high=math.inf) for x in verdict.rulings]
     return replace(verdict, rulings=rulings)

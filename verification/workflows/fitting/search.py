@@ -13,7 +13,8 @@ from verification.cases.errors import InputError, KeyProblemError, UnsolvedError
 from verification.cases.reading import case_from
 from verification.cases.table import Case
 from verification.cases.unknowns import Unknown
-from verification.judging.fit import POOR, rows_of
+from verification.judging.fitting.findings import POOR
+from verification.judging.fitting.intervals import rows_of
 from verification.judging.quantities import percent, title
 from verification.methods import progress
 from verification.methods.predictions.predictor import Predictor

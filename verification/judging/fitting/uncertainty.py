@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from fem.arrays import Array
+from fem.arrays import Array, Mask
+from verification.judging.fitting import wander
 
 LEVEL = 0.95
 # Over the largest reading: the scatter that is assumed if no reading is left over to show it.
 ASSUMED_SCATTER = 0.05
 # In standard deviations: independent residuals look this smooth once in about 500 fits.
 TREND = 2.9
+# Fewer readings than this cannot show a trend.
+SERIES = 6
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Uncertainty:
     One covariance takes the scatter to be even. The other, HC3, lets it differ from reading to
     reading. The wider of the two is used, unless the scatter clearly grows with the values.
     inverse: (unknowns, n) how the unknowns follow the readings. free: (any, unknowns) how far they
-    can move in the directions that the readings do not see. ratio: what a trend does to variances.
+    can move in the directions that the readings do not see. ratio: what wander does to the first.
     """
 
     covariances: Array
@@ -57,12 +60,13 @@ class Uncertainty:
         return cls(np.array(covariances), scatter, freedom, factor, inverse, free)
 
     def _variances(self, slopes: Array) -> Array:
-        return ((slopes @ self.covariances) * slopes).sum(axis=2).max(axis=0).clip(min=0)
+        variances = ((slopes @ self.covariances) * slopes).sum(axis=2).clip(min=0)
+        return np.maximum(self.ratio * variances[0], variances[-1])
 
     def half_widths(self, slopes: Array) -> Array:
         """(m,) of the intervals of m values with these slopes (m, unknowns)."""
         unseen = ((slopes @ self.free.T) ** 2).sum(axis=1)
-        return np.sqrt(self.ratio * (self._variances(slopes) + unseen))
+        return np.sqrt(self._variances(slopes) + unseen)
 
     def correlations(self) -> Array:
         """(unknowns, unknowns) of the estimates, in the directions that the readings see."""
@@ -77,11 +81,14 @@ class Uncertainty:
         """
         gains = ((slopes @ self.inverse) ** 2).sum(axis=1)
         own = self._variances(slopes)[gains > 0] / gains[gains > 0]
-        return self.ratio * float(own.max(initial=(self.factor * self.scatter) ** 2))
+        return float(own.max(initial=self.ratio * (self.factor * self.scatter) ** 2))
 
-    def widened(self, correlation: float) -> "Uncertainty":
-        """Residuals that follow one another hold less information than their number says."""
-        return replace(self, ratio=(1 + correlation) / (1 - correlation))
+    def widened(self, residuals: Array, follows: Mask, slopes: Array) -> "Uncertainty":
+        """For gauges that may wander, as far as values with these slopes (m, unknowns) need."""
+        seen = len(residuals) - self.freedom
+        basis = np.linalg.svd(self.inverse, full_matrices=False)[2][:seen].T
+        factor = wander.widening(basis, residuals, follows, slopes @ self.inverse @ basis, LEVEL)
+        return replace(self, ratio=factor**2)
 
 
 def _grows_with(values: Array, residuals: Array) -> bool:
@@ -92,16 +99,16 @@ def _grows_with(values: Array, residuals: Array) -> bool:
     return bool(np.array(np.corrcoef(ranks))[0, 1] * math.sqrt(len(values) - 1) > 1.645)
 
 
-def trend_in(residuals: Array) -> float:
-    """The correlation of each residual with the next, if it is beyond chance, or else zero.
+def has_trend(residuals: Array) -> bool:
+    """Whether the correlation of each residual with the next is beyond chance.
 
     By von Neumann's ratio, about zero and not about the mean, so that an offset is a trend too.
     """
     count = len(residuals)
-    if count < 6 or not residuals.any():
-        return 0.0
+    if count < SERIES or not residuals.any():
+        return False
     correlation = 1 - (np.diff(residuals) ** 2).sum() / (2 * residuals @ residuals) * count / (
         count - 1
     )
     by_chance = math.sqrt((count - 2) / (count**2 - 1))
-    return min(float(correlation), 0.95) if correlation > min(TREND * by_chance, 0.7) else 0.0
+    return bool(correlation > min(TREND * by_chance, 0.7))

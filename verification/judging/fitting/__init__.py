@@ -1,0 +1,1 @@
+"""From the end of a fit's search to its intervals, its forecasts and its doubts."""

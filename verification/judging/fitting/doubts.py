@@ -1,0 +1,80 @@
+"""What is amiss with a fit, in the words that its output opens with."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from verification.cases.text import listed
+from verification.judging.fitting.findings import Findings, Match
+from verification.judging.fitting.forecast import thresholds_of
+from verification.judging.quantities import percent, shown
+from verification.methods.quantities import PLACES
+from verification.readers.measurements import Against
+
+# Of the readings that were held back, a sound forecast has nearly all inside its band.
+LEAST_INSIDE = 0.7
+WALL_MOVES = [f"{place}_displacement" for place in ("wall", *PLACES)]
+
+
+def _reversals(found: Findings) -> Iterator[str]:
+    """A column is reversed as a whole if all of its gauges run against the case."""
+    columns: dict[str, list[Match]] = {}
+    for one in (one for one in found.matches if one.measured.reversals):
+        columns.setdefault(one.measured.reversals[0], []).append(one)
+    for whole, matches in columns.items():
+        against = [one.measured for one in matches if _runs_against(one, found.is_poor)]
+        mends = [(one.title, one.reversals[-1]) for one in against]
+        if len(against) == len(matches):
+            mends = [(listed([one.title for one in against]), whole)]
+        for name, mend in mends:
+            yield f"The sign of the {name} is against the case's; if the file's differs, {mend}."
+
+
+def _runs_against(match: Match, is_poor: bool) -> bool:
+    """By the case's whole movement, since the best fit to a reversed curve may be level."""
+    values, whole = match.measured.values, match.fitted + match.missed
+    if not (is_poor or len(values) > 2):
+        return False
+    return bool(values @ whole < -0.5 * np.linalg.norm(values) * np.linalg.norm(whole))
+
+
+def _readings_past_a_limit(found: Findings) -> Iterator[str]:
+    """A fit smooths a jump away, and a jump may be the start of a failure."""
+    forecasts = {one.wanted.quantity: np.abs(one.values).max() for one in found.forecasts}
+    for threshold, one in product(thresholds_of(found.case), found.matches):
+        name, read = threshold.quantity, one.measured.quantity
+        is_limited = read == name or (name.endswith("wall_displacement") and read in WALL_MOVES)
+        most = np.abs(one.measured.values + one.missed).max()
+        if is_limited and most >= threshold.value > forecasts.get(name, math.inf):
+            yield (
+                f"A reading of the {one.measured.title} is {shown(read, most)}, at which "
+                f"{threshold.event}, though the fit stays below that. Check that reading."
+            )
+
+
+def doubts_of(found: Findings, trending: Sequence[str]) -> Iterator[str]:
+    if found.is_poor:
+        yield (
+            f"The fit is poor: it misses the readings by {percent(found.misfit)} of their size, so "
+            "do not use its values. It gives no forecast."
+        )
+        if any(
+            one.measured.against is Against.TIME and not one.measured.since_first
+            for one in found.matches
+        ):
+            yield "If the gauges were set late, give --zero first-reading."
+    yield from _reversals(found)
+    if trending:
+        yield (
+            f"The residuals of the {listed(trending)} have a trend, so the case "
+            "misses something that the readings show, and the intervals may be too narrow."
+        )
+    yield from _readings_past_a_limit(found)
+    inside = np.concatenate([one.inside for one in found.matches])
+    if found.forecasts and len(inside) and inside.mean() < LEAST_INSIDE:
+        yield (
+            f"The forecast fails its test: of {len(inside)} readings that were held back, "
+            f"{inside.sum()} lie in its band."
+        )
