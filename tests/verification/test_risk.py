@@ -15,6 +15,7 @@ from verification.catalogue.entries.risk import WEAK, by_quadrature
 from verification.judging.risk.chances import tally
 from verification.judging.risk.cloud import Cloud
 from verification.judging.risk.draws import WEAKNESS, Draw, Reading
+from verification.workflows.risk.one_draw import Task, solve_draw
 from verification.workflows.risk.search import Search
 
 heavy = pytest.mark.heavy
@@ -278,3 +279,16 @@ def test_without_friction_the_factor_of_safety_is_in_proportion_to_the_cohesion(
     least, most = (chance_below(1.3, bounds[f"safety_{end}"], 0.25) for end in ("upper", "lower"))
     _, low, high = risk(case | {"safety": {"width": 0.1, "most_triangles": 1000}}, jobs=1).failure
     assert low < least < most < high < 2 * low
+
+
+@pytest.mark.parametrize("is_lined", [False, True])
+def test_bounds_that_leave_out_a_lining_are_no_margin_on_standing(is_lined):
+    """They are the bare tunnel's, whose limit a lining with no strength would never reach."""
+    rock = elastic("200 MPa", 0.3, unit_weight="20 kN/m3", **coulomb("120 kPa", 0))
+    case = tunnel("3 m", "", **rock) | {"stress": {"depth": "9 m", "base_depth": "20 m"}}
+    if is_lined:
+        case["lining"] = {"thickness": "0.3 m", "young_modulus": "30 GPa", "poisson_ratio": 0.2}
+    record = solve_draw(Task(1, case, "case", {}, (), "coarse", with_bounds=True))
+    assert (record["status"], record["fails"]) == ("solved", False)
+    assert math.isnan(record["readings"]["standing"][0]) == is_lined
+    assert WEAKNESS in record["readings"]
