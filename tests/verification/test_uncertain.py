@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from meshes import quarter_ring, write_mesh
 from verification import InputError, load_case, risk, run
 from verification.cases.uncertain import variables_of
 from verification.catalogue.cases import (
@@ -186,3 +187,32 @@ def test_of_two_tubes_the_one_with_more_yielded_rock_is_judged():
     case["tunnel"]["centres"] = [["-20 m", "0 m"], ["20 m", "0 m"]]
     found = rough_solution(load_case(case, {"limits.plastic_radius": "4.9 m"}))
     assert found.peaks[PLASTIC].value == pytest.approx(3 * plastic_radius(0.7, 30, 6, 0), rel=0.04)
+
+
+def on_a_mesh_file(folder, key, changes=None):
+    write_mesh(quarter_ring(np.geomspace(1, 6, 9), ring_cells=4), folder / "ring.msh")
+    case = tunnel("1 m", "30 MPa", **elastic("7 GPa", 0.2)) | {
+        "mesh": {"file": str(folder / "ring.msh"), "unit": "m"},
+        "limits": {"wall_displacement": "3.6 mm"},
+        "uncertain": {key: normal("10 %")},
+    }
+    return load_case(case, {"tunnel.support_pressure": "10 MPa", **(changes or {})})
+
+
+@pytest.mark.parametrize(
+    ("key", "changes", "message"),
+    [
+        ("tunnel.radius", {}, 'uncertain."tunnel.radius": the mesh file fixes it'),
+        (MODULUS, {"mesh.unit": "mm"}, "mesh.file: ring.msh: it lies wholly inside the opening"),
+        (MODULUS, {"mesh.file": "absent.msh"}, "mesh.file: absent.msh"),
+    ],
+)
+def test_a_mesh_file_that_does_not_fit_every_draw_is_refused(tmp_path, key, changes, message):
+    with pytest.raises(InputError, match=message):
+        risk(on_a_mesh_file(tmp_path, key, changes), jobs=1)
+
+
+def test_the_pressure_on_the_wall_of_a_mesh_file_may_vary(tmp_path):
+    """By Lamé, u = (1 + ν)(p0 − p)R/E, which is 3.6 mm at p = 9 MPa."""
+    _, low, high = risk(on_a_mesh_file(tmp_path, "tunnel.support_pressure"), jobs=1).failure
+    assert low < stats.norm.cdf(-1) < high

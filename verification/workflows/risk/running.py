@@ -17,6 +17,7 @@ from verification.judging.risk.cloud import Cloud
 from verification.judging.risk.draws import closing_of
 from verification.judging.risk.findings import Findings
 from verification.methods.demands import demands_of
+from verification.methods.modelling.own_mesh import own_mesh
 from verification.methods.solving import methods_of
 from verification.report.output import FORMAT
 from verification.report.pages import risk as page
@@ -28,6 +29,8 @@ from verification.workflows.sweeps.journal import Journal, alone_in
 from verification.workflows.workers import side_by_side
 
 MOST_KEYS = 30
+# The keys that a mesh file has to agree with; the support's pressure is none of them.
+IN_A_MESH = ("tunnel.", "stress.depth", "stress.base_depth", "stress.surface")
 EXAMPLE = '"rock.cohesion" = { distribution = "lognormal", deviation = "30 %" }'
 
 
@@ -101,7 +104,19 @@ def _checked_variables(case: Case) -> Variables:
         if case.kind == "loosening":
             raise KeyProblemError("support.pressure", "missing; give what the support can bear")
         raise KeyProblemError("limits", f"the case has nothing that can fail; {mend}")
+    if isinstance(case, DeepTunnelCase) and case.mesh.file:
+        _check_mesh_file(case, keys)
     return variables
+
+
+def _check_mesh_file(case: DeepTunnelCase, keys: set[str]) -> None:
+    """A formula never reads the file, and the elements cannot move its walls."""
+    own_mesh(case)
+    for key in sorted(keys - {"tunnel.support_pressure"}):
+        if key.startswith(IN_A_MESH):
+            raise KeyProblemError(
+                f'uncertain."{key}"', "the mesh file fixes it; remove it here, or remove mesh.file"
+            )
 
 
 def _context(case: Case) -> str:
