@@ -58,7 +58,9 @@ def test_demands_come_from_the_case_alone():
     case = load_case(SOIL, changes)
     names = "factor_of_safety", "surface_settlement", "bolts: bar", "shell: concrete", "standing"
     assert tuple(one.name for one in demands_of(case)) == names
-    assert not_checked(case) == ["bond of the bolts", 'steel of "shell"']
+    assert not_checked(case) == ["bond of the bolts", 'steel of "shell"', "ground"]
+    strength = {"rock.cohesion": "50 kPa", "rock.friction_angle": "25 deg", "rock.model": None}
+    assert "ground" not in not_checked(load_case(case, strength))
 
 
 def test_a_limit_inside_the_band_is_too_close():

@@ -55,7 +55,10 @@ def demands_of(case: Case) -> list[Demand]:
 
 
 def not_checked(case: Case) -> list[str]:
-    return [one.title for one in _all_of(case) if math.isinf(one.limit)]
+    titles = [one.title for one in _all_of(case) if math.isinf(one.limit)]
+    if isinstance(case, DeepTunnelCase) and case.stress.depth and not case.can_yield:
+        titles.append("ground")  # it stands, as elastic ground always does
+    return titles
 
 
 class Use(NamedTuple):

@@ -66,9 +66,8 @@ def _percent(chance: float, rounding: Any = round) -> str:
     """With three digits, or as many more as keep it from 100."""
     if chance <= 0 or chance >= 1:
         return f"{100 * chance:g} %"
-    places = max(
-        2 - math.floor(math.log10(100 * chance)), -math.floor(math.log10(100 - 100 * chance))
-    )
+    rounded = float(f"{100 * chance:.3g}")
+    places = max(2 - math.floor(math.log10(rounded)), -math.floor(math.log10(100 - 100 * chance)))
     return f"{rounding(100 * chance * 10**places) / 10**places:.{places}f} %"
 
 
