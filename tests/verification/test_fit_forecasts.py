@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from verification import load_case, run
+from verification import InputError, load_case, run
 from verification.cases.uncertain import variables_of
 from verification.cases.unknowns import unknowns_of
 from verification.catalogue.cases import CAVERN, CREEP, SHOTCRETE
@@ -171,3 +171,22 @@ def test_a_value_that_is_one_of_many_fails_no_design(limit, design):
     found = fit_to(case, columns, ["rock.shear_modulus", *KELVIN])
     assert found.undetermined == ["rock.shear_modulus"]
     assert found.verdict.design == design
+
+
+def test_a_fine_gauge_that_wanders_gets_as_much_allowance_as_a_rough_one():
+    """For small errors a fit is linear, so its band is in proportion to them."""
+    times, widths = DAY * np.linspace(2, 100, 50), []
+    errors = np.random.default_rng(0).normal(size=50).cumsum()
+    case = load_case(CASE, {MAXWELL: "1e18 Pa*s"})
+    for size in (2e-7, 2e-5):
+        values = closure(times) + size * errors
+        gauge = Measurements("wall_displacement", Against.TIME, times, values)
+        found = Record(case, KELVIN, [gauge], HORIZON, closure(HORIZON)).fit()[0]
+        widths.append(found.forecasts[0].widths[1, -1] / size)
+    assert widths[0] == pytest.approx(widths[1], rel=0.1)
+
+
+def test_holding_back_all_of_a_gauge_is_refused_by_its_name():
+    late = Measurements("crown_displacement", Against.TIME, TIMES[-1:], VALUES[-1:])
+    with pytest.raises(InputError, match="every reading of the crown displacement"):
+        weights_of("", [*MEASURED, late], [], 2, 2)

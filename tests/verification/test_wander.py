@@ -44,3 +44,11 @@ def test_the_banded_algebra_is_that_of_the_full_covariance_of_two_gauges():
     products, determinant = wander.whitened_products(LINE, links, 4)
     assert products == pytest.approx(LINE.T @ np.linalg.solve(covariance, LINE))
     assert determinant == pytest.approx(np.linalg.slogdet(covariance)[1])
+
+
+def test_a_loggers_smooth_wander_is_allowed_for_in_full():
+    """The mean of n errors that each keep ρ of the last has (1 + ρ)/(1 − ρ) times the variance."""
+    errors = scipy.signal.lfilter([1], [1, -0.995], np.random.default_rng(0).normal(size=20_000))
+    basis, follows = np.full((len(errors), 1), len(errors) ** -0.5), np.arange(len(errors)) > 0
+    factor = wander.widening(basis, errors - errors.mean(), follows, np.eye(1), 0.95)
+    assert 0.8 < factor / (1.995 / 0.005) ** 0.5 < 2

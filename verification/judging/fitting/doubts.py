@@ -73,7 +73,9 @@ def doubts_of(found: Findings, trending: Sequence[str]) -> Iterator[str]:
         )
     yield from _readings_past_a_limit(found)
     inside = np.concatenate([one.inside for one in found.matches])
-    if found.forecasts and len(inside) and inside.mean() < LEAST_INSIDE:
+    # A trend widens the band, so that readings which run away from it leave it only at the last.
+    has_left = any(not x.inside[-1:].all() for x in found.matches if x.measured.title in trending)
+    if found.forecasts and len(inside) and (inside.mean() < LEAST_INSIDE or has_left):
         yield (
             f"The forecast fails its test: of {len(inside)} readings that were held back, "
             f"{inside.sum()} lie in its band."

@@ -99,29 +99,29 @@ def agreement_of(
     )
 
     floor = 1e-4 if predictor.is_exact else 3e-3  # below this, a trend may be the method's own
-    series = [
-        one
+    trending = [
+        one.measured.title
         for one, own in zip(matches, rows, strict=False)
         if np.abs(one.residuals[one.used]).max() * best.weights[own].max() > floor
         and one.measured.against is not Against.END
+        and has_trend(one.residuals[one.used])
     ]
     ahead = slopes[[own.stop - 1 for own in rows[count:]]]
     keys = np.eye(slopes.shape[1])[: len(best.coordinates)]
-    follows = [_follows(one, any(one is other for other in series)) for one in matches]
-    doubt = doubt.widened(residuals, np.concatenate(follows), np.vstack([keys, ahead]))
+    follows = np.concatenate([_follows(one) for one in matches])
+    doubt = doubt.widened(residuals, follows, np.vstack([keys, ahead]))
     # A smaller change of the squares is lost in the method's own noise.
     least = len(residuals) * max(2 * predictor.noise, FINEST) ** 2
     allowance = max(doubt.allowance(ahead), least)
-    trending = [one.measured.title for one in series if has_trend(one.residuals[one.used])]
     misfit = _misfit(matches, best.weights, rows)
     return Agreement(matches, misfit, slopes, doubt, trending, allowance)
 
 
-def _follows(match: Match, is_series: bool) -> Mask:
+def _follows(match: Match) -> Mask:
     """Which fitted readings may keep some of the last one's error. A specimen keeps none."""
     against, count = match.measured.against, int(match.used.sum())
-    in_a_row = against is Against.TIME or (against is not Against.CONFINEMENT and count >= SERIES)
-    return (np.arange(count) > 0) & (is_series and in_a_row)
+    is_long = against in (Against.STAGE, Against.PLACE) and count >= SERIES
+    return (np.arange(count) > 0) & (against is Against.TIME or is_long)
 
 
 def judge_fit(

@@ -18,8 +18,9 @@ from fem.arrays import Array, Mask
 PRIOR = 0.15
 # The longest memory of an error, as a share of its record. A slower drift looks just like creep.
 LONGEST = 0.5
-# The largest variance of the wander, over that of the scatter from reading to reading.
-STRONGEST = 100.0
+# The largest variance of the wander, over that of the scatter from reading to reading. It grows
+# with a long record, whose readings are so close that next to nothing is fresh in each.
+STRONGEST, STRONGEST_PER_READING = 100.0, 10.0
 
 
 def widening(basis: Array, residuals: Array, follows: Mask, gains: Array, level: float) -> float:
@@ -70,7 +71,7 @@ def _kinds_of_wander(follows: Mask) -> Iterator[tuple[Array, float]]:
     """
     count = np.diff(np.flatnonzero(np.append(~follows, True))).max()
     memories = np.geomspace(1, max(LONGEST * count, 2), 6)
-    strengths = np.geomspace(min(10 / count, 1), STRONGEST, 6)
+    strengths = np.geomspace(min(10 / count, 1), max(STRONGEST, STRONGEST_PER_READING * count), 7)
     for memory, strength in product(memories, strengths):
         yield follows * math.exp(-1 / memory), strength
 

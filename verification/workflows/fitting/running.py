@@ -273,12 +273,14 @@ def weights_of(
     last = _last_used(measured, str(hold_back or 0))
     used = [np.ones(len(one.at), bool) if math.isinf(last) else one.at <= last for one in measured]
     count = sum(rows.sum() - one.since_first for one, rows in zip(measured, used, strict=True))
-    if count < unknowns or not all(rows.any() for rows in used):
+    if count < unknowns:
         late = ", beside the one that sets the zero" if any(x.since_first for x in measured) else ""
         raise InputError(
             f"{path}: there are fewer readings than keys: {max(count, 0)} to fit{late}, for "
             f"{unknowns}; {'hold fewer back' if hold_back else 'free fewer keys'}, or give more"
         )
+    for one in (one for one, rows in zip(measured, used, strict=True) if not rows.any()):
+        raise InputError(f"--hold-back: it takes every reading of the {one.title}; hold fewer back")
     if count > MOST_READINGS:
         raise InputError(
             f"{path}: {count:,} readings are above the limit of {MOST_READINGS:,}; thin them"
