@@ -124,9 +124,16 @@ FAULTS = [
     Fault(
         "an export does not add up the releases",
         "verification/report/exports/opengeosys/runs.py",
+        "self.shares[-1] + action.release",
+        "action.release",
+        "test_an_export_adds_up_the_releases_of_the_stages",
+    ),
+    Fault(
+        "an export with creep does not add up the releases",
+        "verification/report/exports/opengeosys/runs.py",
         "share + release * done",
         "release * done",
-        "test_an_export_adds_up_the_releases_of_the_stages",
+        "test_an_export_with_creep_adds_up_the_releases",
     ),
     Fault(
         "the band is the mesh's alone",
@@ -150,11 +157,11 @@ FAULTS = [
         "test_behind_the_face_of_a_part_the_distance_is_in_that_parts_radii",
     ),
     Fault(
-        "fresh water in the pore pressure at rest",
+        "fresh water on a watertight roof",
         WATER,
         "self.unit_weight * max(",
         "9810 * max(",
-        "test_waters_unit_weight_gives_the_stress_at_rest",
+        "test_waters_unit_weight_lifts_the_ground_of_the_bounds_and_loads_the_roof",
     ),
     Fault(
         "fresh water in the elements",

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from verification import InputError, export, load_case, run
+from verification.catalogue.cases import tunnel
 from verification.methods.accuracy.refining import site_of
 from verification.methods.modelling.collapse import site_problem
 from verification.methods.modelling.states import states_of
@@ -262,3 +263,14 @@ def test_an_export_adds_up_the_releases_of_the_stages(opengeosys):
     """By hand: 0.25, then 0.4 more, and then the rest."""
     times = ElementTree.parse(opengeosys / "model.prj").findtext(".//fixed_output_times")
     assert [float(time) for time in times.split()] == pytest.approx([0.25, 0.65, 1])
+
+
+def test_an_export_with_creep_adds_up_the_releases(tmp_path):
+    """By hand: 0.25 is held through the wait, and the rest brings it to 1."""
+    rock = {"bulk_modulus": "3 GPa", "shear_modulus": "2 GPa", "kelvin_shear_modulus": "1 GPa"}
+    rock |= {"model": "burgers", "kelvin_viscosity": "1e15 Pa*s", "maxwell_viscosity": "1e18 Pa*s"}
+    stages = [{"release": 0.25}, {"wait": "2 d"}, {"release": 0.75}]
+    case = tunnel("3 m", "5 MPa", **rock) | {"stages": stages, "mesh": {"levels": 1}}
+    export(case, "opengeosys").save(tmp_path)
+    curve = ElementTree.parse(tmp_path / "model.prj").findtext(".//curve[name='release']/values")
+    assert np.unique(np.array(curve.split(), float)) == pytest.approx([0, 0.25, 1])

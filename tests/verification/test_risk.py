@@ -9,9 +9,9 @@ from scipy import integrate, stats
 from scipy.stats import norm
 
 from verification import load_case, risk, run
-from verification.cases.uncertain import Variable, Variables
+from verification.cases.uncertain import Variable, Variables, variables_of
 from verification.catalogue.cases import CREEP, coulomb, elastic, tunnel
-from verification.catalogue.entries.risk import WEAK, by_quadrature
+from verification.catalogue.entries.risk import LINED, SPREADS, WEAK, by_quadrature
 from verification.judging.risk.chances import tally
 from verification.judging.risk.cloud import Cloud
 from verification.judging.risk.draws import WEAKNESS, Draw, Reading
@@ -19,6 +19,7 @@ from verification.workflows.risk.one_draw import Task, solve_draw
 from verification.workflows.risk.search import Search
 
 heavy = pytest.mark.heavy
+TENTH = {"distribution": "lognormal", "deviation": "10 %"}
 
 
 def test_the_command_gives_the_chance_a_case_that_fails_and_resumes(rockproof, examples, tmp_path):
@@ -292,3 +293,11 @@ def test_bounds_that_leave_out_a_lining_are_no_margin_on_standing(is_lined):
     assert (record["status"], record["fails"]) == ("solved", False)
     assert math.isnan(record["readings"]["standing"][0]) == is_lined
     assert WEAKNESS in record["readings"]
+
+
+def test_a_rare_event_in_twelve_keys_is_summed_within_an_eighth():
+    """The scaled sum of standard normal scores is one too."""
+    variables = variables_of(load_case(LINED | {"uncertain": dict.fromkeys(SPREADS, TENTH)}))
+    cloud = Cloud(variables, np.random.default_rng(0))
+    happens, true = 1.0 * (cloud.points.sum(axis=1) > 3 * math.sqrt(12)), norm.sf(3)
+    assert abs(cloud.chance(happens) - true) < cloud.error(happens) < true / 8

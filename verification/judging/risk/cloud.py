@@ -13,6 +13,8 @@ from verification.cases.uncertain import Variables
 WIDTHS = (1.0, 1.5, 2.2)
 # Independent sets of Sobol points, whose scatter is the sampling error; and the points of each.
 SETS, POINTS = 16, 1024
+# Beyond each of these counts of keys the points are doubled: the wide ones then weigh ever less.
+DOUBLED_BEYOND = (4, 8)
 # Nobody knows a distribution's tail this far out, so no smaller chance is claimed.
 LEAST_CHANCE = 1e-6
 CONFIDENCE = 0.95
@@ -30,9 +32,10 @@ class Cloud:
 
     def __init__(self, variables: Variables, random: np.random.Generator) -> None:
         self.variables, keys = variables, len(variables)
+        count = self._count = POINTS * 2 ** sum(keys > most for most in DOUBLED_BEYOND)
         self.points = np.vstack(
             [
-                width * ndtri(stats.qmc.Sobol(keys, bits=40, rng=random).random(POINTS) + 2**-41)
+                width * ndtri(stats.qmc.Sobol(keys, bits=40, rng=random).random(count) + 2**-41)
                 for _ in range(SETS)
                 for width in WIDTHS
             ]
@@ -61,7 +64,7 @@ class Cloud:
 
     def spread_evenly(self, count: int) -> tuple[Indices, Array]:
         """The start of one Sobol set, and how often (n,) it takes each point, on average."""
-        return POINTS + np.arange(count), count * self._shares[1] / self._shares[1].sum()
+        return self._count + np.arange(count), count * self._shares[1] / self._shares[1].sum()
 
     def extremes(self) -> Array:
         """(n, keys) far out along each axis, where a use that is flat elsewhere begins to rise."""
