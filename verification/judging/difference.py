@@ -12,6 +12,8 @@ from verification.readers.observations import Series
 
 # A patch is a row and its nearest neighbours: about the nodes of four quadratic cells.
 PATCH_ROWS = 21
+# Patches are found for so many rows at a time, to keep the memory low.
+CHUNK = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +39,7 @@ class Difference:
         """
         gap, band = self.series.values - self.expected, self.band
         if self.patch:
-            places = self.series.places
-            distances, rows = scipy.spatial.KDTree(places).query(
-                places, PATCH_ROWS, distance_upper_bound=self.patch
-            )
-            counts = np.isfinite(distances).sum(axis=1)
-            gap, band = (np.append(x, 0)[rows].sum(axis=1) / counts for x in (gap, band))
+            gap, band = _patch_means(self.series.places, np.array([gap, band]), self.patch)
         return (np.abs(gap) - np.abs(band)).clip(0) / self.scale
 
     @property
@@ -68,3 +65,13 @@ class Difference:
             "band": self.usual_band,
             "largest_difference": np.abs(self.series.values - self.expected).max() / self.scale,
         }
+
+
+def _patch_means(places: Array, values: Array, reach: float) -> Array:
+    """values: (any, n) at the places (n, 2)."""
+    tree, means = scipy.spatial.KDTree(places), []
+    padded = np.pad(values, ((0, 0), (0, 1)))  # a missing neighbour has the row after the last
+    for part in np.array_split(places, 1 + len(places) // CHUNK):
+        distances, rows = tree.query(part, PATCH_ROWS, distance_upper_bound=reach)
+        means.append(padded[:, rows].sum(axis=2) / np.isfinite(distances).sum(axis=1))
+    return np.hstack(means)
