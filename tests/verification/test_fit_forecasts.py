@@ -18,7 +18,8 @@ from verification.judging.fitting.forecast import crossing, thresholds_of, to_fo
 from verification.methods.predictions.predictor import Prediction
 from verification.methods.predictions.tunnels import predictors
 from verification.readers.measurements import Against, Measurements
-from verification.workflows.fitting.running import fitted, weights_of
+from verification.workflows.fitting.running import fitted
+from verification.workflows.fitting.weighing import weights_of
 
 ROCK = {"shear_modulus": "2 GPa", "kelvin_shear_modulus": "1 GPa"}
 ROCK |= {"kelvin_viscosity": "1e15 Pa*s", "maxwell_viscosity": "1e20 Pa*s"}

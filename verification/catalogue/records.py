@@ -21,7 +21,8 @@ from verification.methods import progress
 from verification.methods.predictions import tunnels
 from verification.methods.solving import solve
 from verification.readers.measurements import Against, Measurements
-from verification.workflows.fitting.running import fitted, weights_of
+from verification.workflows.fitting.running import fitted
+from verification.workflows.fitting.weighing import weights_of
 
 RADIUS, IN_SITU = 4.0, 8e6
 UNITS = {"modulus": "Pa", "viscosity": "Pa*s", "rate": "1/s", "cohesion": "Pa"}

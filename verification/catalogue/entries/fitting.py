@@ -18,7 +18,8 @@ from verification.methods import progress
 from verification.methods.predictions.tunnels import predictors
 from verification.readers.measurements import Against, Measurements
 from verification.report.figures.fit import figures
-from verification.workflows.fitting.running import Fit, fit, fitted, weights_of
+from verification.workflows.fitting.running import Fit, fit, fitted
+from verification.workflows.fitting.weighing import weights_of
 
 BY_HAND = "readings from u = σ·R·J(t)/2, the creep of a bare circle written out by hand"
 DAY, TRIALS = 86400.0, 200

@@ -1,6 +1,5 @@
 """The `fit` command: the values of some keys at which a case meets measurements."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,17 +28,10 @@ from verification.judging.fitting.forecast import (
     to_forecast,
 )
 from verification.judging.fitting.intervals import judge_fit
-from verification.judging.judge import judge
-from verification.judging.quantities import shown_time, unit_of
-from verification.judging.rulings import Ruling
-from verification.judging.verdict import Verdict, verdict_of
+from verification.judging.quantities import shown_time
 from verification.methods import progress
-from verification.methods.demands import demands_of
 from verification.methods.predictions import specimens, tunnels
 from verification.methods.predictions.predictor import Predictor
-from verification.methods.quantities import words
-from verification.methods.solution import Solution, StandIn
-from verification.methods.solving import Answers, solve
 from verification.readers.choices import Choices
 from verification.readers.measured.sorting import measurements_in
 from verification.readers.measured.vocabulary import GAUGE, vocabulary_of
@@ -47,16 +39,12 @@ from verification.readers.measurements import Against, Measurements
 from verification.readers.reading import read_file
 from verification.report.pages import fit as page
 from verification.workflows.fitting.confirming import Confirmed, confirmed_fit
+from verification.workflows.fitting.design import verdict_at_the_fit
 from verification.workflows.fitting.marking import marked_case, replaced_in
 from verification.workflows.fitting.search import Trial
+from verification.workflows.fitting.weighing import weights_of
 from verification.workflows.outcome import Outcome
 
-MOST_READINGS = 200_000
-IN_DOUBT = StandIn("unknown", "the fit is in doubt", "mend the fit")
-NOT_DETERMINED = StandIn(
-    "unknown", "a key is not determined", "measure for longer, or set that key"
-)
-NO_UPPER_END = StandIn("unknown", "the forecast has no upper end", "widen any range that was given")
 STRENGTH_KEYS = {*StrengthKeys.model_fields, "intact_strength", "mi", "gsi", "mb", "s", "a"}
 
 
@@ -106,7 +94,7 @@ def fit(
     outcome.doubts += reading.headers.doubts
     outcome.notes[:0] = dict.fromkeys(reading.headers.cautions)
     if found.solved:
-        outcome.verdict = _at_the_fit(outcome, predictors[-1].method, *found.solved, horizon)
+        outcome.verdict = verdict_at_the_fit(outcome, predictors[-1].method, *found.solved, horizon)
     if measured[0].is_laboratory:
         rock = table_of(case, unknowns[0].keys[0])[0]
         if isinstance(rock, HoekBrownModel) and rock.mi:
@@ -168,47 +156,6 @@ def choices_of(flags: Mapping[str, Any]) -> Choices:
     return replace(given, columns=columns)
 
 
-def _at_the_fit(
-    found: Findings, method: str, case: Case, solution: Solution, until: float | None
-) -> Verdict:
-    """A creep case is judged to the last of its own times, of the readings, and of the forecast
-    that was asked for. The widest band of any forecast till then widens that of each demand.
-    """
-    answers, end = Answers(case, solve(case, ["exact"]).methods | {method: solution}), math.inf
-    if isinstance(found.case, CreepCase):
-        read = [x.measured.at.max() for x in found.matches if x.measured.against is Against.TIME]
-        end = float(max(*found.case.times, *read, until or 0))
-        if demands_of(found.case) and not found.is_poor:
-            answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
-            found.judged_until = end
-            found.notes.append(f"The design is judged up to {shown_time(end)}.")
-    assessed = judge(answers)
-    if found.is_poor:  # a demand's use would be a forecast too
-        verdict = verdict_of(assessed)
-        reason = " The fit is poor. To decide it, mend the fit."
-        rulings = [Ruling(one.demand, "not judged", reason=reason) for one in verdict.rulings]
-        return replace(verdict, rulings=rulings)
-    forecasts = [one.until(end) for one in found.forecasts]
-    for one in forecasts:
-        if size := np.abs(one.values).max():
-            assessed.spread = max(assessed.spread, one.widths.max() / size)
-    if found.doubts or not found.passed:
-        assessed.stand_ins.append(IN_DOUBT)
-    if found.undetermined:
-        assessed.stand_ins.append(NOT_DETERMINED)
-    if not any(np.isinf(one.sizes()).any() for one in forecasts):
-        return verdict_of(assessed)
-    # The best values are then one set of many, so only the band's low end can show a failure.
-    least = {one.wanted.quantity: one.sizes()[0].max() for one in forecasts}
-    is_past = any(least.get(one.quantity, 0) >= one.value for one in thresholds_of(found.case))
-    assessed.stand_ins.append(
-        replace(NO_UPPER_END, is_crude=bool(found.undetermined) and not is_past)
-    )
-    verdict = verdict_of(assessed)
-    rulings = [x if x.high is None else replace(x, high=math.inf) for x in verdict.rulings]
-    return replace(verdict, rulings=rulings)
-
-
 def _open_after_yield(found: Findings) -> None:
     """The formula's bolts never yield. From when they can, it sets no upper end to the movement."""
     if not (isinstance(found.case, CreepCase) and found.case.bolts):
@@ -260,59 +207,6 @@ def _predictors(
     except NotApplicableError as reason:
         raise InputError(f"{case.origin}: --free: {reason}; drop it") from None
     return specimens.predictors(keys[0])
-
-
-def weights_of(
-    path: Path,
-    measured: Sequence[Measurements],
-    ahead: Sequence[Measurements],
-    hold_back: int | str | None,
-    unknowns: int,
-) -> Array:
-    """(n,) one over the largest reading of each kind; zero for what is held back or forecast."""
-    last = _last_used(measured, str(hold_back or 0))
-    used = [np.ones(len(one.at), bool) if math.isinf(last) else one.at <= last for one in measured]
-    count = sum(rows.sum() - one.since_first for one, rows in zip(measured, used, strict=True))
-    if count < unknowns:
-        late = ", beside the one that sets the zero" if any(x.since_first for x in measured) else ""
-        raise InputError(
-            f"{path}: there are fewer readings than keys: {max(count, 0)} to fit{late}, for "
-            f"{unknowns}; {'hold fewer back' if hold_back else 'free fewer keys'}, or give more"
-        )
-    for one in (one for one, rows in zip(measured, used, strict=True) if not rows.any()):
-        raise InputError(f"--hold-back: it takes every reading of the {one.title}; hold fewer back")
-    if count > MOST_READINGS:
-        raise InputError(
-            f"{path}: {count:,} readings are above the limit of {MOST_READINGS:,}; thin them"
-        )
-    sizes: dict[str, float] = {}
-    for one, rows in zip(measured, used, strict=True):
-        kind = unit_of(one.quantity)[0]
-        sizes[kind] = max(sizes.get(kind, 0), np.abs(one.values[rows]).max())
-    for one in (one for one in measured if not sizes[unit_of(one.quantity)[0]]):
-        raise InputError(
-            f"{path}: the {words(one.quantity)} is zero in every fitted row; "
-            f"give --ignore {one.quantity}"
-        )
-    weights = [
-        rows / sizes[unit_of(one.quantity)[0]] for one, rows in zip(measured, used, strict=True)
-    ]
-    return np.concatenate([*weights, *(np.zeros(len(one.at)) for one in ahead)])
-
-
-def _last_used(measured: Sequence[Measurements], hold_back: str) -> float:
-    number = hold_back.strip().removesuffix("%").strip()
-    if not number.isdecimal():
-        raise InputError(
-            f"--hold-back: {hold_back!r} will not do; give a count, or a percentage such as 20%"
-        )
-    if not int(number):
-        return math.inf
-    if measured[0].against not in (Against.TIME, Against.STAGE):
-        raise InputError("--hold-back: it needs readings against time or stage; drop it")
-    marks = np.unique(np.concatenate([one.at for one in measured]))
-    count = math.ceil(int(number) * len(marks) / 100) if "%" in hold_back else int(number)
-    return float(marks[-count - 1]) if count < len(marks) else -1.0
 
 
 def _look_ahead(found: Findings, horizon: float, is_exact: bool) -> None:
