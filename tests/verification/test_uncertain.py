@@ -212,6 +212,13 @@ def test_a_mesh_file_that_does_not_fit_every_draw_is_refused(tmp_path, key, chan
         risk(on_a_mesh_file(tmp_path, key, changes), jobs=1)
 
 
+def test_a_stress_that_may_turn_is_refused_on_a_mirrored_mesh(tmp_path):
+    changes = {"stress.horizontal_ratio": 0.5, "stress.rotation": "0 deg"}
+    changes["uncertain"] = {"stress.rotation": normal("10 deg")}
+    with pytest.raises(InputError, match=r"mesh\.file: once the keys vary, it is mirrored"):
+        risk(on_a_mesh_file(tmp_path, MODULUS, changes), jobs=1)
+
+
 def test_the_pressure_on_the_wall_of_a_mesh_file_may_vary(tmp_path):
     """By Lamé, u = (1 + ν)(p0 − p)R/E, which is 3.6 mm at p = 9 MPa."""
     _, low, high = risk(on_a_mesh_file(tmp_path, "tunnel.support_pressure"), jobs=1).failure

@@ -105,18 +105,29 @@ def _checked_variables(case: Case) -> Variables:
             raise KeyProblemError("support.pressure", "missing; give what the support can bear")
         raise KeyProblemError("limits", f"the case has nothing that can fail; {mend}")
     if isinstance(case, DeepTunnelCase) and case.mesh.file:
-        _check_mesh_file(case, keys)
+        _check_mesh_file(case, variables)
     return variables
 
 
-def _check_mesh_file(case: DeepTunnelCase, keys: set[str]) -> None:
-    """A formula never reads the file, and the elements cannot move its walls."""
+def _check_mesh_file(case: DeepTunnelCase, variables: Variables) -> None:
+    """A formula never reads the file, and the elements cannot move its walls or its mirrors."""
     own_mesh(case)
+    keys = {key for one in variables.each for key in one.name.split("+")}
     for key in sorted(keys - {"tunnel.support_pressure"}):
         if key.startswith(IN_A_MESH):
             raise KeyProblemError(
                 f'uncertain."{key}"', "the mesh file fixes it; remove it here, or remove mesh.file"
             )
+    for score in (-0.5, 0.5):
+        try:
+            drawn = load_case(case, variables.changes(np.full(len(variables), score)))
+        except InputError:  # such a draw is counted as one with no answer
+            continue
+        assert isinstance(drawn, DeepTunnelCase)
+        try:
+            own_mesh(drawn)
+        except KeyProblemError as error:
+            raise KeyProblemError(error.key, f"once the keys vary, {error.problem}") from None
 
 
 def _context(case: Case) -> str:
