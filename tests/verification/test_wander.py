@@ -52,3 +52,14 @@ def test_a_loggers_smooth_wander_is_allowed_for_in_full():
     basis, follows = np.full((len(errors), 1), len(errors) ** -0.5), np.arange(len(errors)) > 0
     factor = wander.widening(basis, errors - errors.mean(), follows, np.eye(1), 0.95)
     assert 0.8 < factor / (1.995 / 0.005) ** 0.5 < 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_loggers_band_has_the_right_width_where_its_wander_equals_its_scatter(seed):
+    """Half of the variance is fresh, and the other half counts (1 + ρ)/(1 − ρ) times."""
+    count, kept, random = 5000, np.exp(-1 / 50), np.random.default_rng(seed)
+    lasting = scipy.signal.lfilter([(1 - kept**2) ** 0.5], [1, -kept], random.normal(size=6000))
+    errors = lasting[-count:] + random.normal(size=count)
+    basis, follows = np.full((count, 1), count**-0.5), np.arange(count) > 0
+    factor = wander.widening(basis, errors - errors.mean(), follows, np.eye(1), 0.95)
+    assert 2 / 3 < factor / ((1 + (1 + kept) / (1 - kept)) / 2) ** 0.5 < 3 / 2
