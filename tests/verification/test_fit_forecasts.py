@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from verification import InputError, load_case, run
+from verification import InputError, load_case, risk, run
 from verification.cases.uncertain import variables_of
 from verification.cases.unknowns import unknowns_of
 from verification.catalogue.cases import CAVERN, CREEP, SHOTCRETE
@@ -39,6 +39,7 @@ def closure(times):
 VALUES = closure(TIMES) + np.random.default_rng(3).normal(0, 2e-4, len(TIMES))
 MEASURED = [Measurements("wall_displacement", Against.TIME, TIMES, VALUES)]
 COLUMNS = {"t (s)": TIMES, "u (m)": VALUES}
+TURNS = (-1) ** np.arange(len(TIMES))
 
 
 def by_formula(free, predictor=None, case=CASE):
@@ -109,6 +110,70 @@ def test_an_open_end_is_said_everywhere_and_meets_no_demand(tmp_path):
     assert (tmp_path / "report.html").read_text("utf-8").count("at least") >= 2
     rows = [*csv.DictReader((tmp_path / "forecast.csv").read_text("utf-8").splitlines())]
     assert rows[-1]["high_is_open"] == "True"
+
+
+@pytest.mark.heavy
+def test_a_case_fitted_at_the_end_of_a_range_is_in_doubt():
+    """The true viscosity lies below the range. It gives 28.1 mm, and the range 27.8 at most."""
+    case = load_case(CASE, {MAXWELL: "2e18 Pa*s", "limits.wall_displacement": "28 mm"})
+    values = closure(TIMES) + 3e-5 * TURNS
+    found = fit_to(case, COLUMNS | {"u (m)": values}, [f"{MAXWELL}=1.1e18..1e20 Pa*s"], jobs=1)
+    assert (found.undetermined, found.doubts) == ([], [])
+    assert run(found.case, "exact").as_json()["verdict"]["design"] == "not judged"
+    with pytest.raises(InputError, match=r"fitted\.in_doubt"):
+        risk(found.case)
+
+
+@pytest.mark.heavy
+def test_a_short_forecast_does_not_narrow_the_verdicts_band():
+    """The case's time is 30 times that of the readings, which leave its limit within reach."""
+    case = load_case(CASE, {MAXWELL: "1e18 Pa*s", "limits.wall_displacement": "30 mm"})
+    columns = COLUMNS | {"u (m)": closure(TIMES) + 5e-5 * TURNS}
+    short, whole = (fit_to(case, columns, [MAXWELL], until=x, jobs=1) for x in ("100 d", "3000 d"))
+    assert short.forecasts[0].wanted.at[-1] == 100 * DAY
+    assert short.verdict.rulings[0].high == pytest.approx(whole.verdict.rulings[0].high, rel=0.01)
+    assert short.verdict.design == whole.verdict.design == "not judged"
+
+
+@pytest.mark.heavy
+def test_readings_at_the_end_are_forecast_as_far_as_the_design_is_judged(tmp_path):
+    """Steady creep gives 4.1 mm of each reading, and ten times that when judged. So does its error.
+
+    The readings' mean has a 95 % interval of ±0.18 mm, by Student's t.
+    """
+    case = load_case(CASE, {MAXWELL: "1e18 Pa*s", "limits.wall_displacement": "66.5 mm"})
+    values = closure(HORIZON) + 1e-4 * TURNS[:4]
+    found = fit_to(case, {"u (m)": values}, [MAXWELL], until="30000 d", jobs=1)
+    found.save(tmp_path)
+    assert found.forecasts[0].widths[:, -1] == pytest.approx(1.84e-3, rel=0.2)
+    assert found.verdict.design == "not judged"
+
+
+@pytest.mark.heavy
+def test_readings_by_place_stay_at_the_cases_end_under_a_longer_forecast():
+    """Round a bare circle the movement falls as 1/r."""
+    radii, case = np.array([4.0, 5, 6, 8]), load_case(CASE, {MAXWELL: "3e18 Pa*s"})
+    columns = {"x (m)": radii, "y (m)": 0 * radii, "ux (m)": -closure(HORIZON) * 4 / radii}
+    found = fit_to(case, columns, [MAXWELL], until="30000 d", jobs=1)
+    assert found.estimates[0].value == pytest.approx(1e18, rel=0.01)
+    assert found.forecasts[0].values[-1] == pytest.approx(closure(10 * HORIZON), rel=0.01)
+
+
+def test_a_gauge_that_runs_away_is_not_outvoted_by_the_others():
+    times, case = DAY * np.linspace(5, 100, 20), load_case(CASE, {MAXWELL: "1e18 Pa*s"})
+    steady = closure(times) + 1e-4 * (-1) ** np.arange(20)
+    moves = [steady + 5e-4 * (np.arange(20) - 15).clip(min=0), steady, steady, steady]
+    gauges = [
+        Measurements("wall_displacement", Against.TIME, times, values, gauge=name)
+        for name, values in zip("ABCD", moves, strict=True)
+    ]
+    ahead, own = to_forecast(case, gauges, HORIZON), predictors(case)[0]
+    weights = weights_of("", gauges, ahead, 4, 2)
+    found = fitted(case, unknowns_of(case, KELVIN), gauges, ahead, weights, [own, own], 1)[0]
+    assert found.doubts == [
+        "The forecast fails its test: of 16 readings that were held back, 12 lie in its band, "
+        f"and the latest of the {gauges[0].title} has left it."
+    ]
 
 
 @pytest.mark.heavy

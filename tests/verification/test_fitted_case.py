@@ -36,9 +36,10 @@ def test_it_is_judged_as_far_ahead_as_the_fit_was(tmp_path):
     assert "within 20 years" in repr(later)
 
 
-def test_a_reading_beyond_the_limit_leaves_the_fit_and_its_case_in_doubt(tmp_path):
-    """The curve ends at 18.7 mm."""
-    found = fitted(tmp_path, "21 mm", last=3.5)
+@pytest.mark.parametrize("viscosity", [np.inf, 1e19])
+def test_a_reading_beyond_the_limit_leaves_the_fit_and_its_case_in_doubt(tmp_path, viscosity):
+    """The curve ends at 18.7 mm. With steady creep it reaches the limit, but after 46 years."""
+    found = fitted(tmp_path, "21 mm", viscosity, last=3.5)
     assert "Check that reading" in " ".join(found.doubts)
     assert found.verdict.design == "not judged"
     assert run(found.case, "exact").as_json()["verdict"]["design"] == "not judged"

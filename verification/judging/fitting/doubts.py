@@ -1,6 +1,5 @@
 """What is amiss with a fit, in the words that its output opens with."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -8,13 +7,15 @@ import numpy as np
 
 from verification.cases.text import listed
 from verification.judging.fitting.findings import Findings, Match
-from verification.judging.fitting.forecast import thresholds_of
+from verification.judging.fitting.forecast import SIDES, Forecast, thresholds_of
 from verification.judging.quantities import percent, shown
 from verification.methods.quantities import PLACES
-from verification.readers.measurements import Against
+from verification.readers.measurements import Against, Measurements
 
 # Of the readings that were held back, a sound forecast has nearly all inside its band.
 LEAST_INSIDE = 0.7
+# In half widths of the band: four standard deviations, which chance hardly gives.
+FAR_OUTSIDE = 2
 WALL_MOVES = [f"{place}_displacement" for place in ("wall", *PLACES)]
 
 
@@ -40,17 +41,39 @@ def _runs_against(match: Match, is_poor: bool) -> bool:
     return bool(values @ whole < -0.5 * np.linalg.norm(values) * np.linalg.norm(whole))
 
 
+def _most_while_read(forecast: Forecast, measured: Measurements) -> float:
+    """To the first of its points that no reading comes after."""
+    values = forecast.values
+    if measured.against is forecast.wanted.against is Against.TIME:
+        values = values[: np.searchsorted(forecast.wanted.at, measured.at.max()) + 1]
+    return float(np.abs(values).max())
+
+
+def _has_left_its_band(match: Match, has_trend: bool) -> bool:
+    """By its latest reading, if that was held back. Other gauges' readings must not outvote it.
+
+    A trend widens the band, so that readings which run away from it leave it only at the last.
+    """
+    if match.used.all():
+        return False
+    latest = np.argmax(match.measured.at)
+    widths = (1 if has_trend else FAR_OUTSIDE) * match.widths[:, latest]
+    return bool((SIDES[:, 0] * match.residuals[latest] > widths).any())
+
+
 def _readings_past_a_limit(found: Findings) -> Iterator[str]:
     """A fit smooths a jump away, and a jump may be the start of a failure."""
-    forecasts = {one.wanted.quantity: np.abs(one.values).max() for one in found.forecasts}
+    forecasts = {one.wanted.quantity: one for one in found.forecasts}
     for threshold, one in product(thresholds_of(found.case), found.matches):
         name, read = threshold.quantity, one.measured.quantity
         is_limited = read == name or (name.endswith("wall_displacement") and read in WALL_MOVES)
+        if not (is_limited and name in forecasts):
+            continue
         most = np.abs(one.measured.values + one.missed).max()
-        if is_limited and most >= threshold.value > forecasts.get(name, math.inf):
+        if most >= threshold.value > _most_while_read(forecasts[name], one.measured):
             yield (
                 f"A reading of the {one.measured.title} is {shown(read, most)}, at which "
-                f"{threshold.event}, though the fit stays below that. Check that reading."
+                f"{threshold.event}, though the fit is still below that. Check that reading."
             )
 
 
@@ -73,10 +96,14 @@ def doubts_of(found: Findings, trending: Sequence[str]) -> Iterator[str]:
         )
     yield from _readings_past_a_limit(found)
     inside = np.concatenate([one.inside for one in found.matches])
-    # A trend widens the band, so that readings which run away from it leave it only at the last.
-    has_left = any(not x.inside[-1:].all() for x in found.matches if x.measured.title in trending)
-    if found.forecasts and len(inside) and (inside.mean() < LEAST_INSIDE or has_left):
+    left = [
+        one.measured.title
+        for one in found.matches
+        if _has_left_its_band(one, one.measured.title in trending)
+    ]
+    if found.forecasts and len(inside) and (inside.mean() < LEAST_INSIDE or left):
         yield (
             f"The forecast fails its test: of {len(inside)} readings that were held back, "
-            f"{inside.sum()} lie in its band."
+            f"{inside.sum()} lie in its band"
+            + (f", and the latest of the {listed(left)} has left it." if left else ".")
         )

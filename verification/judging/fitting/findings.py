@@ -72,7 +72,8 @@ class Findings:
     """case: with the fitted values. doubts: what is amiss, to be said first.
 
     correlations: between the estimates' coordinates. A poor fit has no forecasts and no crossings.
-    judged_until: in s, for a creep case with some demand.
+    judged_until: in s, for a creep case with some demand. open_from: in s, from when the readings
+    leave some forecast an open end; zero if that forecast is not against time.
     """
 
     case: Case
@@ -90,10 +91,17 @@ class Findings:
     crossings: list[Crossing] = field(default_factory=list)
     readings: list[str] = field(default_factory=list)
     judged_until: float = 0.0
+    open_from: float | None = None
 
     @property
     def undetermined(self) -> list[str]:
         return [one.unknown.name for one in self.estimates if not one.is_determined]
+
+    @property
+    def spreads_are_cut(self) -> bool:
+        """Every key has an interval, and yet sets of keys beyond them may fit and go further."""
+        is_open = self.open_from is not None and self.open_from <= (self.judged_until or math.inf)
+        return is_open and self.passed and not self.undetermined
 
     @property
     def is_poor(self) -> bool:

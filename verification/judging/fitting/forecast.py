@@ -54,6 +54,13 @@ class Forecast:
         """At its end, neither side of the band is wider than the values themselves."""
         return bool(self.widths[:, -1].max() <= np.abs(self.values).max())
 
+    @property
+    def open_from(self) -> float:
+        """In s, for a band that has an open end. Zero if it is not against time."""
+        if self.wanted.against is not Against.TIME:
+            return 0.0
+        return float(self.wanted.at[self.is_open.any(axis=0)][0])
+
     def sizes(self) -> Array:
         """(2, n) the least and the most that its size can be, from zero to infinity."""
         low, high = np.where(self.is_open, SIDES * np.inf, self.band)
@@ -150,10 +157,23 @@ def horizon_of(case: Case, measured: Sequence[Measurements], until: float | None
     return until or max(own, AHEAD * max(float(one.at.max()) for one in measured))
 
 
+def judged_end(
+    case: DeepTunnelCase | CreepCase, measured: Sequence[Measurements], until: float | None
+) -> float:
+    """In s. A creep case is judged to the last of its times, of the readings, and of `until`."""
+    if isinstance(case, DeepTunnelCase):
+        return end_of(case)
+    read = [one.at.max() for one in measured if one.against is Against.TIME]
+    return float(max(*case.times, *read, until or 0))
+
+
 def to_forecast(
     case: Case, measured: Sequence[Measurements], until: float | None
 ) -> list[Measurements]:
-    """Each measured quantity, the wall's movement, and whatever has a limit."""
+    """Each measured quantity, the wall's movement, and whatever has a limit.
+
+    A verdict needs the band as far as the design is judged, however short `until` is.
+    """
     first = measured[0]
     if first.against is Against.CONFINEMENT:
         return _envelopes(first)
@@ -161,6 +181,8 @@ def to_forecast(
     if not first.is_laboratory:
         assert isinstance(case, DeepTunnelCase | CreepCase)
         names += [_main_displacement(case), *(one.quantity for one in thresholds_of(case))]
+    if until and isinstance(case, CreepCase):
+        against = Against.TIME
     if against is Against.TIME:
         end = horizon_of(case, measured, until)
         at = np.union1d(np.linspace(0, end, POINTS), np.geomspace(end / 1e4, end, POINTS))
@@ -170,6 +192,9 @@ def to_forecast(
             and not (until or first.is_laboratory)
         ):
             at = np.union1d(at, np.geomspace(end, AHEAD_TO_A_LIMIT * end, POINTS))
+        if isinstance(case, DeepTunnelCase | CreepCase) and not first.is_laboratory:
+            judged = judged_end(case, measured, until)
+            at = np.union1d(at, np.geomspace(end, judged, POINTS) if judged > end else judged)
         steps = first.loads[1:, 0] if first.loads is not None else np.zeros(0)
         at = np.union1d(at, np.append(steps, np.nextafter(steps, -1)))
     elif isinstance(case, DeepTunnelCase) and against is Against.STAGE:

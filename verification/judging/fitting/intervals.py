@@ -152,6 +152,8 @@ def judge_fit(
             Forecast(one, best.values[own], widths[:, own], is_open[:, own])
             for one, own in zip(ahead, rows[len(measured) :], strict=True)
         ]
+        starts = [one.open_from for one in found.forecasts if one.is_open.any()]
+        found.open_from = min(starts, default=None)
     found.doubts = [*doubts_of(found, agreement.trending)]
     if not doubt.freedom:
         found.notes.append(

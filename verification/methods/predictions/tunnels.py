@@ -95,14 +95,17 @@ def _creep(
         placed = [one.installed_at or 0 for one in (case.bolts, case.lining) if one]
         kinks = np.searchsorted(times, placed)[:, None] + np.arange(-1, 3)
         times = times[np.union1d(np.round(spread) - 1, kinks.clip(0, len(times) - 1)).astype(int)]
-    case = case.model_copy(update={"times": tuple(times.tolist())})
-    solution, found = solve(case), []
+    timed = case.model_copy(update={"times": tuple(times.tolist())})
+    solution, found = solve(timed), []
+    # Readings by place are of the case's own end, and a solution keeps only its last field.
+    goes_further = times[-1] > max(case.times) and any(one.series for one in wanted)
+    at_the_end, its_solution = (case, solve(case)) if goes_further else (timed, solution)
     for one, at in zip(wanted, asked, strict=True):
         if one.series:
-            found.append(Reference(case, "", solution).at(one.series))
+            found.append(Reference(at_the_end, "", its_solution).at(one.series))
         else:
             found.append(_smooth(times, _column(solution.quantities, one.quantity, True), at))
-    return Prediction(found, (case, solution))
+    return Prediction(found, (timed, solution))
 
 
 def _smooth(times: Array, values: Array, at: Array) -> Array:

@@ -118,10 +118,9 @@ def _forecast_row(one: Forecast) -> list[str]:
 
 
 def _forecast(found: Findings) -> list[Block]:
-    against = found.matches[0].measured.against
-    if against is Against.CONFINEMENT or not found.forecasts:
+    if not found.forecasts or found.matches[0].measured.against is Against.CONFINEMENT:
         return []
-    end = found.forecasts[0].wanted.at[-1]
+    against, end = found.forecasts[0].wanted.against, found.forecasts[0].wanted.at[-1]
     when = f"After {shown_time(end)}" if against is Against.TIME else "At the end"
     sentences, by_name = (
         [one.text for one in found.crossings],

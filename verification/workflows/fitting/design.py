@@ -9,7 +9,7 @@ from verification.cases.creep import CreepCase
 from verification.cases.reading import load_case
 from verification.cases.table import Case
 from verification.judging.fitting.findings import Findings
-from verification.judging.fitting.forecast import thresholds_of
+from verification.judging.fitting.forecast import judged_end, thresholds_of
 from verification.judging.judge import judge
 from verification.judging.quantities import shown_time
 from verification.judging.rulings import Ruling
@@ -17,7 +17,6 @@ from verification.judging.verdict import Verdict, verdict_of
 from verification.methods.demands import demands_of
 from verification.methods.solution import Solution, StandIn
 from verification.methods.solving import Answers, solve
-from verification.readers.measurements import Against
 
 IN_DOUBT = StandIn("unknown", "the fit is in doubt", "mend the fit")
 NOT_DETERMINED = StandIn(
@@ -29,13 +28,10 @@ NO_UPPER_END = StandIn("unknown", "the forecast has no upper end", "widen any ra
 def verdict_at_the_fit(
     found: Findings, method: str, case: Case, solution: Solution, until: float | None
 ) -> Verdict:
-    """A creep case is judged to the last of its own times, of the readings, and of the forecast
-    that was asked for. The widest band of any forecast till then widens that of each demand.
-    """
+    """The widest band of any forecast, as far as the design is judged, widens each demand's."""
     answers, end = Answers(case, solve(case, ["exact"]).methods | {method: solution}), math.inf
     if isinstance(found.case, CreepCase):
-        read = [x.measured.at.max() for x in found.matches if x.measured.against is Against.TIME]
-        end = float(max(*found.case.times, *read, until or 0))
+        end = judged_end(found.case, [one.measured for one in found.matches], until)
         if demands_of(found.case) and not found.is_poor:
             answers = solve(load_case(found.case, {"times": [f"{end!r} s"]}), ["exact", method])
             found.judged_until = end

@@ -47,7 +47,7 @@ def _marked(found: Findings, digits: int) -> Case:
     changes["fitted"] = {"keys": names, "undetermined": undetermined, "readings": found.file}
     before = found.case.fitted
     kept = before and before.in_doubt and any(_without(name, freed) for name in before.keys)
-    if kept or (found.doubts and found.passed):
+    if kept or found.spreads_are_cut or (found.doubts and found.passed):
         changes["fitted"]["in_doubt"] = True
     if isinstance(found.case, CreepCase) and found.judged_until > max(found.case.times):
         unit, size = time_unit(found.judged_until)

@@ -104,11 +104,17 @@ def fit(
             "is that of the mean, and says nothing of how the rock varies from place to place."
         )
     elif outcome.forecasts:
+        if horizon and outcome.forecasts[0].wanted.against is Against.TIME:
+            outcome.forecasts = [one.until(horizon) for one in outcome.forecasts]
         _look_ahead(outcome, horizon_of(case, measured, horizon), found.predictor.is_exact)
     if replaced := replaced_in(case, outcome):
         outcome.notes.append(
             f"The fitted case leaves out what [uncertain] gave for {listed(replaced)}, and has the "
             "fit's own spread where there is one."
+        )
+    if outcome.spreads_are_cut:
+        outcome.notes.append(
+            "The fitted case is marked as in doubt, since its spreads cannot hold an open end."
         )
     outcome.case = marked_case(outcome)
     marked = outcome.case.fitted.undetermined if outcome.case.fitted else ()
