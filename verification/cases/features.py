@@ -17,10 +17,11 @@ class Feature(Enum):
 
     SETTINGS = (
         "what is asked of the methods",
-        "case: kind title format points; fitted: keys undetermined in_doubt readings; uncertain: "
-        "distribution deviation low high; correlations: keys value; limits: plastic_radius "
-        "wall_displacement surface_settlement bolt_force bond_stress stability_coefficient "
-        "factor_of_safety; design: most_trials lengths spacings diameters pretensions; mesh: "
+        "case: kind title format points; fitted: keys undetermined in_doubt lengthened readings; "
+        "uncertain: distribution deviation low high; correlations: keys value; "
+        "limits: plastic_radius wall_displacement surface_settlement bolt_force bond_stress "
+        "stability_coefficient factor_of_safety; "
+        "design: most_trials lengths spacings diameters pretensions; mesh: "
         "radial_cells ring_cells outer_radius levels file unit wall outer centre geometry; solver: "
         "tolerance most_cells steps smoothing_length time_tolerance; bounds: width most_triangles; "
         "safety: width most_triangles; "

@@ -145,11 +145,12 @@ def _example(metadata: list[Any]) -> str:
 
 
 class Fitted(Table):
-    """The mark that `fit` leaves on a case."""
+    """The mark that `fit` leaves on a case. lengthened: whether it added the last of `times`."""
 
     keys: tuple[str, ...]
     undetermined: tuple[str, ...] = ()
     in_doubt: StrictBool = False
+    lengthened: StrictBool = False
     readings: str
 
 

@@ -59,6 +59,7 @@ class Record:
         own = [own[self.method]] * 2 if self.horizon else own[self.method :]
         with progress.silenced():
             found, end = fitted(self.case, unknowns, self.measured, ahead, weights, own, 1)
+        found.show_until(self.horizon)
         agreement = agreement_of([*self.measured, *ahead], len(self.measured), end.best, own[0])
         least = sum(one.residuals @ one.residuals for one in found.matches)
         return found, least + agreement.allowance / weights.max() ** 2

@@ -9,14 +9,12 @@ from verification.cases.text import listed
 from verification.judging.fitting.findings import Findings, Match
 from verification.judging.fitting.forecast import SIDES, Forecast, thresholds_of
 from verification.judging.quantities import percent, shown
-from verification.methods.quantities import PLACES
 from verification.readers.measurements import Against, Measurements
 
 # Of the readings that were held back, a sound forecast has nearly all inside its band.
 LEAST_INSIDE = 0.7
 # In half widths of the band: four standard deviations, which chance hardly gives.
 FAR_OUTSIDE = 2
-WALL_MOVES = [f"{place}_displacement" for place in ("wall", *PLACES)]
 
 
 def _reversals(found: Findings) -> Iterator[str]:
@@ -56,9 +54,20 @@ def _has_left_its_band(match: Match, has_trend: bool) -> bool:
     """
     if match.used.all():
         return False
-    latest = np.argmax(match.measured.at)
+    latest = match.measured.at == match.measured.at.max()
     widths = (1 if has_trend else FAR_OUTSIDE) * match.widths[:, latest]
-    return bool((SIDES[:, 0] * match.residuals[latest] > widths).any())
+    return bool((SIDES * match.residuals[latest] > widths).any())
+
+
+def _share_of(read: str, limited: str) -> float:
+    """The share of a reading that the limited quantity must reach. A closure has two walls."""
+    if read == limited:
+        return 1.0
+    if not limited.endswith("wall_displacement") or read == "surface_settlement":
+        return 0.0
+    if read.endswith("closure"):
+        return 0.5
+    return float("displacement" in read or read.endswith("settlement"))
 
 
 def _readings_past_a_limit(found: Findings) -> Iterator[str]:
@@ -66,11 +75,11 @@ def _readings_past_a_limit(found: Findings) -> Iterator[str]:
     forecasts = {one.wanted.quantity: one for one in found.forecasts}
     for threshold, one in product(thresholds_of(found.case), found.matches):
         name, read = threshold.quantity, one.measured.quantity
-        is_limited = read == name or (name.endswith("wall_displacement") and read in WALL_MOVES)
-        if not (is_limited and name in forecasts):
+        if not ((share := _share_of(read, name)) and name in forecasts):
             continue
-        most = np.abs(one.measured.values + one.missed).max()
-        if most >= threshold.value > _most_while_read(forecasts[name], one.measured):
+        most, fitted = np.abs(np.array([one.measured.values, one.fitted]) + one.missed).max(axis=1)
+        foreseen = max(share * fitted, _most_while_read(forecasts[name], one.measured))
+        if share * most >= threshold.value > foreseen:
             yield (
                 f"A reading of the {one.measured.title} is {shown(read, most)}, at which "
                 f"{threshold.event}, though the fit is still below that. Check that reading."

@@ -12,7 +12,7 @@ from verification.cases.unknowns import Unknown
 from verification.judging.assessment import Check
 from verification.judging.fitting.forecast import SIDES, Crossing, Forecast
 from verification.judging.verdict import Verdict
-from verification.readers.measurements import Measurements
+from verification.readers.measurements import Against, Measurements
 
 # The root mean square of the residuals, over that of the readings, beyond which a fit is poor.
 POOR = 0.1
@@ -112,3 +112,8 @@ class Findings:
         confirmed = self.confirmation is None or self.confirmation.passed
         failed = self.verdict and self.verdict.accuracy == "failed"
         return not self.is_poor and confirmed and not failed
+
+    def show_until(self, end: float | None) -> None:
+        """Cuts off the forecasts, which reach as far as the design is judged."""
+        if end and all(one.wanted.against is Against.TIME for one in self.forecasts):
+            self.forecasts = [one.until(end) for one in self.forecasts]

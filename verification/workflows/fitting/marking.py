@@ -10,7 +10,7 @@ import scipy
 from verification.cases.creep import CreepCase
 from verification.cases.errors import InputError
 from verification.cases.reading import load_case
-from verification.cases.table import Case
+from verification.cases.table import Case, Fitted
 from verification.cases.uncertain import correlation_of_values, variables_of
 from verification.judging.fitting.findings import Estimate, Findings
 from verification.judging.fitting.uncertainty import LEVEL
@@ -29,13 +29,14 @@ def marked_case(found: Findings) -> Case:
 
 
 def _marked(found: Findings, digits: int) -> Case:
-    """A fit that failed determines nothing. What an earlier fit left open stays so."""
+    """A fit that failed determines nothing. What an earlier fit left open or in doubt stays so."""
     names = [one.unknown.name for one in found.estimates]
     freed = {key for one in found.estimates for key in one.unknown.keys}
     known = [one for one in found.estimates if one.is_determined and found.passed]
-    earlier = found.case.fitted.undetermined if found.case.fitted else ()
+    before = found.case.fitted or Fitted(keys=(), readings="")
+    doubted = [rest for name in before.keys if before.in_doubt and (rest := _without(name, freed))]
     undetermined = [
-        *filter(None, (_without(name, freed) for name in earlier)),
+        *filter(None, (_without(name, freed) for name in before.undetermined)),
         *(found.undetermined if found.passed else names),
     ]
     spreads = {one.unknown.name: _spread(one, digits) for one in known}
@@ -44,12 +45,15 @@ def _marked(found: Findings, digits: int) -> Case:
         for one in found.estimates
         for key in one.unknown.keys
     }
-    changes["fitted"] = {"keys": names, "undetermined": undetermined, "readings": found.file}
-    before = found.case.fitted
-    kept = before and before.in_doubt and any(_without(name, freed) for name in before.keys)
-    if kept or found.spreads_are_cut or (found.doubts and found.passed):
-        changes["fitted"]["in_doubt"] = True
+    changes["fitted"] = mark = dict[str, Any](
+        keys=[*doubted, *names], undetermined=undetermined, readings=found.file
+    )
+    if doubted or found.spreads_are_cut or (found.doubts and found.passed):
+        mark["in_doubt"] = True
+    if before.lengthened:
+        mark["lengthened"] = True
     if isinstance(found.case, CreepCase) and found.judged_until > max(found.case.times):
+        mark["lengthened"] = True
         unit, size = time_unit(found.judged_until)
         changes["times"] = [*found.case.source["times"], f"{found.judged_until / size:.9g} {unit}"]
     case = load_case(found.case, changes | {"uncertain": spreads, "correlations": None})

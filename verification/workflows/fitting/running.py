@@ -104,8 +104,7 @@ def fit(
             "is that of the mean, and says nothing of how the rock varies from place to place."
         )
     elif outcome.forecasts:
-        if horizon and outcome.forecasts[0].wanted.against is Against.TIME:
-            outcome.forecasts = [one.until(horizon) for one in outcome.forecasts]
+        outcome.show_until(horizon)
         _look_ahead(outcome, horizon_of(case, measured, horizon), found.predictor.is_exact)
     if replaced := replaced_in(case, outcome):
         outcome.notes.append(
@@ -183,6 +182,13 @@ def _time(text: str) -> float:
 
 def _check_times(case: Case, path: Path, measured: Sequence[Measurements]) -> None:
     for one in measured:
+        is_undated = one.against in (Against.END, Against.PLACE)
+        if is_undated and case.fitted and case.fitted.lengthened:
+            raise InputError(
+                f"{case.origin}: times: an earlier fit added the last, and the readings of "
+                f"{path.name} would be taken at it; end them at the readings' own time, and remove "
+                "fitted.lengthened"
+            )
         if (
             isinstance(case, DeepTunnelCase)
             and one.against is Against.TIME
