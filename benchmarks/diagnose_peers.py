@@ -18,7 +18,8 @@ RIGHT = {"sign": "tension-positive", "units": {"stress": "MPa"}}
 # The diagnosis that is due: the model, the flags, and the strain that is added to the result.
 TRIALS = {
     "none": (HOLE, RIGHT, 0),
-    "tension_positive": (HOLE, RIGHT | {"sign": None}, 0),
+    # With no flag, OpenGeoSys's file would tell its own sign.
+    "tension_positive": (HOLE, RIGHT | {"sign": "compression-positive"}, 0),
     "unit_factor": (HOLE, RIGHT | {"units": {"stress": "kPa"}}, 0),
     "initial_displacement": (HOLE, RIGHT, INITIAL_STRAIN),
     "diameter_for_radius": (replace(HOLE, radius=2, outer_radius=100), RIGHT, 0),
