@@ -8,7 +8,12 @@ from verification.cases.unknowns import unknowns_of
 from verification.methods.elements.exchange import as_exported
 from verification.methods.elements.plane import rough_solution
 from verification.methods.modelling.meshing import outside_of
-from verification.methods.modelling.staging import LEVEL_STRESS, doubts_on_the_face, released_before
+from verification.methods.modelling.staging import (
+    LEVEL_STRESS,
+    doubts_on_the_face,
+    doubts_on_the_stress,
+    released_before,
+)
 from verification.methods.readings.at_rest import SLOPE_AT_REST
 
 ROCK = {"unit_weight": "22 kN/m3", "young_modulus": "2 GPa", "poisson_ratio": 0.28}
@@ -126,6 +131,16 @@ def test_a_share_behind_the_face_is_doubted_if_the_stress_is_not_that_of_the_col
     zone = dyke("30 m")["zones.dyke"] | strength | {"unit_weight": "32 kN/m3"}
     changes = {"rock": ROCK | strength, "zones.dyke": zone, "stress.base_depth": "260 m"}
     assert LEVEL_STRESS in rough_solution(load_case(LINED, changes)).stand_ins
+
+
+def test_under_water_the_columns_own_effective_stress_raises_no_doubt():
+    """By hand, at 200 m: 22 kN/m³ of rock less 9.81 kN/m³ of water."""
+    rock = ROCK | {"cohesion": "200 kPa", "friction_angle": "25 deg"}
+    water = {"table_depth": "0 m", "permeability": "1e-7 m/s"}
+    case = load_case(LINED, {"rock": rock, "water": water, "stages.1.behind_face": "3 m"})
+    effective = 200 * (22e3 - 9.81e3)
+    assert doubts_on_the_stress(case, effective) == []
+    assert doubts_on_the_stress(case, 3 * effective) == [LEVEL_STRESS]
 
 
 def test_a_seam_of_any_thickness_is_among_the_rocks_near_the_wall():
